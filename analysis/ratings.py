@@ -86,7 +86,9 @@ def prepare(frame: pd.DataFrame) -> pd.DataFrame:
     scores = _numbers(column("score"))
     _refuse(scores.isna() & column("score").notna(), column("score"), "is not a number")
     _refuse(off_scale(scores), scores, "is outside 0–100")
-    ratings = pd.DataFrame({name: _texts(column(name)) for name in [*KEY, "pair", *COMMENTS]})
+    ratings = pd.DataFrame(
+        {name: _texts(column(name)) for name in [*KEY, "pair", "sha256", *COMMENTS]}
+    )
     if ratings["task"].isna().all():
         ratings["task"] = DEFAULT_TASK
     for name in KEY:

@@ -22,7 +22,11 @@ def remarks(
     notes = _merge({task.title: list(_notes(task)) for task in tasks})
     if dropped_items:
         notes.append(f"Items left out on request: {quoted(dropped_items)}.")
-    warnings = _merge({task.title: list(_warnings(task)) for task in tasks})
+    by_task = {
+        task.title: [*_warnings(task), *_same_audio(ratings[ratings["task"] == task.name])]
+        for task in tasks
+    }
+    warnings = _merge(by_task)
     if training := [item for item in natural_order(ratings["item"]) if _TRAINING.search(item)]:
         warnings.append(
             f"Analysed like any other item, although named like training: {quoted(training)}. "
@@ -85,6 +89,21 @@ def _warnings(task: Task) -> Iterator[str]:
         yield (
             f"With {ONE_SLIP_ITEMS} items or fewer, a single slip fails post-screening, as it did "
             f"for {listing(slipped)}. Compare the results with --no-screening."
+        )
+
+
+def _same_audio(ratings: pd.DataFrame) -> Iterator[str]:
+    """A study's own ratings name their audio by its hash."""
+    stimuli = ratings[["item", "condition", "sha256"]].dropna().drop_duplicates()
+    items = defaultdict(list)
+    for (item, _), names in stimuli.groupby(["item", "sha256"])["condition"]:
+        if len(names) > 1:
+            items[quoted(natural_order(names))].append(item)
+    for names, where in items.items():
+        scope = "every item" if len(where) == ratings["item"].nunique() else quoted(where, 3)
+        yield (
+            f"{names} were the same audio on {scope}. Differences between their scores there "
+            "are chance."
         )
 
 

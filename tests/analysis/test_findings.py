@@ -150,6 +150,18 @@ def test_a_lone_high_score_on_a_short_scale_is_pointed_out():
     assert "but for 44" in analyze(frame).warnings[1]
 
 
+def test_conditions_that_were_the_same_audio_are_pointed_out():
+    frame = ratings()
+    audio = frame["condition"].replace("mp3", "aac")
+    audio[(frame["condition"] == "opus") & (frame["item"] == "i2")] = "reference"
+    warnings = analyze(frame.assign(sha256=frame["item"] + audio)).warnings
+    assert [warning.partition(". ")[0] for warning in warnings] == [
+        "“aac” and “mp3” were the same audio on every item",
+        "“opus” and “reference” were the same audio on “i2”",
+    ]
+    assert analyze(frame.assign(sha256=frame["item"] + frame["condition"])).warnings == []
+
+
 def test_a_misspelt_name_is_pointed_out():
     frame = ratings()
     frame.loc[4, "condition"] = "opsu"
