@@ -1,6 +1,8 @@
 """What is wrong with a study's audio, by line, even while the study itself has mistakes."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from mushra.catalogue import read_level_sound
 from mushra.study import Problem, StudyFile
@@ -8,15 +10,17 @@ from mushra.study.design import build_design
 from mushra.study.files import is_file, resolve
 from mushra.study.rules import taken_name
 from mushra.study.sources import method_fault
+from stimuli_gen.audio import read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, Design, FileItem, MethodChoice, PaeDesign
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.inspection import Finding, ItemFacts, inspect
+from stimuli_gen.limits import MAX_SECONDS
 from stimuli_gen.signals import is_silent
 
 
 def inspect_audio(file: StudyFile) -> tuple[list[tuple[str, Problem]], dict[str, ItemFacts]]:
     """Each finding with its level, and the facts of each item that can be made."""
-    findings, facts = _level_findings(file), {}
+    findings, facts = [*_level_findings(file), *_unreadable(file.cut_files)], {}
     if file.study.pae or file.study.items:
         design = build_design(file.study, file.path.parent)
         inspection = inspect(_usable(design) if file.problems else design)
@@ -70,6 +74,14 @@ def _level_findings(file: StudyFile) -> list[Finding]:
     if is_silent(samples):
         return [Finding("warning", path, None, f"{path} is silent. Use another file.")]
     return []
+
+
+def _unreadable(paths: Iterable[Path]) -> Iterator[Finding]:
+    for path in paths:
+        try:
+            read_audio(path, seconds=MAX_SECONDS)
+        except AudioFileError as error:
+            yield Finding("error", path, None, str(error))
 
 
 def _line(file: StudyFile, finding: Finding) -> int:

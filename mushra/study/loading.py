@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mushra.study import rules, sources
 from mushra.study.document import Document, parse_document, read_text
-from mushra.study.files import named_files, resolve
+from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.model import Study
 from mushra.study.problems import Problem, StudyError
 from mushra.study.salvage import salvage
@@ -24,13 +24,15 @@ _CONTENT = {"pae", "items", "tasks", "order", "anchors", "test"}
 class StudyFile:
     """A study and the file it came from. With `problems`, `study` is the part that is sound.
 
-    `whole` says that this part still has all of the items, conditions and tasks.
+    `whole` says that this part still has all of the items, conditions and tasks. `cut_files`
+    has the line of each audio file that only the rest names.
     """
 
     study: Study
     document: Document
     problems: list[Problem]
     whole: bool
+    cut_files: dict[Path, int]
 
     @property
     def path(self) -> Path:
@@ -47,7 +49,7 @@ class StudyFile:
 
     @cached_property
     def _file_lines(self) -> dict[str, int]:
-        return {
+        return {os.path.realpath(path): line for path, line in self.cut_files.items()} | {
             os.path.realpath(resolve(self.path.parent, typed)): self.document.line(*place)
             for place, typed in reversed(list(named_files(self.study)))
         }
@@ -93,10 +95,16 @@ def read_study(
         Problem(saved.document.line(*place), message)
         for place, message in islice(findings, MAX_PROBLEMS + 1)
     ]
+    cut_files = {}
+    for typed, line in islice(saved.cut_files.items(), MAX_PROBLEMS) if check_sources else ():
+        if is_file(audio := resolve(path.parent, typed)):
+            cut_files[audio] = line
+        else:
+            found.append(Problem(line, explain_missing(audio, typed)))
     # A line that was misread would only yield misleading errors.
     misread = {problem.line for problem in document.problems}
     problems = sorted({*document.problems, *(each for each in found if each.line not in misread)})
     if len(problems) > MAX_PROBLEMS:
         rest = "More problems follow from here on. Mend these first."
         problems[MAX_PROBLEMS:] = [Problem(problems[MAX_PROBLEMS].line, rest)]
-    return StudyFile(study, saved.document, problems, whole)
+    return StudyFile(study, saved.document, problems, whole, cut_files)

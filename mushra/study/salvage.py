@@ -1,5 +1,6 @@
 """The sound part of a faulty study, so that one mistake does not hide the others."""
 
+from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,22 +11,28 @@ from pydantic_core import ErrorDetails
 from mushra.study.document import Document
 from mushra.study.explain import explain, surely_meant
 from mushra.study.fields import Stray
+from mushra.study.files import named_files
 from mushra.study.model import Study
 from mushra.study.problems import Problem
 from mushra.study.tree import MAX_DEPTH, Keys, Series, fold_key
 
 # Put in place of a faulty value, so that the recordings beside it can still be checked.
 _STAND_INS = {("pae", "k"): "1", ("pae", "gamma"): "0.5", ("pae", "methods"): "pca"}
+_AUDIO_KEYS = ("reference", "primary", "ambient")
 
 
 @dataclass
 class Salvage:
-    """`document` holds just what `study` was made from; `damaged` the top keys that lost parts."""
+    """`document` holds just what `study` was made from; `damaged` the top keys that lost parts.
+
+    `cut_files` has the line of each audio path that went with a faulty item or pair.
+    """
 
     document: Document
     study: Study = field(default_factory=Study)
     problems: list[Problem] = field(default_factory=list)
     damaged: set[str] = field(default_factory=set)
+    cut_files: dict[str, int] = field(default_factory=dict)
 
     def report(self, error: ErrorDetails) -> None:
         self.problems.append(Problem(self.document.line(*error["loc"]), explain(error)))
@@ -40,13 +47,32 @@ def salvage(document: Document) -> Salvage:
     for error in errors:
         saved.report(error)
         saved.damaged.add(str(error["loc"][0]))
+    named = dict(_audio_paths(saved.document.data)) if errors else {}
     # A cut can leave its section incomplete, which then goes too. That is no further mistake.
     for _ in range(2 * MAX_DEPTH):
         if not errors:
             break
         _cut(saved.document, errors)
         errors = _validate(saved)
+    kept = {typed for _, typed in named_files(saved.study)}
+    saved.cut_files = {typed: line for typed, line in named.items() if typed not in kept}
     return saved
+
+
+def _audio_paths(data: Keys) -> Iterator[tuple[str, int]]:
+    """Each path in an item or a pair, with its line, whatever else is wrong there."""
+    groups = [*_below(data, "items").values(), *_below(_below(data, "pae"), "pairs").values()]
+    for group in (each for each in groups if isinstance(each, Keys)):
+        conditions = _below(group, "conditions")
+        places = [(group, key) for key in group if fold_key(key) in _AUDIO_KEYS]
+        for keys, key in places + [(conditions, name) for name in conditions]:
+            if isinstance(path := keys[key], str) and path.strip() and path.isprintable():
+                yield path.strip(), keys.lines[key]
+
+
+def _below(keys: Keys, name: str) -> Keys:
+    found = (value for key, value in keys.items() if fold_key(key) == name)
+    return next((value for value in found if isinstance(value, Keys)), Keys())
 
 
 def _validate(saved: Salvage) -> list[ErrorDetails]:
