@@ -43,6 +43,10 @@ def participant_query(study: Study) -> str:
     return f"{quote(parameter)}={{ID}}" if parameter else ""
 
 
+def invitation_query(study: Study, code: str) -> str:
+    return "&".join(filter(None, [f"invitation={code}", participant_query(study)]))
+
+
 def refusal(experiment: Experiment, participant: str | None, invitation: str | None) -> str | None:
     """Why `enrol` would turn this visitor away, if it would."""
     try:

@@ -1,6 +1,7 @@
 """A script that uses the dashboard through its pages and forms."""
 
 import io
+from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
 from bs4 import BeautifulSoup
@@ -18,6 +19,10 @@ def parse(reply):
 
 def read_xlsx(file):
     return pd.read_excel(file, engine="calamine")
+
+
+def code_of(link):
+    return parse_qs(urlsplit(link).query)["invitation"][0]
 
 
 class Experimenter:

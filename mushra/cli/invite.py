@@ -17,7 +17,7 @@ def command(
     study: Path, count: int, public_url: str | None, workdir: Path | None, database: str | None
 ) -> None:
     """Print invitation links, each good for one listener."""
-    from mushra.enrolment import participant_query
+    from mushra.enrolment import invitation_query
     from mushra.project import Project
     from mushra.storage.listeners import add_invitations
     from mushra.web.address import PublicAddress
@@ -32,10 +32,9 @@ def command(
     with project.database() as opened, opened.write() as connection:
         codes = add_invitations(connection, count)
     project.note_database()
-    query = participant_query(project.study)
     for code in codes:
-        click.echo(f"{url}?invitation={code}{query and '&' + query}")
-    if query:
+        click.echo(f"{url}?{invitation_query(project.study, code)}")
+    if project.study.recruiting.participant:
         click.echo("Each participant's id goes in place of {ID}.", err=True)
     if not public_url:
         click.echo("For another address than this computer's, give --public-url.", err=True)

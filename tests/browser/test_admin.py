@@ -11,7 +11,7 @@ from werkzeug.serving import make_server
 
 from mushra.project import Project
 from mushra.web import create_app
-from tests.experimenter import rate_all, read_xlsx
+from tests.experimenter import code_of, rate_all, read_xlsx
 from tests.scripted import Listener
 from tests.servers import SECRET, Server
 from tests.studies import frequency, write_study
@@ -232,7 +232,7 @@ def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert
     button(page, "Make links").click()
     expect(page.locator("td code")).to_have_count(3)
     for steps, url in zip((9, 2), page.locator("td code").all_inner_texts(), strict=False):
-        code = url.partition("=")[2]
+        code = code_of(url)
         Listener(app).start(invitation=code, participant=f"{long}{steps}").advance(steps)
     page.goto(f"{app.admin_url}/listeners/2")
     page.get_by_label("Reason").fill(long)

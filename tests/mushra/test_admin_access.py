@@ -13,7 +13,7 @@ from mushra.storage import schema
 from mushra.storage.listeners import study_row
 from mushra.storage.oversight import logins
 from mushra.web import create_app
-from tests.experimenter import Experimenter, parse
+from tests.experimenter import Experimenter, code_of, parse
 from tests.scripted import Listener
 
 
@@ -164,7 +164,7 @@ def test_no_change_without_this_sessions_csrf_token(start_app):
     app = start_app(recruiting={"access": "invitation"})
     admin, other = Experimenter(app), Experimenter(app)
     link = admin.change("/invitations", count=1).select_one("td code").text
-    Listener(app).start(invitation=link.partition("=")[2])
+    Listener(app).start(invitation=code_of(link))
     before = contents(app)
     form = {"state": "closed", "reason": "why not", "name": "L001", "count": 1}
     for method, url in requests_of(app):

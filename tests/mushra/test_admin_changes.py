@@ -11,7 +11,7 @@ from analysis import analyze
 from mushra.storage import database as storage
 from mushra.storage import schema
 from mushra.storage.listeners import token_hash
-from tests.experimenter import Experimenter, rate_all, text_of
+from tests.experimenter import Experimenter, code_of, rate_all, text_of
 from tests.scripted import Listener
 
 
@@ -92,7 +92,9 @@ def test_erasing_takes_all_of_one_listener_and_nothing_else(start_app, database)
     admin = Experimenter(app)
 
     def invite(participant):
-        code = admin.change("/invitations", count=1).select_one("td code").text.partition("=")[2]
+        link = admin.change("/invitations", count=1).select_one("td code").text
+        assert link.endswith("&PID={ID}")
+        code = code_of(link)
         listener = Listener(app).start(invitation=code, participant=participant)
         listener.finish()
         return listener, code
@@ -172,7 +174,7 @@ def test_invitations(start_app, database):
     assert len(set(links)) == 3
     assert all(link.startswith("http://localhost/lab/?invitation=") for link in links)
 
-    Listener(app).start(invitation=links[1].partition("=")[2])
+    Listener(app).start(invitation=code_of(links[1]))
     assert [row[1] for row in admin.rows("/invitations")] == ["Unused", "L001", "Unused"]
     lines = admin.get("/invitations/links.csv").text.splitlines()
     assert [line.split(",")[:2] for line in lines[1:]] == [

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, Response, abort, request, url_for
 
+from mushra.enrolment import invitation_query
 from mushra.storage.listeners import add_invitations
 from mushra.storage.oversight import roster
 from mushra.web.admin.pages import Paging, render, see_other
@@ -54,4 +55,5 @@ def download() -> Response:
 
 
 def _link(code: str) -> str:
-    return url_for("listener.page", invitation=code, _external=True)
+    query = invitation_query(current_experiment().study, code)
+    return f"{url_for('listener.page', _external=True)}?{query}"

@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, current_app, make_response, render_template, request
 from werkzeug.exceptions import HTTPException
 
+from mushra.enrolment import participant_query
 from mushra.errors import StorageError
 from mushra.storage.listeners import study_row
 from mushra.study.wording import task_title
@@ -60,6 +61,7 @@ def render(name: str, **values: Any) -> str:
         status=status,
         tasks={task: task_title(study, task) for task in study.task_names},
         csrf=session.csrf_token(),
+        participant_query=participant_query(study),
         say=wording,
         **values,
     )
