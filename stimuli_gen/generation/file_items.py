@@ -84,7 +84,10 @@ class ReadyMadeItem(ItemPlan):
             adjustments["delay_samples"] = delay
             notes.append(Note("note", f"{condition} was {offset}, and is aligned.", condition))
         elif delay and abs(delay) >= NOTICEABLE_DELAY_SECONDS * self.rate:
-            message = f"{condition} is offset: {offset} against the reference. Set align: true."
+            message = (
+                f"{condition} is offset: {offset} against the reference. "
+                "Set `audio: {align: true}`."
+            )
             notes.append(Note("warning", message, condition))
 
         start = int(adjustments.get("delay_samples", 0))
@@ -116,7 +119,7 @@ class ReadyMadeItem(ItemPlan):
         if NOTICEABLE_LU <= abs(excess) < math.inf:
             message = (
                 f"{condition} is {difference} than the reference. Unless loudness is under "
-                "test, set match_loudness: true."
+                "test, set `audio: {match_loudness: true}`."
             )
             notes.append(Note("warning", message, condition))
         return samples
