@@ -1,12 +1,14 @@
 """How long a study takes a listener."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
 
 from mushra.catalogue import Catalogue
 from mushra.plan import MAX_EXAMPLES
+from mushra.steps import trial_kind
 from mushra.study import Study
 
 # An assumption, not a measurement: each signal is heard twice, and a score takes a moment.
@@ -28,6 +30,12 @@ class Effort:
     download_bytes: int
 
 
+class _Cost(NamedTuple):
+    trials: float
+    seconds: float
+    size: float
+
+
 def estimate_effort(
     study: Study, conditions: Mapping[str, Collection[str]], clips: Mapping[str, tuple[float, int]]
 ) -> Effort:
@@ -37,13 +45,14 @@ def estimate_effort(
     """
     items, practice = study.item_names, study.training_item_names
     costs = {item: _item_cost(study, item, len(conditions[item]), *clips[item]) for item in clips}
-    mean = [sum(costs[item][part] for item in items) / len(items) for part in range(3)]
+    mean = _Cost(*map(fmean, zip(*(costs[item] for item in items), strict=True)))
     trials, seconds, size = (each * (study.items_per_listener or len(items)) for each in mean)
     if study.training:
-        seconds += sum(costs[item][1] for item in practice) or mean[1] / mean[0]
-        size += sum(costs[item][2] for item in practice) or mean[2] / mean[0]
-        seconds += MAX_EXAMPLES * min(LONGEST_PLAY, clips[items[0]][0])
-        size += MAX_EXAMPLES * clips[items[0]][1]
+        seconds += sum(costs[item].seconds for item in practice) or mean.seconds / mean.trials
+        size += sum(costs[item].size for item in practice) or mean.size / mean.trials
+        example_seconds, example_size = clips[items[0]]
+        seconds += MAX_EXAMPLES * min(LONGEST_PLAY, example_seconds)
+        size += MAX_EXAMPLES * example_size
     seconds += SECONDS_A_PAGE * sum(entry.is_page for entry in study.order.walk())
     trials, seconds, size = (each * len(study.task_names) for each in (trials, seconds, size))
 
@@ -54,19 +63,14 @@ def estimate_effort(
     return Effort(round(trials), max(1, round(seconds / 60)), round(size))
 
 
-def _item_cost(
-    study: Study, item: str, conditions: int, seconds: float, size: int
-) -> tuple[float, float, float]:
-    """The trials, seconds and bytes of one item in one task."""
-    if study.test == "preference":
-        trials, stimuli = 1, conditions - 1
-    else:
-        constants = 1 + len(study.anchors_for(study.items.get(item)))
-        trials = math.ceil((conditions - constants) / (study.max_signals - constants))
-        stimuli = conditions + (trials - 1) * constants
+def _item_cost(study: Study, item: str, conditions: int, seconds: float, size: int) -> _Cost:
+    """Of one item in one task."""
+    anchors = len(study.anchors_for(study.items.get(item)))
+    sizes = trial_kind(study.test).sizes(study, conditions - 1 - anchors, anchors)
+    trials, stimuli = len(sizes), sum(sizes)
     signals = stimuli + trials * study.player.open_reference
     listening = signals * PLAYS * min(seconds, LONGEST_PLAY) + stimuli * SECONDS_TO_RATE
-    return trials, listening, signals * size
+    return _Cost(trials, listening, signals * size)
 
 
 def served_effort(study: Study, catalogue: Catalogue) -> Effort:

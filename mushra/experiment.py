@@ -7,6 +7,7 @@ from itertools import dropwhile
 from sqlalchemy import Connection
 
 from mushra.catalogue import Catalogue
+from mushra.duration import Effort, served_effort
 from mushra.errors import MushraError
 from mushra.meaning import MeaningChangedError, changes
 from mushra.plan import draw_plan
@@ -26,6 +27,7 @@ class Experiment:
     study: Study
     database: Database
     catalogue: Catalogue
+    effort: Effort
     key: str
     saves: Batcher[Save, bool]
 
@@ -47,7 +49,8 @@ class Experiment:
             catalogue = Catalogue(project.stimuli_folder, stimuli, ids, level_file)
             revision, outdated = _record_revision(connection, project, database, text, catalogue)
             saves = Batcher(partial(store_saves, database, revision))
-            experiment = cls(project, study, database, catalogue, state.key, saves)
+            effort = served_effort(study, catalogue)
+            experiment = cls(project, study, database, catalogue, effort, state.key, saves)
             if outdated:
                 for listener in listeners.under_way(connection):
                     experiment.assign_plan(connection, listener.id, reached=listener.position)

@@ -19,14 +19,16 @@ class Scores(TrialBody):
 class MushraKind(TrialKind):
     name = "mushra"
 
-    def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
-        """As few trials as fit, within one of each other in size, each with reference and anchors.
+    def sizes(self, study: Study, systems: int, anchors: int) -> list[int]:
+        """As few trials as fit, nearly equal in size, each with the reference and the anchors."""
+        count = math.ceil(systems / (study.max_signals - 1 - anchors))
+        return [1 + anchors + len(range(start, systems, count)) for start in range(count)]
 
-        The systems are dealt anew for each listener, so that none is always heard among the same.
-        """
+    def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
+        """Dealt anew for each listener, so that no system is always heard among the same."""
         systems = [entry for entry in stimuli if entry.role == "system"]
         constants = [entry for entry in stimuli if entry.role != "system"]
-        count = math.ceil(len(systems) / (draft.study.max_signals - len(constants)))
+        count = len(self.sizes(draft.study, len(systems), len(constants) - 1))
         draft.random.shuffle(systems)
         return [constants + systems[start::count] for start in range(count)]
 

@@ -15,6 +15,9 @@ class Favourite(TrialBody):
 class PreferenceKind(TrialKind):
     name = "preference"
 
+    def sizes(self, study: Study, systems: int, anchors: int) -> list[int]:
+        return [systems + anchors]
+
     def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
         """A hidden reference would win every time, so there is none."""
         return [[entry for entry in stimuli if entry.role != "reference"]]

@@ -22,6 +22,7 @@ from mushra.steps.kind import (
     audio_key,
     invalid,
 )
+from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
 
 MAX_EVENTS = 5000
@@ -51,6 +52,10 @@ class TrialBody(Body):
 
 class TrialKind(Kind):
     """A kind that a study can name as its `test`."""
+
+    @abstractmethod
+    def sizes(self, study: Study, systems: int, anchors: int) -> list[int]:
+        """How many stimuli each trial of an item has."""
 
     @abstractmethod
     def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:

@@ -7,7 +7,6 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request,
 from markupsafe import Markup
 
 from mushra import enrolment, listening
-from mushra.duration import served_effort
 from mushra.errors import RefusalError
 from mushra.markup import to_html
 from mushra.steps.kind import Body, invalid, parse
@@ -39,14 +38,13 @@ def page() -> str:
     parameter = study.recruiting.participant
     participant = request.args.get(parameter) if parameter else None
     invitation = request.args.get("invitation")
-    effort = served_effort(study, experiment.catalogue)
     return render_template(
         "listener.html",
         title=study.title,
         welcome=Markup(to_html(welcome(study))),
         test=study.test,
-        trials=effort.trials,
-        minutes=effort.minutes,
+        trials=experiment.effort.trials,
+        minutes=experiment.effort.minutes,
         refusal=enrolment.refusal(experiment, participant, invitation),
         study_key=experiment.key,
         participant=participant,

@@ -2,7 +2,6 @@
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from mushra.duration import served_effort
 from mushra.storage.listeners import places_taken
 from mushra.storage.oversight import changes, roster, totals
 from mushra.storage.oversight.totals import Coverage
@@ -50,7 +49,7 @@ def page() -> str:
         most=max(cell.rated for cell in cells),
         longest_bar=max(1, *(cell.rated + cell.coming for cell in cells)),
         verdicts=current_verdicts(),
-        effort=served_effort(experiment.study, experiment.catalogue),
+        effort=experiment.effort,
     )
 
 
