@@ -9,6 +9,10 @@ class StorageError(MushraError):
     """The database cannot be read or written just now. Nothing was changed, so try again."""
 
 
+class NoDatabaseError(MushraError):
+    """A database that was to be read has not been set up."""
+
+
 class RefusalError(MushraError):
     """A listener's request that cannot be granted; `code` says why, for programs."""
 

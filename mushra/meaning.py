@@ -18,11 +18,22 @@ class MeaningChangedError(MushraError):
     """A study that has ratings was changed in a way that would alter what they mean."""
 
     def __init__(self, study: object, database: str, changes: list[str]) -> None:
-        shown = changes[:8] + [f"and {len(changes) - 8} more"] * (len(changes) > 8)
-        listed = "".join(f"  - {change}\n" for change in shown)
-        super().__init__(
-            f"{study} has ratings in {database}, and these changes would alter their meaning:\n"
-            f"{listed}Undo them to go on with this run. Or start a new run beside it with "
+        super().__init__(study, database, changes)
+        self._study, self._database = study, database
+        self._changes = changes[:8] + [f"and {len(changes) - 8} more"] * (len(changes) > 8)
+
+    def __str__(self) -> str:
+        listed = "".join(f"\n  - {change}" for change in self._changes)
+        return self._worded(self._study, f"{listed}\n")
+
+    def on_one_line(self) -> str:
+        """For a list of problems, which names the study itself."""
+        return self._worded("It", f" {'; '.join(self._changes)}. ")
+
+    def _worded(self, subject: object, changes: str) -> str:
+        return (
+            f"{subject} has ratings in {self._database}, and these changes would alter their "
+            f"meaning:{changes}Undo them to go on with this run. Or start a new run beside it with "
             "`--workdir NEW_FOLDER` (and a new --database, if you name one). "
             "Nothing was changed, and the ratings can still be exported and analysed."
         )

@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from sqlalchemy import URL
+from sqlalchemy import URL, Connection
 
-from mushra.errors import MushraError
+from mushra.errors import MushraError, NoDatabaseError
 from mushra.meaning import Meaning, asks_for_all_methods, meaning_of
 from mushra.protection import (
     find_rated,
@@ -103,13 +103,14 @@ class Project:
     def database_name(self) -> str:
         return database_name(self.database_url)
 
-    def has_database(self) -> bool:
-        url = self.database_url
-        return url.drivername != "sqlite" or Path(str(url.database)).exists()
+    @property
+    def is_unserved(self) -> bool:
+        """Whether nothing suggests that the study has a database, here or elsewhere."""
+        named = self.simulated or self.database_was_named or noted_database(self.workdir)
+        return not named and not (self.workdir / RATINGS_FILE).exists()
 
-    def database(self) -> Database:
-        """Opens the database, and creates it where there is none."""
-        return Database(self.database_url, simulated=self.simulated)
+    def database(self, *, create: bool = True) -> Database:
+        return Database(self.database_url, simulated=self.simulated, create=create)
 
     def with_default_database(self) -> "Project":
         return Project(self.path, self.workdir, database_url(self.workdir / RATINGS_FILE))
@@ -157,7 +158,7 @@ class Project:
         """One of `ratings`, `answers`, `playback`, `listeners` and `training`; it may be empty."""
         from mushra.storage.tables import TABLES
 
-        with self._existing_database() as database, database.snapshot() as connection:
+        with self._snapshot() as connection:
             return TABLES[name](connection)
 
     def ratings(self) -> "pd.DataFrame":
@@ -165,7 +166,7 @@ class Project:
 
     def served_study(self) -> Study:
         """The study as listeners last got it, whatever was done to its file since."""
-        with self._existing_database() as database, database.snapshot() as connection:
+        with self._snapshot() as connection:
             revision = rated_revision(connection)
         return self._without_sources(revision.text if revision else None)
 
@@ -173,26 +174,33 @@ class Project:
         """Opens the database to read from it. Any may be named, such as a backup."""
         if not self.database_was_named:
             self.require_own_database()
-        if not self.has_database():
+        try:
+            return self.database(create=False)
+        except NoDatabaseError as error:
             cure = "Check --workdir and --database."
             cure = "Run `mushra simulate` first." if self.simulated else cure
-            raise MushraError(f"There is no database {self.database_name}. {cure}")
-        return self.database()
+            raise MushraError(f"{error} {cure}") from None
 
     def _without_sources(self, text: str | None = None) -> Study:
         return read_study(self.path, text=text, check_sources=False).require_sound().study
 
     @contextmanager
-    def _existing_database(self) -> Iterator[Database]:
-        """The study's database, or an empty stand-in where it has not been served yet."""
-        expected = self.simulated or self.database_was_named or noted_database(self.workdir)
-        if expected or self.has_database():
+    def _snapshot(self) -> Iterator[Connection]:
+        with self._database_or_stand_in() as database, database.snapshot() as connection:
+            if revision := rated_revision(connection):
+                require_same_study(self, database.name, revision)
+            yield connection
+
+    @contextmanager
+    def _database_or_stand_in(self) -> Iterator[Database]:
+        """A study that has not been served yet reads as one without listeners."""
+        if not self.is_unserved:
             with self.stored_database() as database:
-                with database.snapshot() as connection:
-                    if revision := rated_revision(connection):
-                        require_same_study(self, database.name, revision)
                 yield database
-        else:
-            self._without_sources()  # What is no study must not pass for one without ratings.
-            with TemporaryDirectory() as folder, Database(Path(folder) / RATINGS_FILE) as database:
-                yield database
+            return
+        # Neither a mistyped folder nor what is no study must pass for that.
+        if not self.workdir.is_dir():
+            raise MushraError(f"There is no folder {self.workdir}. Check --workdir.")
+        self._without_sources()
+        with TemporaryDirectory() as folder, Database(Path(folder) / RATINGS_FILE) as database:
+            yield database

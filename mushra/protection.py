@@ -1,12 +1,13 @@
 """What must stay as it is for the sake of a study's listeners and their ratings."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from mushra.errors import MushraError
+from mushra.errors import MushraError, NoDatabaseError
 from mushra.meaning import MeaningChangedError, changes
-from mushra.storage.revisions import Revision, StimulusKey, rated_revision
+from mushra.storage.revisions import Revision, StimulusKey, in_use, rated_revision
 from mushra.workdir import is_served, noted_database
 
 if TYPE_CHECKING:
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 
 class Rated(NamedTuple):
+    """`revision` holds only the items and tasks that somebody was given."""
+
     database: str
     revision: Revision
 
@@ -40,11 +43,14 @@ def find_rated(project: "Project") -> Rated | None:
     """The database with ratings that rely on a project's stimuli, whichever one was named."""
     default = project.with_default_database()
     for each in (default,) if project.simulated or project == default else (project, default):
-        if each.has_database():
-            with each.database() as database, database.snapshot() as connection:
-                if revision := rated_revision(connection):
-                    require_same_study(project, database.name, revision)
-                    return Rated(database.name, revision)
+        with (
+            suppress(NoDatabaseError),
+            each.database(create=False) as database,
+            database.snapshot() as connection,
+        ):
+            if revision := rated_revision(connection):
+                require_same_study(project, database.name, revision)
+                return Rated(database.name, in_use(connection, revision))
     return None
 
 

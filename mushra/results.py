@@ -1,7 +1,5 @@
 """A study's ratings, with what the report needs to know about the study."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from analysis import StudyInfo
@@ -25,9 +23,6 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
     )
 
 
-def study_ratings(
-    path: Path, *, workdir: Path | None = None, database: str | None = None, simulated: bool = False
-) -> tuple[pd.DataFrame, StudyInfo]:
+def study_ratings(project: Project) -> tuple[pd.DataFrame, StudyInfo]:
     """Needs only the study file and the database, not the audio."""
-    project = Project.open(path, workdir=workdir, database=database, simulated=simulated)
-    return project.ratings(), study_info(project.served_study(), simulated=simulated)
+    return project.ratings(), study_info(project.served_study(), simulated=project.simulated)

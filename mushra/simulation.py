@@ -16,9 +16,10 @@ from mushra.errors import MushraError
 from mushra.experiment import Experiment
 from mushra.project import Progress, Project
 from mushra.steps import trial_kind
-from mushra.storage import Database, progress
+from mushra.storage import Database
 from mushra.storage.database import database_url
 from mushra.storage.listeners import study_row
+from mushra.storage.progress import find_step
 from mushra.study.flow import Recruiting
 from mushra.workdir import SIMULATED_FILE
 from stimuli_gen.manifest import Stimulus
@@ -63,7 +64,7 @@ def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
         body = {}
         if step["kind"] == experiment.study.test:
             with experiment.database.read() as connection:
-                row = progress.find_step(connection, token, step["id"])
+                row = find_step(connection, token, step["id"])
             assert row is not None
             impressions = {}
             for key in row.spec["stimuli"]:

@@ -1,9 +1,10 @@
 """What commands leave in a work folder for each other: where its ratings go, and who serves it."""
 
+import atexit
 import hashlib
+import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -33,16 +34,17 @@ def note_database(workdir: Path, name: str) -> None:
     (workdir / ELSEWHERE_FILE).write_text(name + "\n", encoding="utf-8")
 
 
-@contextmanager
-def serving(workdir: Path, study: Path) -> Iterator[None]:
-    """Marks the folder as served. The system releases the mark however the process ends."""
+def mark_as_served(workdir: Path, study: Path) -> None:
+    """The mark lasts as long as this process; the system releases it even after a kill."""
     file = workdir / f"{_mark_of(study)}-{secrets.token_hex(4)}.lock"
-    lock = FileLock(file)
+    lock, owner = FileLock(file, thread_local=False), os.getpid()
     lock.acquire()
-    yield
-    # Not reached in gunicorn's workers, which share the lock and leave by SystemExit.
-    lock.release()
-    file.unlink(missing_ok=True)
+
+    @atexit.register
+    def unmark() -> None:
+        if os.getpid() == owner:  # A forked worker leaves its parent's mark alone.
+            lock.release()
+            file.unlink(missing_ok=True)
 
 
 def is_served(workdir: Path, study: Path) -> bool:

@@ -7,6 +7,7 @@ from flask import Flask
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.web import create_app
+from mushra.workdir import mark_as_served
 
 
 def create() -> Flask:
@@ -23,4 +24,5 @@ def create() -> Flask:
         project, secret=os.environ["MUSHRA_SECRET"], public_url=os.getenv("MUSHRA_PUBLIC_URL")
     )
     app.extensions["experiment"].database.close()  # in case the server forks after loading
+    mark_as_served(project.workdir, project.path)
     return app

@@ -8,6 +8,7 @@ from mushra.checking import advice
 from mushra.checking.audio import inspect_audio
 from mushra.duration import Effort, estimate_effort
 from mushra.errors import MushraError
+from mushra.meaning import MeaningChangedError
 from mushra.project import Project
 from mushra.protection import protection_for_ratings
 from mushra.study import Problem, StudyError, read_study
@@ -93,18 +94,15 @@ def _check_ratings(project: Project, checkup: Checkup) -> None:
             return
         if keys := endangered(project.design, project.stimuli_folder, protection.hashes):
             raise protection.refusal(project, keys)
+    except MeaningChangedError as error:
+        checkup.errors.append(Problem(0, error.on_one_line()))
     except (MushraError, StimulusError) as error:
-        checkup.errors.append(Problem(0, _one_line(str(error), project.path)))
+        checkup.errors.append(Problem(0, str(error)))
     else:
         message = (
             f"It has ratings in {protection.database}, and nothing in it alters their meaning."
         )
         checkup.notes.append(Problem(0, message))
-
-
-def _one_line(message: str, path: Path) -> str:
-    head, *changes = message.replace(f"{path} has", "It has", 1).split("\n  - ")
-    return f"{head} {'; '.join(changes)}".strip().replace("\n", ". ")
 
 
 def _count(number: int, noun: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from mushra.cli.notes import note_if_unserved
 from mushra.cli.options import database_option, simulated_option, workdir_option
 
 _FIELDS = ("listener", "task", "item", "condition", "score")
@@ -89,12 +90,17 @@ def command(
             raise click.UsageError(
                 "Give one study alone. To pool studies, export each and analyze the tables."
             )
+        if columns or any(value not in (None, (), "auto") for value in reading.values()):
+            raise click.UsageError(
+                "The options for columns, encoding, sheets and names are for ratings files. "
+                "A study needs none."
+            )
+        from mushra.project import Project
         from mushra.results import study_ratings
 
-        frame, study = study_ratings(
-            sources[0], workdir=workdir, database=database, simulated=simulated
-        )
-        home = workdir or sources[0].parent
+        project = Project.open(sources[0], workdir=workdir, database=database, simulated=simulated)
+        (frame, study), home = study_ratings(project), project.workdir
+        note_if_unserved(project)
     else:
         frame = read_ratings(sources, columns=columns, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()

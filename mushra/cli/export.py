@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from mushra.cli.notes import note_if_unserved
 from mushra.cli.options import database_option, simulated_option, study_argument, workdir_option
 
 
@@ -57,4 +58,5 @@ def command(
     else:
         frame, listener = project.table(table), "listener"
     write_table(frame, out)
+    note_if_unserved(project)
     click.echo(f"Wrote {out} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

@@ -48,12 +48,13 @@ def command(
     from mushra.enrolment import participant_query
     from mushra.project import Project
     from mushra.web import create_app, server
-    from mushra.workdir import serving
+    from mushra.workdir import mark_as_served
 
     project = Project.open(study, workdir=workdir, database=database)
     with server.listen(host, port) as listener:
         with progress_bar("Generating") as progress:
             app = create_app(project, secret=secret, public_url=public_url, progress=progress)
+        mark_as_served(project.workdir, study)
         local = server.local_url(listener)
         url = app.config["PUBLIC_URL"] or local
         link = url
@@ -64,6 +65,5 @@ def command(
         click.echo(f"Listeners:  {link}")
         click.echo(f"Dashboard:  {url}admin?secret={quote(app.config['ADMIN_SECRET'], safe='')}")
         click.echo(f"Ratings:    {project.database_name}")
-        with serving(project.workdir, study):
-            click.echo(f"Serving on {local} until you press Ctrl+C.")
-            server.serve(app, listener, workers)
+        click.echo(f"Serving on {local} until you press Ctrl+C.")
+        server.serve(app, listener, workers)

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
-from mushra.errors import MushraError, StorageError
+from mushra.errors import MushraError, NoDatabaseError, StorageError
 from mushra.storage.migrations import migrate
 
 # How long a request waits for a lock before it gives up and the page tries again.
@@ -53,12 +53,19 @@ def database_name(url: URL) -> str:
 class Database:
     """An open database, created or migrated to today's format."""
 
-    def __init__(self, location: str | Path | URL, *, simulated: bool = False) -> None:
-        """`simulated` marks a database that is being created as holding no real ratings."""
+    def __init__(
+        self, location: str | Path | URL, *, simulated: bool = False, create: bool = True
+    ) -> None:
+        """`simulated` marks a database that is being created as holding no real ratings.
+
+        Without `create`, one that is missing or empty raises NoDatabaseError.
+        """
         url = location if isinstance(location, URL) else database_url(location)
         self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
         self.name = database_name(url)
-        if self.file:
+        if self.file and not self.file.exists():
+            if not create:
+                raise NoDatabaseError(f"There is no database {self.name}.")
             self.file.parent.mkdir(parents=True, exist_ok=True)
         try:
             self.engine = create_engine(
@@ -78,14 +85,14 @@ class Database:
             )
         except ImportError:
             raise MushraError(
-                "PostgreSQL needs the `postgres` extra. Install it with: pip install '.[postgres]'"
+                'PostgreSQL needs the postgres extra. Run pip install "mushra-lab[postgres]".'
             ) from None
         event.listen(self.engine, "connect", self._configure)
         # SQLite's own waiting is a sleep that grows; a lock wakes the next writer at once.
         self._writer = threading.Lock()
         self._inode: int | None = None
         try:
-            migrate(self, simulated=simulated)
+            migrate(self, simulated=simulated, create=create)
         except MushraError:
             self.close()
             raise

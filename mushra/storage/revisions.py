@@ -57,9 +57,8 @@ def in_use(connection: Connection, revision: Revision) -> Revision:
 
 
 def rated_revision(connection: Connection) -> Revision | None:
-    """What is in use of the latest revision; None until there is a rating."""
-    revision = latest_revision(connection) if has_ratings(connection) else None
-    return revision and in_use(connection, revision)
+    """The latest revision; None until there is a rating."""
+    return latest_revision(connection) if has_ratings(connection) else None
 
 
 def add_revision(connection: Connection, text: str, meaning: dict[str, Any], ids: list[int]) -> int:

@@ -42,7 +42,7 @@ def ratings_table(connection: Connection, *, training: bool = False) -> pd.DataF
         .select_from(ratings.join(stimuli).join(responses).join(steps).join(listeners))
         .order_by(listeners.c.id, steps.c.position, ratings.c.stimulus_id),
     )
-    frame.insert(9, "simulated", study_row(connection).simulated)
+    frame.insert(frame.columns.get_loc("participant"), "simulated", study_row(connection).simulated)
     frame["score"] = frame["score"].astype(float)
     if (frame["score"] % 1 == 0).all():
         frame["score"] = frame["score"].astype(int)

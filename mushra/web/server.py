@@ -62,7 +62,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
     except ImportError:
         raise MushraError(
             "--workers needs gunicorn, which does not run on Windows. "
-            "Elsewhere, install it with: pip install '.[postgres]'"
+            'Elsewhere, run pip install "mushra-lab[postgres]".'
         ) from None
 
     settings = {

@@ -1,6 +1,9 @@
 """What may change once there are ratings, and what may not."""
 
 import shutil
+import socket
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -52,7 +55,7 @@ def test_a_change_of_meaning_is_refused_with_a_way_forward(rated, tmp_path, chan
     assert "--workdir" in str(refusal.value)
     assert contents(tmp_path / "stimuli") == before
 
-    ratings, info = study_ratings(study)
+    ratings, info = study_ratings(Project.open(study))
     assert (len(ratings), info.test, list(info.tasks)) == (3, "mushra", ["overall"])
     assert Project.open(study, workdir=tmp_path / "second-run").generate().built
 
@@ -103,6 +106,26 @@ def test_audio_is_not_replaced_under_a_running_server(tmp_path):
             Project.open(study).generate()
         assert contents(tmp_path / "stimuli") == before
     assert Project.open(study).generate().built == ["one"]
+    assert not list(tmp_path.glob(".serving*"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
+def test_nor_under_a_wsgi_server_whose_workers_come_and_go(tmp_path, monkeypatch):
+    study = write_study(tmp_path)
+    monkeypatch.setenv("MUSHRA_STUDY", str(study))
+    monkeypatch.setenv("MUSHRA_SECRET", "the same everywhere")
+    with socket.create_server(("127.0.0.1", 0)) as port:
+        # One request, and the worker leaves for another.
+        options = ["--preload", "--max-requests=1", f"--bind=fd://{port.fileno()}"]
+        command = [sys.executable, "-m", "gunicorn", *options, "mushra.wsgi:create()"]
+        with subprocess.Popen(command, pass_fds=[port.fileno()], cwd=tmp_path) as gunicorn:
+            try:
+                Listener(f"http://127.0.0.1:{port.getsockname()[1]}").start().next()
+                sf.write(tmp_path / "audio/0-1.wav", tone(999), RATE)
+                with pytest.raises(MushraError, match="Stop the server first"):
+                    Project.open(study).generate()
+            finally:
+                gunicorn.terminate()
     assert not list(tmp_path.glob(".serving*"))
 
 
@@ -176,7 +199,7 @@ def test_lost_stimuli_are_made_again_and_results_need_no_audio(rated, start_app,
     assert len(listener.scores_by_ear(listener.next())) == 3
     shutil.rmtree(tmp_path / "stimuli")
     shutil.rmtree(tmp_path / "audio")
-    assert len(study_ratings(tmp_path / "study.yaml")[0]) == 3
+    assert len(study_ratings(Project.open(tmp_path / "study.yaml"))[0]) == 3
 
 
 def test_a_method_that_arrives_later_does_not_stop_a_rated_study_of_all(

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import psycopg
 import pytest
 import soundfile as sf
 
@@ -69,6 +70,31 @@ items:
     assert [n for n, _ in said(result.stderr, "Error")] == [line_of(text, at) for at, _ in expected]
     assert_said(result.stderr, "Error", text, expected)
     assert "Error" not in result.stdout
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "items:\n  one:\n    conditions:\n      opus: cut.wav\n      aac: gone.wav\n",
+        "pae:\n  pairs:\n    one:\n      primary: cut.wav\n    two:\n      ambient: gone.wav\n",
+    ],
+    ids=["item", "pair"],
+)
+def test_a_missing_key_does_not_hide_the_audio_beside_it(tmp_path, text):
+    write_audio(tmp_path, "cut.wav")
+    (tmp_path / "cut.wav").write_bytes((tmp_path / "cut.wav").read_bytes()[:30_000])
+    errors = check(write_text(tmp_path / "study.yaml", text)).stderr
+    expected = [("  one:", "is missing"), ("cut.wav", "truncated"), ("gone.wav", "not exist")]
+    assert_said(errors, "Error", text, expected)
+
+
+def test_an_empty_postgresql_database_is_left_empty(tmp_path, postgresql):
+    path, database = write_study(tmp_path), postgresql.new_database()
+    assert check(path, "--database", database).exit_code == 0
+    exported = mushra("export", path, "--database", database, "--out", tmp_path / "r.csv")
+    assert "is empty. Check --workdir and --database" in exported.stderr
+    with psycopg.connect(database) as connection:
+        assert not connection.execute("SELECT FROM pg_tables WHERE schemaname = 'public'").rowcount
 
 
 def test_a_silent_source_is_found_beside_a_wrong_gamma_and_method(tmp_path):

@@ -76,6 +76,7 @@ def test_a_console_that_knows_no_greek(tmp_path):
         (["good.csv", "--encoding", "klingon"], "--encoding"),
         (["good.csv", "--difference", "0"], "--difference"),
         (["good.csv", "study.yaml"], "one study alone"),
+        (["study.yaml", "--encoding", "cp1251"], "A study needs none"),
     ],
 )
 def test_mistakes_get_a_message_and_write_nothing(tmp_path, monkeypatch, arguments, message):

@@ -10,7 +10,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, insert, inspect, select
 
-from mushra.errors import MushraError
+from mushra.errors import MushraError, NoDatabaseError
 from mushra.storage import schema
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def alembic_config() -> Config:
     return config
 
 
-def migrate(database: "Database", *, simulated: bool) -> None:
+def migrate(database: "Database", *, simulated: bool, create: bool) -> None:
     config = alembic_config()
     scripts = ScriptDirectory.from_config(config)
     with database.read() as connection:
@@ -46,6 +46,8 @@ def migrate(database: "Database", *, simulated: bool) -> None:
             raise MushraError(
                 f"{database.name} holds another program's tables. Name an empty database."
             )
+        if not tables and not create:
+            raise NoDatabaseError(f"The database {database.name} is empty.")
         config.attributes["connection"] = connection
         command.upgrade(config, "head")
         if not tables:
