@@ -22,8 +22,8 @@ from analysis.figures.style import (
     PAGE_WIDTH,
     figure_style,
     save_figure,
-    wrap,
 )
+from analysis.labels import wrap
 from analysis.spreadsheets import write_table
 from analysis.tables import Table, decimals
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.labels import printable
 from analysis.spreadsheets import write_table
 
 UNDEFINED = "–"
@@ -87,8 +88,7 @@ class Table:
 
 def escape_latex(text: str) -> str:
     """Text that LaTeX prints as it stands, on one line."""
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", printable))
+    return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", printable(text)))
 
 
 def decimals(places: int) -> Callable[[float], str]:

@@ -13,8 +13,8 @@ import numpy as np
 import soxr
 from scipy.signal import fftconvolve
 
-from benchmarks.papers.findings import markdown_table
-from benchmarks.papers.recordings import RATE, Recordings
+from benchmarks.markdown import markdown_table
+from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import Scene, StimulusError, extract, mix
 from stimuli_gen.measures import component_measures
 from stimuli_gen.methods.base import Estimation

@@ -11,7 +11,7 @@ from timeit import timeit
 import numpy as np
 from scipy import signal
 
-from benchmarks.papers.findings import markdown_table
+from benchmarks.markdown import markdown_table
 from stimuli_gen import METHODS, extract
 from stimuli_gen.methods.base import Estimation
 from tests.stimuli_gen import literal

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from benchmarks.papers.findings import markdown_table, number
-from benchmarks.papers.recordings import RATE, Recordings
+from benchmarks.markdown import markdown_table, number
+from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import METHODS, StimulusError, mix
 from stimuli_gen.design import MethodChoice
 from stimuli_gen.extraction import extract_each

@@ -15,7 +15,7 @@ from stimuli_gen.design import MIXTURE, PaeDesign, Pair, item_name
 from stimuli_gen.extraction import Parts, extract_each
 from stimuli_gen.measures import BssEval, frame_measures
 from stimuli_gen.measures.components import mean_of_frames
-from stimuli_gen.measures.signals import COMPONENTS
+from stimuli_gen.measures.framing import COMPONENTS
 from stimuli_gen.mixing import Scene
 from stimuli_gen.scenes import PreparedPair, pair_frames, prepare_pair
 

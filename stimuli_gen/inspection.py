@@ -7,11 +7,11 @@ from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import Design, ItemsDesign, PaeDesign
 from stimuli_gen.generation.file_items import silent_reference
+from stimuli_gen.generation.item_plan import ItemPlan, Survey
 from stimuli_gen.generation.making import Job, make_item
 from stimuli_gen.generation.pae_items import forget_prepared_pair
-from stimuli_gen.generation.plan import ItemPlan, Survey
 from stimuli_gen.generation.planning import TooLargeError, plan_items
-from stimuli_gen.manifest import Level, Note, group_notes, sentence
+from stimuli_gen.notes import Level, Note, group_notes, sentence
 from stimuli_gen.scenes import read_source, usable_seconds
 from stimuli_gen.signals import is_clipped, is_silent
 
@@ -44,8 +44,8 @@ class Inspection:
     items: dict[str, ItemFacts]
 
 
-def inspect(design: Design, *, deep: bool = True) -> Inspection:
-    """Check the recordings' headers and, if `deep`, their samples and the stimuli they give.
+def inspect(design: Design) -> Inspection:
+    """Check the recordings' headers, their samples and the stimuli they give.
 
     PAE methods are tried on the first usable pair and the first γ only, at each k.
     """
@@ -54,7 +54,7 @@ def inspect(design: Design, *, deep: bool = True) -> Inspection:
     notes = {plan.name: plan.notes for plan in plans}
     findings = []
     too_large = any(isinstance(problem, TooLargeError) for _, problem in survey.problems.values())
-    if deep and not too_large:
+    if not too_large:
         if isinstance(design, PaeDesign):
             findings += _read_pairs(design, plans, survey)
         else:

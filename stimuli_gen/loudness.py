@@ -22,6 +22,5 @@ def loudness(samples: np.ndarray, rate: int) -> float:
     repeats = math.ceil((GATE_SECONDS * rate + 1) / len(samples))
     # De Man's filters have the Recommendation's response at every rate; the default is near it.
     meter = pyloudnorm.Meter(rate, filter_class="DeMan")
-    return float(meter.integrated_loudness(np.tile(samples / highest, (repeats, 1)))) + decibels(
-        highest
-    )
+    at_full_scale = meter.integrated_loudness(np.tile(samples / highest, (repeats, 1)))
+    return float(at_full_scale) + decibels(highest)

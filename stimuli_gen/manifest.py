@@ -4,8 +4,6 @@ It holds no time and no absolute path, so the same design gives the same bytes a
 """
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -13,12 +11,12 @@ from typing import Any, Literal
 from pydantic import ConfigDict, TypeAdapter, with_config
 
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.notes import Note
 
 MANIFEST = "manifest.json"
 FORMAT = 1
 
 Role = Literal["reference", "anchor", "system"]
-Level = Literal["error", "warning", "note"]
 
 
 @dataclass(frozen=True)
@@ -70,15 +68,6 @@ class SourceRecord:
 
 
 @dataclass(frozen=True)
-class Note:
-    """`message` follows "In <item>, "; `source` is the item's recording that it is about."""
-
-    level: Level
-    message: str
-    source: str | None = None
-
-
-@dataclass(frozen=True)
 class ItemRecord:
     """What the stimuli of an item have in common."""
 
@@ -126,25 +115,3 @@ def read_manifest(path: str | Path) -> Manifest:
 
 def manifest_bytes(manifest: Manifest) -> bytes:
     return _JSON.dump_json(manifest, indent=2) + b"\n"
-
-
-def group_notes(notes: Iterable[tuple[str, Note]]) -> dict[Note, list[str]]:
-    """The items that each distinct note is about, given pairs of an item and its note."""
-    items = defaultdict(list)
-    for item, note in notes:
-        items[note].append(item)
-    return items
-
-
-def sentence(note: Note, items: list[str], total: int) -> str:
-    """A note with the items that it is about, out of the study's `total`."""
-    if len(items) == total > 1:
-        return f"In every item, {note.message}"
-    if len(items) > 4:
-        return f"In {', '.join(items[:3])} and {len(items) - 3} more items, {note.message}"
-    return f"In {listing(items)}, {note.message}"
-
-
-def listing(names: list[str]) -> str:
-    """`a`, `a and b`, or `a, b and c`."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

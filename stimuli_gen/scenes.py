@@ -30,11 +30,6 @@ class PreparedPair:
         return combine(self.source, self.ambience, k=k, gamma=gamma)
 
 
-def build_scene(design: PaeDesign, pair: Pair, k: float, gamma: float) -> Scene:
-    """The scene that the stimuli of this item are made from, before the item's gain."""
-    return prepare_pair(design, pair).scene(k, gamma)
-
-
 def prepare_pair(design: PaeDesign, pair: Pair) -> PreparedPair:
     """Resample, trim and fade both recordings, and decorrelate the ambience."""
     frames = pair_frames(design, pair)

@@ -10,14 +10,14 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, wrap
+from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
+from analysis.labels import wrap
 from analysis.results import MushraTask, Task
 from analysis.stats.description import beyond_fences, hinges
 
-FACTOR_NAMES = {"item": "item", "gamma": "γ", "k": "k", "pair": "source pair"}
 CHARACTER_WIDTH = 0.06
 """Inches, on average, at the style's font size."""
-LINE = 30
+LINE_CHARACTERS = 30
 """Characters on each of a name's two lines."""
 
 
@@ -41,7 +41,7 @@ def distinct_labels(names: Sequence[str], width: int, lines: int = 2) -> list[st
 
 def row_figure(names: Sequence[str], row_height: float = 0.28) -> tuple[Figure, Axes]:
     """A figure one column wide with a row for each name, the first at the top."""
-    labels = distinct_labels(names, LINE)
+    labels = distinct_labels(names, LINE_CHARACTERS)
     broken = any("\n" in label for label in labels)
     height = 0.8 + max(row_height, 0.28) * max(len(names), 3)
     figure = Figure(figsize=(COLUMN_WIDTH, height))

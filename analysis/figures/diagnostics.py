@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import special
 
-from analysis.figures.axes import CHARACTER_WIDTH, LINE, distinct_labels, value_axis
-from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH, wrap
+from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_axis
+from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH
+from analysis.labels import measure_name, wrap
 from analysis.results import MushraTask
 from analysis.stats.checks import residuals
 from analysis.stats.correlations import stimulus_means
@@ -54,13 +55,11 @@ def measures_figure(task: MushraTask) -> Figure:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
     if apart:
-        labels = distinct_labels(names, LINE)
-        fit = int(figure.get_figwidth() / (0.5 + CHARACTER_WIDTH * min(LINE, max(map(len, names)))))
+        labels = distinct_labels(names, LINE_CHARACTERS)
+        fit = int(
+            figure.get_figwidth()
+            / (0.5 + CHARACTER_WIDTH * min(LINE_CHARACTERS, max(map(len, names))))
+        )
         figure.legend(axes.lines, labels, loc="outside lower center", ncols=fit, handletextpad=0)
         figure.set_figheight(figure.get_figheight() + 0.25 * math.ceil(len(names) / fit))
     return figure
-
-
-def measure_name(name: str) -> str:
-    """Abbreviations as papers print them."""
-    return "LeSR" if name == "lesr" else name.upper() if len(name) <= 4 else name

@@ -15,8 +15,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from analysis.figures.axes import CHARACTER_WIDTH, FACTOR_NAMES, LINE, distinct_labels, value_range
+from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_range
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
+from analysis.labels import FACTOR_NAMES
 from analysis.results import MushraTask, Task
 from analysis.stats.conventions import significant
 
@@ -36,7 +37,7 @@ def heatmap_figure(task: Task, factor: str, levels: list[str]) -> Figure:
     down, across = [prefix + level for level in levels] if named else [], task.order
     if named and len(levels) <= _MOST_COLUMNS and _inches(across) > max(1, _inches(down)):
         means, down, across = means.T, across, down  # The longer names go down the side.
-    down, across = distinct_labels(down, LINE), distinct_labels(across, LINE)
+    down, across = distinct_labels(down, LINE_CHARACTERS), distinct_labels(across, LINE_CHARACTERS)
     angle = 90 if _broken(across) else 45 if _inches(across) > 0.25 else 0
     needed = _inches(down) + (0.28 if _broken(across) else 0.2) * len(across) + 0.6
     row_height = 0.27 if _broken(down) else 0.17
@@ -80,7 +81,7 @@ def differences_figure(task: Task) -> Figure:
         sign = np.sign(pair.mean_difference or 0) if significant(pair.p_adjusted) else 0
         signs[a, b], signs[b, a] = sign, -sign
         untested[a, b] = untested[b, a] = pair.p_adjusted is None
-    names = distinct_labels(order, LINE)
+    names = distinct_labels(order, LINE_CHARACTERS)
     size = 6.5 if len(order) > 12 else 7.5
     margin = _inches(names) * size / 7 + 0.33
     width = max(COLUMN_WIDTH, margin + 0.1 * len(order))

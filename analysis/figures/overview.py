@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from analysis.figures.axes import (
     CHARACTER_WIDTH,
-    LINE,
+    LINE_CHARACTERS,
     colour,
     distinct_labels,
     draw_boxes,
@@ -22,7 +22,8 @@ from analysis.figures.axes import (
     value_axis,
     value_range,
 )
-from analysis.figures.style import COLUMN_WIDTH, GREY, INK, PAGE_WIDTH, wrap
+from analysis.figures.style import COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
+from analysis.labels import wrap
 from analysis.results import MushraTask, PreferenceTask, Task
 
 
@@ -38,7 +39,7 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
     shared = all(task.order == tasks[0].order for task in tasks)
 
     angle = max(_angle(task.order, slot) for task in tasks)
-    room = LINE if angle else max(1, int(slot / CHARACTER_WIDTH) - 1)
+    room = LINE_CHARACTERS if angle else max(1, int(slot / CHARACTER_WIDTH) - 1)
     labels = [distinct_labels(task.order, room) for task in tasks]
     line = max((len(s) for names in labels for n in names for s in n.split("\n")), default=0)
     label_height = 0.25 + math.sin(math.radians(angle)) * 0.9 * CHARACTER_WIDTH * line
@@ -79,7 +80,7 @@ def _angle(names: Sequence[str], slot: float) -> int:
         if all(len(line) <= room for line in lines):
             return 0
     # Slanted names of two lines would run into each other.
-    return 45 if longest <= LINE else 90
+    return 45 if longest <= LINE_CHARACTERS else 90
 
 
 def _label_bands(axes: Axes, bands: Sequence[str]) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.figures.axes import (
-    FACTOR_NAMES,
     colour,
     distinct_labels,
     draw_boxes,
@@ -15,6 +14,7 @@ from analysis.figures.axes import (
     value_axis,
 )
 from analysis.figures.style import COLOURS, MARKERS
+from analysis.labels import FACTOR_NAMES
 from analysis.results import MushraTask, Task
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.

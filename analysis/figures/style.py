@@ -5,7 +5,6 @@ when it draws.
 """
 
 import io
-import textwrap
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
@@ -104,24 +103,6 @@ def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:
         paths.append(folder / f"{name}.{suffix}")
         paths[-1].write_bytes(content)
     return paths
-
-
-def wrap(name: str, width: int, lines: int = 2) -> str:
-    """Break a name into lines. One that is still too long loses its middle, not its end."""
-    name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
-    if len(name) > width * lines:
-        half = (width * lines - 1) // 2
-        name = f"{name[:half]}…{name[-half:]}"
-    for room in range(width, width * lines + 1):
-        # textwrap breaks after hyphens but not after underscores.
-        pieces = textwrap.wrap(name.replace("_", "-"), room)
-        if len(pieces) <= lines:
-            break
-    broken, rest = [], name
-    for piece in pieces:
-        broken.append(rest[: len(piece)])
-        rest = rest[len(piece) :].lstrip()
-    return "\n".join(broken)
 
 
 @cache

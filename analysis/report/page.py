@@ -8,9 +8,9 @@ from typing import Any
 
 import jinja2
 
-from analysis.figures.names import file_stems
 from analysis.figures.overview import overview
-from analysis.figures.style import COLOURS, INK, figure_style, render, undrawable, wrap
+from analysis.figures.style import COLOURS, INK, figure_style, render, undrawable
+from analysis.labels import file_stems, wrap
 from analysis.report.findings import findings
 from analysis.report.method import GAP, method_paragraph
 from analysis.report.sections import Block, Folded, Plot, task_sections

@@ -8,7 +8,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from analysis.figures import diagnostics, grids, scores
-from analysis.figures.axes import FACTOR_NAMES
+from analysis.labels import FACTOR_NAMES
 from analysis.names import count, listing, natural_order, quoted
 from analysis.report import tabulate
 from analysis.report.findings import controls

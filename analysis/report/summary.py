@@ -2,7 +2,7 @@
 
 import textwrap
 
-from analysis.figures.style import wrap
+from analysis.labels import printable, wrap
 from analysis.names import listing
 from analysis.report.findings import findings
 from analysis.report.page import font_notes
@@ -43,7 +43,10 @@ def _table(task: MushraTask | PreferenceTask) -> list[str]:
 
 def _fill(text: str, prefix: str) -> str:
     # A name must not be able to send control codes to the terminal.
-    printable = "".join(character if character.isprintable() else " " for character in text)
     return textwrap.fill(
-        printable, _WIDTH, initial_indent=prefix, subsequent_indent="  ", break_on_hyphens=False
+        printable(text),
+        _WIDTH,
+        initial_indent=prefix,
+        subsequent_indent="  ",
+        break_on_hyphens=False,
     )

@@ -5,8 +5,7 @@ from dataclasses import astuple
 
 import pandas as pd
 
-from analysis.figures.axes import FACTOR_NAMES
-from analysis.figures.diagnostics import measure_name
+from analysis.labels import FACTOR_NAMES, measure_name
 from analysis.names import natural_order
 from analysis.report.wording import TEST_NAMES, freedom, p_value, percent, term_name
 from analysis.results import MushraTask, PreferenceTask, Task

@@ -1,6 +1,6 @@
 """Statistics as papers write them."""
 
-from analysis.figures.axes import FACTOR_NAMES
+from analysis.labels import FACTOR_NAMES
 from analysis.results import Omnibus
 from analysis.stats.anova import Effect
 from analysis.stats.conventions import ALPHA

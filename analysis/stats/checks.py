@@ -35,9 +35,8 @@ class Agreement:
 
 def residuals(ratings: pd.DataFrame) -> Floats:
     """Scores less the mean of their stimulus and their listener's offset, in rising order."""
-    deviations = ratings["score"] - ratings.groupby(["item", "condition"])["score"].transform(
-        "mean"
-    )
+    means = ratings.groupby(["item", "condition"])["score"].transform("mean")
+    deviations = ratings["score"] - means
     return np.sort(deviations - deviations.groupby(ratings["listener"]).transform("mean"))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from benchmarks.papers import ambient_phase, ambient_spectrum, f0, unequal, weighted_pca
-from benchmarks.papers.recordings import Recordings
+from benchmarks.recordings import Recordings
 from stimuli_gen.errors import StimulusError
 
 EXPERIMENTS = {

@@ -6,17 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from benchmarks.papers.findings import (
-    DB_TOLERANCE,
-    Claim,
-    Findings,
-    count,
-    everywhere,
-    number,
-    span,
-)
-from benchmarks.papers.recordings import Recordings
+from benchmarks.markdown import number
+from benchmarks.papers.findings import DB_TOLERANCE, Claim, Findings, count, everywhere, span
 from benchmarks.papers.single_frame import frame_grid, frame_scenes, means, measured, separate
+from benchmarks.recordings import Recordings
 from stimuli_gen.extraction import Parts
 from stimuli_gen.mixing import Scene
 

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from benchmarks.markdown import number
 from benchmarks.papers.findings import (
     DB_TOLERANCE,
     ICC_TOLERANCE,
@@ -14,10 +15,8 @@ from benchmarks.papers.findings import (
     count,
     everywhere,
     listed,
-    number,
     span,
 )
-from benchmarks.papers.recordings import RATE, Recordings
 from benchmarks.papers.single_frame import (
     GAMMAS,
     KS,
@@ -27,6 +26,7 @@ from benchmarks.papers.single_frame import (
     means,
     measured,
 )
+from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import extract, mix
 from stimuli_gen.measures import component_measures
 from stimuli_gen.mixing import combine

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from benchmarks.markdown import number
 from benchmarks.papers.findings import (
     DB_TOLERANCE,
     PERCENT_TOLERANCE,
@@ -15,11 +16,10 @@ from benchmarks.papers.findings import (
     count,
     everywhere,
     listed,
-    number,
     span,
 )
-from benchmarks.papers.recordings import RATE, Recordings
 from benchmarks.papers.single_frame import GAMMAS, means, measured
+from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import mix
 from stimuli_gen.design import MethodChoice
 from stimuli_gen.extraction import extract_each

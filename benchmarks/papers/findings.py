@@ -1,23 +1,20 @@
 """What an experiment found, as Markdown and as plots."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.figures.names import file_stems
 from analysis.figures.style import COLUMN_WIDTH, MARKERS, figure_style, save_figure
+from analysis.labels import file_stems
 from analysis.objective import write_objective
-from analysis.tables import decimals
+from benchmarks.markdown import markdown_table, number
 
 # How near a published number ours must be to agree with it.
 DB_TOLERANCE = 1.0
 ICC_TOLERANCE = 0.1
 PERCENT_TOLERANCE = 5.0
-
-number = decimals(2)
 
 
 @dataclass(frozen=True)
@@ -64,10 +61,6 @@ class Findings:
                 axes.grid()
                 figure.legend(loc="outside lower center", ncols=3)
                 save_figure(figure, folder, stems[title])
-
-
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def listed(values: pd.Series) -> str:

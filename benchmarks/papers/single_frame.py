@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from benchmarks.papers.recordings import RATE, Recordings
+from benchmarks.recordings import RATE, Recordings
 from stimuli_gen.extraction import Parts, extract
 from stimuli_gen.measures import component_measures
-from stimuli_gen.measures.signals import COMPONENTS
+from stimuli_gen.measures.framing import COMPONENTS
 from stimuli_gen.methods import METHODS, Block
 from stimuli_gen.mixing import Scene, combine
 from stimuli_gen.transform import Transform

@@ -8,8 +8,8 @@ import pandas as pd
 
 from benchmarks.papers.ambient_spectrum import EXISTING, METHODS, PROPOSED
 from benchmarks.papers.findings import ICC_TOLERANCE, Claim, Findings, everywhere, listed, span
-from benchmarks.papers.recordings import Recordings
 from benchmarks.papers.single_frame import FRAME, diffuse, frame_pairs, means, measured, separate
+from benchmarks.recordings import Recordings
 from stimuli_gen.mixing import combine
 
 K, GAMMA = 2, 0.5

@@ -11,10 +11,9 @@ from mushra.steps.kind import Body, Draft, Json, Kind, Response, Step, View, aud
 from mushra.study import Study
 from mushra.study.flow import HeadphoneCheck
 from stimuli_gen.audio import wav_bytes
-from stimuli_gen.huggins import RATE, huggins_trial
+from stimuli_gen.huggins import BURSTS, RATE, huggins_trial
 
 ROUNDS = 6
-BURSTS = 3
 
 
 class Guesses(Body):

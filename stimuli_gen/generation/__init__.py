@@ -1,7 +1,8 @@
 """Writing a study's stimuli and their manifest.
 
-`planning` turns a design into a plan for each item, of the kind in `pae_items` or `file_items`.
+`planning` turns a design into an `item_plan` for each item, as `pae_items` or `file_items` has it.
 `making` turns a plan into bytes, `workers` does that on all cores, and `folder` alone writes.
+`run` puts these together.
 """
 
 from stimuli_gen.generation.run import Generated, endangered, generate

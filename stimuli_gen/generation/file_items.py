@@ -11,10 +11,11 @@ from stimuli_gen import alignment, anchors, limits
 from stimuli_gen.audio import open_audio, read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem, ItemsDesign
 from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.generation import plan
-from stimuli_gen.generation.plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
+from stimuli_gen.generation import item_plan
+from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.loudness import loudness
-from stimuli_gen.manifest import Note, Role
+from stimuli_gen.manifest import Role
+from stimuli_gen.notes import Note
 from stimuli_gen.signals import amplitude, decibels, excerpt, is_clipped, is_silent, peak, resample
 
 # Codecs add up to a few frames of up to 2048 samples; a greater difference is another recording.
@@ -182,9 +183,9 @@ def _plan(
     rate = design.rate or min(max(highest_rate, limits.MIN_RATE), limits.MAX_RATE)
     channels = max(source.channels for source in sources.values())
     for anchor in item.anchors:
-        plan.check_lowpass_anchor(anchor, min(rate, sources[REFERENCE].rate))
+        item_plan.check_lowpass_anchor(anchor, min(rate, sources[REFERENCE].rate))
 
-    notes = plan.source_notes(sources, rate) + plan.length_notes(seconds)
+    notes = item_plan.source_notes(sources, rate) + item_plan.length_notes(seconds)
     notes += [
         Note("note", f"{condition} is mono, and is played in both channels.", condition)
         for condition, source in sources.items()
@@ -202,7 +203,7 @@ def _plan(
         frames=max(1, round(seconds * rate)),
         sources=sources,
         slots=[
-            Slot(task, name, role, plan.settings_hash(common, name, hashes.get(name)))
+            Slot(task, name, role, item_plan.settings_hash(common, name, hashes.get(name)))
             for task in design.tasks
             for name, role in roles
         ],

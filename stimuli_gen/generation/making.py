@@ -10,8 +10,9 @@ from functools import cache
 from pathlib import Path
 
 from stimuli_gen.audio.writing import FULL_SCALE, wav_bytes, wav_samples
-from stimuli_gen.generation.plan import ItemPlan, Rendering, Slot
-from stimuli_gen.manifest import ItemRecord, Note, Recipe, Stimulus, listing
+from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Slot
+from stimuli_gen.manifest import ItemRecord, Recipe, Stimulus
+from stimuli_gen.notes import Note, listing
 from stimuli_gen.signals import amplitude, energy, is_silent, peak
 from stimuli_gen.similarity import same_audio
 

@@ -22,12 +22,13 @@ from stimuli_gen.design import (
 )
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.extraction import extract_each
-from stimuli_gen.generation import plan
-from stimuli_gen.generation.plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
+from stimuli_gen.generation import item_plan
+from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.loudness import loudness
-from stimuli_gen.manifest import Note, Role, listing
+from stimuli_gen.manifest import Role
 from stimuli_gen.measures import component_measures
 from stimuli_gen.mixing import Scene
+from stimuli_gen.notes import Note, listing
 from stimuli_gen.scenes import PreparedPair, pair_frames, prepare_pair, usable_seconds
 from stimuli_gen.signals import decibels, peak
 
@@ -132,7 +133,7 @@ def _usable_part(design: PaeDesign, survey: Survey) -> PaeDesign:
     for anchor in design.anchors:
         with survey.collecting():
             if anchor != MIXTURE:
-                plan.check_lowpass_anchor(anchor, design.rate)
+                item_plan.check_lowpass_anchor(anchor, design.rate)
             usable_anchors.append(anchor)
     for choice in design.methods:
         with survey.collecting():
@@ -169,19 +170,19 @@ def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) ->
         for condition in (REFERENCE, *design.anchors):
             role: Role = "reference" if condition == REFERENCE else "anchor"
             heard = None if condition == MIXTURE else component
-            settings = plan.settings_hash(scene, condition, heard)
+            settings = item_plan.settings_hash(scene, condition, heard)
             yield Slot(task, condition, role, settings, component=heard)
         for choice in design.methods:
             name = PureWindowsPath(choice.name).name  # of `folder/file.py:function`, which may move
             parameters = dict(choice.parameters)
             method = [name, fingerprints[choice.name], parameters, design.blind]
-            settings = plan.settings_hash(scene, choice.label, component, method)
+            settings = item_plan.settings_hash(scene, choice.label, component, method)
             yield Slot(
                 task,
                 choice.label,
                 "system",
                 settings,
-                code=f"{plan.REVISION}.{methods.VERSION}",
+                code=f"{item_plan.REVISION}.{methods.VERSION}",
                 component=component,
                 method=name,
                 parameters=parameters,
@@ -190,7 +191,9 @@ def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) ->
 
 
 def _notes(pair: Pair, sources: dict[str, Source], rate: int, frames: int) -> list[Note]:
-    notes = plan.source_notes(sources, rate, "the {} source") + plan.length_notes(frames / rate)
+    notes = item_plan.source_notes(sources, rate, "the {} source") + item_plan.length_notes(
+        frames / rate
+    )
     if sources["primary"].channels == 2:
         notes.append(Note("note", "the primary source is mixed down to mono.", "primary"))
     if pair.keep_stereo and sources["ambient"].channels == 1:

@@ -7,8 +7,8 @@ from stimuli_gen import limits
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.file_items import plan_file_items
+from stimuli_gen.generation.item_plan import ItemPlan, Survey
 from stimuli_gen.generation.pae_items import plan_pae_items
-from stimuli_gen.generation.plan import ItemPlan, Survey
 
 
 class TooLargeError(StimulusError):

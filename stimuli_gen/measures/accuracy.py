@@ -7,7 +7,7 @@ of the method. Arguments have shape (2, frames, samples); power ratios have shap
 
 import numpy as np
 
-from stimuli_gen.measures.signals import Floats, divide, energy
+from stimuli_gen.measures.framing import Floats, divide, energy
 
 # An error 120 dB below the signal is the rounding of single precision, and counts as none.
 ROUNDING = 1e-12

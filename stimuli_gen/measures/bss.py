@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
-from stimuli_gen.measures.signals import (
+from stimuli_gen.measures.framing import (
     Component,
     Components,
     Floats,
     channels_of,
     check_component,
-    decibels,
     divide,
     energy,
+    power_db,
     true_channels,
 )
 
@@ -52,7 +52,7 @@ class BssEval:
         explained = np.array([self._sources.energy_within(spectrum) for spectrum in spectra])
 
         def ratio(wanted: Floats, unwanted: Floats) -> float | None:
-            values = decibels(divide(wanted, np.where(unwanted > _RESOLUTION * total, unwanted, 0)))
+            values = power_db(divide(wanted, np.where(unwanted > _RESOLUTION * total, unwanted, 0)))
             return float(values.mean()) if np.isfinite(values).all() else None
 
         return {

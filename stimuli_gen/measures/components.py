@@ -5,14 +5,14 @@ from numpy.typing import ArrayLike
 
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.measures.accuracy import ambient_ratios, primary_ratios
-from stimuli_gen.measures.signals import (
+from stimuli_gen.measures.framing import (
     Component,
     Components,
     Floats,
     channels_of,
     check_component,
     cut,
-    decibels,
+    power_db,
     true_channels,
 )
 from stimuli_gen.measures.spatial import spatial_cues
@@ -57,7 +57,7 @@ def frame_measures(
     cues = spatial_cues(frames, rate)
     if component == "ambient":
         del cues["ictd"]  # diffuse sound has no direction
-    return {name: decibels(ratio.mean(axis=0)) for name, ratio in ratios.items()} | cues
+    return {name: power_db(ratio.mean(axis=0)) for name, ratio in ratios.items()} | cues
 
 
 def mean_of_frames(measures: dict[str, Floats]) -> dict[str, float | None]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stimuli_gen.measures.signals import Floats, decibels, divide, energy
+from stimuli_gen.measures.framing import Floats, divide, energy, power_db
 
 # The paper sets no limit on the lag. Beyond a millisecond, a delay no longer moves a source.
 LONGEST_LAG_SECONDS = 0.001
@@ -30,6 +30,6 @@ def spatial_cues(frames: Floats, rate: float) -> dict[str, Floats]:
     icc = np.minimum(divide(correlations.max(axis=0), np.sqrt(energies).prod(axis=0)), 1)
     return {
         "icc": icc,
-        "icld": decibels(divide(energies[1], energies[0])),
+        "icld": power_db(divide(energies[1], energies[0])),
         "ictd": np.where(np.isnan(icc), np.nan, 1000 * lags[correlations.argmax(axis=0)] / rate),
     }

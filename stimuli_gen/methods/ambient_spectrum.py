@@ -42,16 +42,18 @@ def ames(
     The upper bound |BC| / (k − 1) spreads the steps ever wider as k nears 1, so within `centre`
     the bound for k = 1 holds too. `centre=1` is the paper's rule.
     """
-    pair = Pair.of(block)
-    rho, top = pair.rho, 1 / (1 - pair.rho + TINY)
-    if np.any(central := pair.within(centre)):
-        bound = (1 + rho) * pair.largest_magnitude / (np.abs(pair.v) + TINY)
+    channels = Channels.of(block)
+    rho, top = channels.rho, 1 / (1 - channels.rho + TINY)
+    if np.any(central := channels.within(centre)):
+        bound = (1 + rho) * channels.largest_magnitude / (np.abs(channels.v) + TINY)
         top = np.where(central, np.minimum(top, (bound - 1) / np.maximum(2 * rho, 1)), top)
     spacing = top / (steps - 1)
-    exact = pair.excess(pair.x1 - pair.g1 * sparsest_source(block))
+    exact = channels.excess(channels.x1 - channels.g1 * sparsest_source(block))
     below = np.clip(np.floor(divide(exact, spacing)), 0, steps - 2)
-    a1, other = (pair.ambience(d * spacing) for d in (below, below + 1))
-    return pair.source(np.where(np.abs(pair.x1 - other) < np.abs(pair.x1 - a1), other, a1))
+    a1, other = (channels.ambience(d * spacing) for d in (below, below + 1))
+    return channels.source(
+        np.where(np.abs(channels.x1 - other) < np.abs(channels.x1 - a1), other, a1)
+    )
 
 
 def sparsest_source(block: Block) -> np.ndarray:
@@ -77,13 +79,13 @@ def on_phase_grid(
     |P1| has one minimum on the circle, so the best phase is one of the two beside the exact one.
     So has |A|, which is the cost in the bins marked `least_ambience`.
     """
-    pair = Pair.of(block)
-    exact = np.angle(pair.x1 - pair.g1 * source)
+    channels = Channels.of(block)
+    exact = np.angle(channels.x1 - channels.g1 * source)
     below = np.floor((exact + np.pi) * steps / (2 * np.pi))
     phasors = (_phasor(2 * np.pi * d / steps - np.pi) for d in (below, below + 1))
-    a1, other = (pair.magnitude(w) * w for w in phasors)
-    goal = np.where(least_ambience, 0, pair.x1)
-    return pair.source(np.where(np.abs(goal - other) < np.abs(goal - a1), other, a1))
+    a1, other = (channels.magnitude(w) * w for w in phasors)
+    goal = np.where(least_ambience, 0, channels.x1)
+    return channels.source(np.where(np.abs(goal - other) < np.abs(goal - a1), other, a1))
 
 
 @spectral(uses=("k",))
@@ -93,12 +95,12 @@ def apex(block: Block, *, centre: Centre = CENTRE) -> np.ndarray:
     The first rule grows without limit as k nears 1, so the centre reaches from 1/`centre` to
     `centre`. `centre=1` is the paper's rule.
     """
-    pair = Pair.of(block)
-    central = pair.within(centre)
+    channels = Channels.of(block)
+    central = channels.within(centre)
     if np.all(central):
         return block.along
-    inverse = divide(1, np.abs(pair.x1))
-    source = pair.x1 * ((1 - pair.magnitude(pair.x1 * inverse) * inverse) / pair.g1)
+    inverse = divide(1, np.abs(channels.x1))
+    source = channels.x1 * ((1 - channels.magnitude(channels.x1 * inverse) * inverse) / channels.g1)
     if np.any(central):
         np.copyto(source, block.along, where=central)
     return source
@@ -110,14 +112,14 @@ def apeu(block: Block, *, seed: Annotated[int, Between(0)] = 1) -> np.ndarray:
 
     Near k = 1 half of all phases need an unbounded ambience, so its magnitude is limited.
     """
-    pair = Pair.of(block)
+    channels = Channels.of(block)
     random = block.state.setdefault("random", np.random.default_rng(seed))
-    w = _phasor(random.uniform(-np.pi, np.pi, pair.x1.shape).astype(np.float32))
-    return pair.source(np.minimum(pair.magnitude(w), pair.largest_magnitude) * w)
+    w = _phasor(random.uniform(-np.pi, np.pi, channels.x1.shape).astype(np.float32))
+    return channels.source(np.minimum(channels.magnitude(w), channels.largest_magnitude) * w)
 
 
 @dataclass(frozen=True)
-class Pair:
+class Channels:
     """The channels as the paper has them: in phase, and the primary stronger in channel 1.
 
     `rho` is 1/k, from 0 to 1, and `v` is (X1 − k·X0) / k, so a hard pan needs no special case.
@@ -129,7 +131,7 @@ class Pair:
     v: np.ndarray
 
     @classmethod
-    def of(cls, block: Block) -> "Pair":
+    def of(cls, block: Block) -> "Channels":
         left = abs(block.g0) > abs(block.g1) * (1 + ROUNDING)
         # Swapping the channels turns `across` round, hence the minus.
         weaker, g1 = _either(left, -block.g1, block.g0), _either(left, block.g0, block.g1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from stimuli_gen.estimation import power
 from stimuli_gen.methods import pitch
-from stimuli_gen.methods.ambient_spectrum import Pair, Steps, on_phase_grid, sparsest_source
+from stimuli_gen.methods.ambient_spectrum import Channels, Steps, on_phase_grid, sparsest_source
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import Block
 from stimuli_gen.methods.parameters import Between
@@ -67,7 +67,7 @@ def _stands_out(block: Block, source: np.ndarray, prominence: float) -> np.ndarr
     wider the pan, so the bar rises with k; near the centre its single bins are erratic, so their
     neighbours count instead.
     """
-    rho, primary = Pair.of(block).rho, power(source)
+    rho, primary = Channels.of(block).rho, power(source)
     primary = rho * pitch.local_mean(primary, 3) + (1 - rho) * primary
     across = pitch.local_mean(power(block.across), 21)
     ambient = 0.8 * across + 0.2 * pitch.ambient_power(block, source)

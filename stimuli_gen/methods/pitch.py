@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stimuli_gen.estimation import divide, power
-from stimuli_gen.methods.ambient_spectrum import Pair, sparsest_source
+from stimuli_gen.methods.ambient_spectrum import Channels, sparsest_source
 from stimuli_gen.methods.base import Estimation, Mixture, in_memory
 from stimuli_gen.methods.blocks import Block, blocks
 from stimuli_gen.transform import Transform, window_at
@@ -81,8 +81,8 @@ def local_mean(values: np.ndarray, bins: int) -> np.ndarray:
 
 def ambient_power(block: Block, source: np.ndarray) -> np.ndarray:
     """The mean |A|² around each bin, if the primary is `source`."""
-    pair = Pair.of(block)
-    return local_mean(power(pair.x1 - pair.g1 * source), 9)
+    channels = Channels.of(block)
+    return local_mean(power(channels.x1 - channels.g1 * source), 9)
 
 
 def _templates(candidates: np.ndarray, frequencies: np.ndarray) -> np.ndarray:

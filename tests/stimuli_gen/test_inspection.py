@@ -58,7 +58,6 @@ def test_every_bad_file_of_an_item_is_listed_at_once(tmp_path):
         ("long.wav", "lasts 3.00 s"),
         ("lost.wav", "does not exist"),
     ]
-    assert_findings(inspect(design, deep=False), "error", in_headers)
     in_samples = [("nan.wav", "NaN"), ("silent.wav", "is silent")]
     assert_findings(inspect(design), "error", in_headers + in_samples)
 

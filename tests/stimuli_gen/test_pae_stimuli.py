@@ -14,7 +14,7 @@ from stimuli_gen.design import MethodChoice, PaeDesign, Pair
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.generation import generate
 from stimuli_gen.manifest import read_manifest
-from stimuli_gen.scenes import build_scene
+from stimuli_gen.scenes import prepare_pair
 from tests.stimuli_gen.recordings import RATE, choices, heard, noise, pae_design, save, tone
 
 STEP = 2.0**-23
@@ -67,7 +67,7 @@ def test_a_hum_at_another_rate_and_extreme_settings_follow_the_model(tmp_path):
 def test_stimuli_are_the_methods_outputs_at_one_gain(tmp_path, blind):
     design, out = pae_design(tmp_path, blind=blind), tmp_path / "out"
     manifest = generate(design, out).manifest
-    scene = build_scene(design, design.pairs[0], 2, 0.3)
+    scene = prepare_pair(design, design.pairs[0]).scene(2, 0.3)
     gain = 10 ** (manifest.items[ITEM].gain_db / 20)
     known = {} if blind else {"k": 2, "gamma": 0.3}
     expected = {n: extract(scene.mixture, RATE, n, **known) for n in ("pca", "apex")}

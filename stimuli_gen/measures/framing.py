@@ -69,6 +69,6 @@ def divide(numerator: Floats, denominator: Floats) -> Floats:
         return numerator / denominator
 
 
-def decibels(ratio: Floats) -> Floats:
+def power_db(ratio: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return 10 * np.log10(ratio)

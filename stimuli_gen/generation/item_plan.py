@@ -16,7 +16,8 @@ from stimuli_gen.audio import open_audio
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.design import LOWPASS_ANCHORS
 from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.manifest import Note, Role, listing
+from stimuli_gen.manifest import Role
+from stimuli_gen.notes import Note, listing
 
 # Raise this when a change in the code alters the stimuli, so that unrated ones are made again.
 REVISION = "1"
