@@ -84,7 +84,7 @@ def _convert(
     pages = [page for page in group.pages() if page.word("type") == "mushra"]
     root = root or find_root(config, (url for page in pages for url in audio_urls(page)))
     audio = AudioPaths(root, folder)
-    trials = convert_trials(pages, audio, training)
+    trials = convert_trials(pages, audio, training, top.word("testname"))
     if not trials.names:
         return {}
     keys, entries = convert_frame(group, audio)

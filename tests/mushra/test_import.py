@@ -23,7 +23,7 @@ AUDIO = [
 ]
 
 
-def trial(name, **keys):
+def trial(name, /, **keys):
     return {"type": "mushra", "id": name, "reference": "r.wav", "stimuli": {"c": "c.wav"}} | keys
 
 
@@ -235,6 +235,54 @@ def test_refusals_write_nothing(tmp_path, monkeypatch, text, options, says):
     result = mushra("import", "test.yaml", *options)
     assert (result.exit_code, snapshot(tmp_path)) == (1, before)
     assert says in result.stderr
+
+
+def test_a_sentence_that_holds_the_word_is_no_training_page(convert):
+    spoken = trial("b", name="She opened a dental practice in the village last spring.")
+    study, warnings = convert([A, spoken, trial("c", name="Part 1 of 3: Training")])
+    assert study.training_item_names == ["c"]
+    assert "'b'" not in warnings
+
+
+def test_a_first_page_that_speaks_of_training_is_pointed_out(convert):
+    first = trial("a", content="Use this page to practise with the sliders.")
+    study, warnings = convert([first, B])
+    assert not study.training
+    assert "'a' speaks of training" in warnings
+    for pages in ([first], [first, first], [B, first]):
+        assert "speaks of" not in convert(pages)[1]
+    assert "speaks of" not in convert([first, B], "--training", "none")[1]
+
+
+def test_the_waveform_is_shown_unless_it_is_turned_off(convert):
+    study, warnings = convert([trial("a", showWaveform=True), B, C])
+    assert (study.player.waveform, study.player.loop) == (True, False)
+    assert "cannot differ" not in warnings
+    assert not convert([trial("a", showWaveform=False)])[0].player.waveform
+
+
+def test_a_second_hidden_reference_is_not_made_a_system(convert):
+    stimuli = dict.fromkeys(["Hid_Ref", "my_hidden_copy", "bypass"], "r.wav") | {"ref": "x.wav"}
+    study, warnings = convert([trial("a", stimuli=stimuli)])
+    assert list(study.items["a"].conditions) == ["bypass", "ref"]
+    assert "'Hid_Ref' is the reference's file" in warnings
+
+
+def test_built_in_wording_does_not_contradict_the_pages(convert):
+    asked = dict.fromkeys("ab", "How wide is it?") | dict.fromkeys("cd", "How far away is it?")
+    pages = [trial(name, name=name.upper(), content=text) for name, text in asked.items()]
+    study, warnings = convert(json.dumps({"testname": "Rooms", "pages": pages}))
+    task = study.tasks["overall"]
+    assert (task.title, task.instructions) == ("Rooms", "Rate each version.")
+    assert {name: item.instructions for name, item in study.items.items()} == asked
+    assert "2 sets of pages have different instructions" in warnings
+    assert "sets of pages" not in convert(pages[:3])[1]
+
+
+def test_a_training_page_does_not_get_the_heading_of_the_others(convert):
+    study, _ = convert([trial("training", name="Try it"), trial("a", name="This counts")])
+    assert study.tasks["overall"].title == "Trial"
+    assert study.items["a"].title == "This counts"
 
 
 KEYS = st.sampled_from(sorted(set(re.findall(r"(\w+):", CONFIG))))
