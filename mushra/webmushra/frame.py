@@ -24,14 +24,15 @@ def convert_frame(group: Group, audio: AudioPaths) -> tuple[dict[str, Any], dict
         for kind in ("generic", "consent", "volume", "finish")
     }
     welcome = _welcome(group)
+    questions = convert_questions(kinds["finish"])
+    entries = _lead_in(kinds["finish"]) if questions else {}
     keys = {
         "instructions": _joined(welcome, headed=True),
         "consent": _consent(kinds["consent"]),
         "level": _level(kinds["volume"], audio),
-        "questions": convert_questions(kinds["finish"]),
-        "end": _end(kinds["finish"]),
+        "questions": questions,
+        "end": _end(kinds["finish"], content_is_shown=bool(entries)),
     }
-    entries = {}
     for page in kinds["generic"]:
         if not (wording := _wording([page])):
             page.warn("type", "This page has no text, and is left out.")
@@ -93,12 +94,25 @@ def _level(pages: list[Source], audio: AudioPaths) -> dict[str, Any] | bool:
     return keys or True
 
 
-def _end(pages: list[Source]) -> dict[str, Any]:
+def _lead_in(pages: list[Source]) -> dict[Source, Any]:
+    """`content` stood above the questionnaire. It stays there if other text can end the study."""
+    page, *others = pages
+    if not (text := page.markdown("content")):
+        return {}
+    if others or not page.markdown("popupContent"):
+        page.warn("content", "This text stood above the questionnaire, and now comes after it.")
+        return {}
+    return {page: present({"title": page.text("name"), "text": text})}
+
+
+def _end(pages: list[Source], *, content_is_shown: bool) -> dict[str, Any]:
     for page in pages:
         if page.flag("showResults"):
             page.warn("showResults", "`showResults` has no equivalent: scores are not shown again.")
         if not page.flag("writeResults", default=True):
             page.warn("writeResults", "`writeResults: false` has no equivalent: all is saved.")
+    if content_is_shown:
+        return present({"title": pages[0].text("name"), "text": pages[0].markdown("popupContent")})
     return _wording(pages)
 
 

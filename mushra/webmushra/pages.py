@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from mushra.study.tree import Keys, Series
@@ -56,7 +57,24 @@ def read_pages(entries: Series, log: Log) -> Group:
             log.warn(line, "`random` counts only as the first entry of a list, and is left out.")
         else:
             log.warn(line, "This entry is not a page, and is left out.")
+    if not group.shuffled:
+        _report_introductions(entries, log)
     return group
+
+
+def _report_introductions(entries: Series, log: Log) -> None:
+    """A page of text outlives the unconverted pages that it announces."""
+    for (before, line), (after, _) in pairwise(zip(entries, entries.lines, strict=True)):
+        following = _types(after)
+        announces = _types(before) == {"generic"}
+        if announces and following - set(KNOWN_TYPES) and "mushra" not in following:
+            log.warn(line, "What follows this page is left out. Check that its text still fits.")
+
+
+def _types(entry: Any) -> set[str]:
+    if isinstance(entry, Series):
+        return {kind for each in entry for kind in _types(each)}
+    return {str(entry.get("type")).strip()} if isinstance(entry, Keys) else set()
 
 
 def label(page: Source) -> str:

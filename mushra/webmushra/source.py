@@ -1,5 +1,6 @@
 """A configuration's keys, read so that none is passed over in silence."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,6 +10,16 @@ from mushra.study.fields import NO, YES
 from mushra.study.problems import Problem, listing
 from mushra.study.tree import Keys
 from mushra.webmushra.markdown import losses, to_markdown, to_text
+
+# What webMUSHRA's texts tell listeners to do, and why it cannot be done here.
+_OUTDATED = {
+    r"\b(?:send|submit|download)\w* (?:\w+ ){0,2}(?:results|responses|answers|ratings)\b": (
+        "each trial is saved at once, even if a listener stops partway"
+    ),
+    r"\bprevious\W{0,2} button\b|\b(?:go back|return) to (?:\w+ )?previous\b": (
+        "a saved trial is final"
+    ),
+}
 
 
 class Log:
@@ -59,6 +70,10 @@ class Source:
         return word in (*YES, "1") or (default and word not in (*NO, "0"))
 
     def markdown(self, key: str) -> str:
+        words = to_text(self.word(key))
+        for pattern, why in _OUTDATED.items():
+            if found := re.search(pattern, words, re.IGNORECASE):
+                self.warn(key, f"`{key}` says '{found[0]}', but here {why}. Reword it.")
         return self._converted(key, to_markdown)
 
     def text(self, key: str) -> str:
@@ -66,8 +81,13 @@ class Source:
 
     def close(self, reasons: dict[str, str] | None = None) -> None:
         """`reasons` says why a key that webMUSHRA knows is not needed."""
+        spellings = {key.casefold(): key for key in self._read}
         for key in self.keys:
-            if key not in self._read:
+            if key in self._read:
+                continue
+            if proper := spellings.get(key.casefold()):
+                self.warn(key, f"`{key}` is left out: webMUSHRA, too, reads only `{proper}`.")
+            else:
                 reason = (reasons or {}).get(key)
                 why = f": {reason}" if reason else ""
                 self.warn(key, f"`{key}` has no equivalent and is left out{why}.")

@@ -58,7 +58,8 @@ def test_the_imported_study_is_served_as_it_was_configured(tmp_path, convert):
     orders = set()
     for _ in range(6):
         listener = Listener(app).start()
-        steps = listener.advance(8)
+        *steps, lead_in = listener.advance(9)
+        assert lead_in["html"].strip() == "<p>Thanks!</p>"
         assert [step["kind"] for step in steps[:4]] == ["consent", "level", "mushra", "page"]
         assert steps[2]["training"]
         assert steps[3]["title"] == "Ready?"
@@ -83,7 +84,7 @@ def test_wording_and_questions(convert):
     assert "- your age\n\nSee [our policy](https://example.org/privacy)." in study.consent.text
     assert study.level.text == "Make it comfortable."
     assert study.tasks["overall"].instructions == "Rate the *overall* quality."
-    assert study.end.text == "Thanks!\n\nYou may close this tab."
+    assert study.end.text == "You may close this tab."
     age, trained, *_ = study.questions
     assert (age.label, age.min, age.max, age.default, age.when) == ("Age:", 16, 99, "25", "after")
     assert [(each.value, each.label) for each in trained.choices] == [("1", "Yes"), ("0", "No")]
@@ -283,6 +284,42 @@ def test_a_training_page_does_not_get_the_heading_of_the_others(convert):
     study, _ = convert([trial("training", name="Try it"), trial("a", name="This counts")])
     assert study.tasks["overall"].title == "Trial"
     assert study.items["a"].title == "This counts"
+
+
+def test_a_finish_page_with_one_text_keeps_it_for_the_end(convert):
+    finish = page("finish", "Bye", questionnaire=[{"type": "text", "name": "city"}])
+    study, warnings = convert([A, finish])
+    assert (study.end.text, study.order.sequence) == ("Bye", [])
+    assert "now comes after it" in warnings
+    study, warnings = convert([A, page("finish", "Bye", popupContent="Saved")])
+    assert study.end.text == "Bye\n\nSaved"
+    assert "now comes after it" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("Nothing is kept until you press <b>Send</b> Results.", "'Send Results', but here each"),
+        ("You may quit before submitting your answers.", "even if a listener stops partway"),
+        ('The "Previous" button undoes a slip.', "a saved trial is final"),
+        ("We send you a voucher. Previous results are online.", None),
+    ],
+)
+def test_promises_that_no_longer_hold_are_pointed_out(convert, text, says):
+    _, warnings = convert([page("consent", text, mustConsent=True), A])
+    assert says in warnings if says else "Reword" not in warnings
+
+
+def test_a_key_in_the_wrong_case_is_told_from_one_without_an_equivalent(convert):
+    _, warnings = convert([A, page("finish", "Bye", popupcontent="Saved")])
+    assert "reads only `popupContent`" in warnings
+
+
+def test_the_introduction_to_a_page_that_is_left_out_is_named(convert):
+    text, other = page("generic", "Next"), {"type": "bs1116"}
+    says = "What follows this page is left out"
+    assert says in convert([A, text, ["random", other, other]])[1]
+    assert says not in convert([text, ["random", other, A], ["random", text, other]])[1]
 
 
 KEYS = st.sampled_from(sorted(set(re.findall(r"(\w+):", CONFIG))))
