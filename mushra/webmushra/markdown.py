@@ -27,13 +27,18 @@ _ABSOLUTE = re.compile(r" *(https?://|mailto:)", re.IGNORECASE)
 def to_markdown(html: str) -> str:
     """Markdown cannot mark every stretch of text, so what would show as stray signs is given up."""
     words = _letters(html)
-    for tags in (_KEPT, _KEPT - _EMPHASIS, {"p", "div", "br"}):
+    for converter, tags in (
+        (_Converter(), _KEPT),
+        (_WordsConverter(), _KEPT),
+        (_Converter(), _KEPT - _EMPHASIS),
+        (_Converter(), {"p", "div", "br"}),
+    ):
         try:
-            markdown = _tidy(_Converter().convert(f"<div>{_clean(html, tags)}</div>"))
+            markdown = _tidy(converter.convert(f"<div>{_clean(html, tags)}</div>"))
         except RecursionError:
             continue
         if _letters(to_html(markdown) or "") == words:
-            return markdown
+            return _without_needless_escapes(markdown)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", to_text(html))
 
 
@@ -60,11 +65,16 @@ class _Converter(MarkdownConverter):
             table_infer_header=True,
         )
 
+    def marked(self, text: str, sign: str) -> str:
+        """Line by line, as people wrap several paragraphs in one <b>."""
+        line = r"(?m)^([^\S\n]*)(\S.*?)([^\S\n]*\\?)$(?<!^\\)"
+        return re.sub(line, rf"\1{sign}\2{sign}\3", text)
+
     def convert_b(self, el: Any, text: str, parent_tags: set[str]) -> str:
-        return _marked(text, "**")
+        return self.marked(text, "**")
 
     def convert_em(self, el: Any, text: str, parent_tags: set[str]) -> str:
-        return _marked(text, "*")
+        return self.marked(text, "*")
 
     def convert_p(self, el: Any, text: str, parent_tags: set[str]) -> str:
         """People part their paragraphs with an empty one, too."""
@@ -76,9 +86,24 @@ class _Converter(MarkdownConverter):
     convert_i = convert_em
 
 
-def _marked(text: str, sign: str) -> str:
-    """Line by line, as people wrap several paragraphs in one <b>."""
-    return re.sub(r"(?m)^([^\S\n]*)(\S.*?)([^\S\n]*\\?)$(?<!^\\)", rf"\1{sign}\2{sign}\3", text)
+class _WordsConverter(_Converter):
+    """Markdown cannot emphasise a sign that touches a word outside, as is usual in Chinese."""
+
+    def marked(self, text: str, sign: str) -> str:
+        return re.sub(r"[^\W_](?:.*[^\W_])?", rf"{sign}\g<0>{sign}", text)
+
+
+def _without_needless_escapes(markdown: str) -> str:
+    """The owner edits this text, and few signs mean anything in the middle of a line."""
+    shown = to_html(markdown)
+    for sign in sorted(set(re.findall(r"\\([^\\\n])", markdown))):
+        # A line that starts like a list keeps its escape, without keeping the others.
+        for kept in (r"\\\\", r"\\\\|^\d*\\[-.)]"):
+            plain = re.sub(rf"(?m)({kept})|\\({re.escape(sign)})", r"\1\2", markdown)
+            if to_html(plain) == shown:
+                markdown = plain
+                break
+    return markdown
 
 
 def _clean(html: str, tags: set[str]) -> str:
@@ -102,6 +127,8 @@ def _letters(html: str) -> str:
 def _tidy(markdown: str) -> str:
     """Two line breaks make a paragraph, and one at a paragraph's edge is nothing."""
     markdown = re.sub(r"\\\n(?: *\\\n)+ *|\\\n *\n", "\n\n", markdown + "\n\n")
+    if "```" not in markdown:
+        markdown = re.sub(r"(?<=\S) {2,}(?=\S)", " ", markdown)
     lines = [line.rstrip() for line in markdown.split("\n") if line.strip() != "\\"]
     lines = [wrapped for line in lines for wrapped in _wrap(re.sub(r" +\\$", r"\\", line))]
     return re.sub(r"\n{3,}", "\n\n", re.sub(r"(?<=\\\n) (?=\S)", "", "\n".join(lines))).strip()

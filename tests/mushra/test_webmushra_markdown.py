@@ -20,7 +20,8 @@ def shown(html):
         ("<br>a <br> b<p></p>c", "<p>a<br>b</p><p>c</p>"),
         ("<b>a<br><br>b</b>", "<p><strong>a</strong></p><p><strong>b</strong></p>"),
         ("<b> a </b><br><i>b</i>", "<p><strong>a</strong><br><em>b</em></p>"),
-        ("<b>Note:</b>listen", "<p>Note:listen</p>"),
+        ("<b>Note:</b>listen", "<p><strong>Note</strong>:listen</p>"),
+        ("<b>先</b>按<b>“播放”</b>键", "<p><strong>先</strong>按“<strong>播放</strong>”键</p>"),
         ("1. a<br>2. b", "<p>1. a<br>2. b</p>"),
         ("*a* _b_ # c < d", "<p>*a* _b_ # c &lt; d</p>"),
         ("&lt;script&gt;", "<p>&lt;script&gt;</p>"),
@@ -36,6 +37,20 @@ def shown(html):
 )
 def test_what_listeners_see(html, expected):
     assert shown(html) == expected
+
+
+@pytest.mark.parametrize(
+    ("html", "markdown"),
+    [
+        ("Best = 100. Press [Next] - or a_b & c", "Best = 100. Press [Next] - or a_b & c"),
+        ("1. Give it 100. Then stop", "1\\. Give it 100. Then stop"),
+        ("Use <b> both </b> ears", "Use **both** ears"),
+        ("*a* [b](https://example.org)", "\\*a\\* [b\\](https://example.org)"),
+        ("C:\\[x]", "C:\\\\[x]"),
+    ],
+)
+def test_signs_are_escaped_only_where_they_would_be_misread(html, markdown):
+    assert to_markdown(html) == markdown
 
 
 def test_a_link_keeps_its_target():
