@@ -15,6 +15,10 @@ _TEXT_KEY = re.compile(
     r" *:(?: +|$)",
     re.IGNORECASE,
 )
+# Any other key, such as a fork's or a stimulus's name, before plain text that holds ': '.
+# After a comma, that may be the next key between braces.
+_KEY_OF_TEXT_WITH_COLON = re.compile(r"((?: *- +)* *)\w[^:#]*: +(?=[\w<./][^#,]*?:(?: |$))")
+_OPEN_TAG = re.compile(r"<[a-zA-Z][^<>]*$")
 _ANY_KEY = re.compile(r" *(?:- +)*[a-z]\w* *:(?: |$)")
 _QUOTED = re.compile(
     r"""(?:"(?:[^"\\]|\\[\n "/\\nrtuUxN_])*+"|'(?:[^']|'')*+') *(?:#.*)?$""", re.MULTILINE
@@ -26,7 +30,7 @@ _TAG_OR_COMMENT = re.compile(r"(<[^<>]*>)|(?:^| )#(?!\d).*")
 
 
 def read_config(path: Path) -> Document:
-    lines = [re.sub(r"(?<=\S)\t+", " ", line.rstrip()) for line in read_text(path).split("\n")]
+    lines = list(map(_with_plain_spaces, read_text(path).split("\n")))
     text = "\n".join(lines)
     number = offset = 0
     mended: list[str] = []
@@ -38,10 +42,16 @@ def read_config(path: Path) -> Document:
     return parse_document(path, "\n".join(mended))
 
 
+def _with_plain_spaces(line: str) -> str:
+    """In place of tabs that do not indent a value, and of a non-breaking space after a key."""
+    line = re.sub(r"^([ -]*\w+:)\xa0", r"\1 ", line.rstrip())
+    return re.sub(r"(?<=\S)\t+", " ", line.expandtabs() if re.match(r"\s*#", line) else line)
+
+
 def _entry(lines: list[str], number: int, text: str, offset: int) -> tuple[int, str | None]:
     """How many lines the entry that starts here has, and the one line to put in their place."""
     line = lines[number]
-    if not (key := _TEXT_KEY.match(line)):
+    if not (key := _TEXT_KEY.match(line) or _KEY_OF_TEXT_WITH_COLON.match(line)):
         return 1, None
     value, depth = line[key.end() :], len(key[1])
     if quoted := _QUOTED.match(text, offset + key.end()):
@@ -54,7 +64,8 @@ def _entry(lines: list[str], number: int, text: str, offset: int) -> tuple[int, 
     if _PROPER.match(value) or (not value and (_QUOTED.fullmatch(below) or _PROPER.match(below))):
         return end - number, None
     # A key that is indented too far must give an error, not vanish into the text above it.
-    if _ANY_KEY.match(next((each for each in further if _uncommented(each)), "")):
+    following = next((each for each in further if _uncommented(each)), "")
+    if _ANY_KEY.match(following) and not _OPEN_TAG.search(value):
         return 1, None
     whole = " ".join(filter(None, map(_uncommented, [value, *further])))
     if whole in ("", "~", "null"):

@@ -135,6 +135,8 @@ def test_all_that_has_no_equivalent_is_named_with_its_line(convert):
         ("\tTabbed\t", "Tabbed"),
         ("|\n      name: kept\n      as typed", "name: kept as typed"),
         ("'One\n  two: three'", "One two: three"),
+        ('<p style="\n      color: red">Listen</p>', "Listen"),
+        ("Listen\n\t# a comment", "Listen"),
     ],
 )
 def test_not_quite_yaml(convert, typed, meant):
@@ -320,6 +322,33 @@ def test_the_introduction_to_a_page_that_is_left_out_is_named(convert):
     says = "What follows this page is left out"
     assert says in convert([A, text, ["random", other, other]])[1]
     assert says not in convert([text, ["random", other, A], ["random", text, other]])[1]
+
+
+def test_any_value_may_hold_a_colon(convert):
+    study, warnings = convert(
+        "author: Lab: acoustics\n"
+        "pages:\n"
+        "  - type: mushra\n"
+        "    id:\xa0a\n"
+        "    hint: Note: listen twice\n"
+        "      and then rate\n"
+        "    reference: r.wav  # was: old.wav\n"
+        "    stimuli:\n"
+        "      low rate: take 2: low.wav\n"
+    )
+    assert study.items["a"].reference.endswith("/r.wav")
+    assert study.items["a"].conditions["low rate"].endswith("/take 2: low.wav")
+    assert "line 5: `hint`" in warnings
+
+
+def test_keys_in_braces_may_run_over_several_lines(convert):
+    study, _ = convert(
+        "pages:\n"
+        "  - {type: mushra,\n"
+        "     reference: r.wav, stimuli: {\n"
+        "     low: l.wav, high: h.wav}}\n"
+    )
+    assert list(study.items["trial"].conditions) == ["low", "high"]
 
 
 KEYS = st.sampled_from(sorted(set(re.findall(r"(\w+):", CONFIG))))
