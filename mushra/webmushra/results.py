@@ -33,6 +33,11 @@ def export_results(project: Project) -> Exported:
     ratings, notes = _counted(project.ratings())
     if ratings["trial_comment"].notna().any():
         notes.append("Comments on a whole trial are only in the ordinary export.")
+    if ratings.duplicated(["listener", "task", "item", "condition"]).any():
+        notes.append(
+            "Some items were split into several trials, so a listener has the hidden reference and "
+            "the anchors more than once under one trial_id."
+        )
 
     test_id = study.test_id
     with suppress(StudyError):  # it may have been set since the last listener was served

@@ -50,7 +50,8 @@ def test_columns_and_values(tmp_path, start_app):
         scores = listener.scores_by_ear(step)
         comments = dict.fromkeys(scores, '=1+1, "dull"\nand thin')
         listener.save(step, {"scores": scores, "comments": comments, "seconds": 12.3456})
-    rows, _ = export(tmp_path)
+    rows, notes = export(tmp_path)
+    assert notes == ""
     assert list(rows[0]) == ["session_test_id", "zone", "age", "trial_id-2", *COLUMNS]
     assert {(*list(row.values())[:5], row["rating_time"]) for row in rows} == {
         ("codecs_2", "007", "31", "", "L001", "12346")
@@ -86,6 +87,7 @@ def test_several_tasks_are_analysed_to_the_same_figures(tmp_path, start_app):
 
     rows, notes = export(tmp_path)
     assert {row["session_test_id"] for row in rows} == {"A-B/timbre", "A-B/left/right"}
+    assert "more than once under one trial_id" in notes
     assert "L002 is left out" in notes
     assert "L006 is left out" in notes
     ours, theirs = figures(app.project.ratings()), figures(read_ratings(tmp_path / "mushra.csv"))
