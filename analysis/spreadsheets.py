@@ -36,12 +36,16 @@ def table_bytes(frame: pd.DataFrame, format: TableFormat) -> bytes:
     return text.encode("utf-8", errors="replace")
 
 
-def write_table(frame: pd.DataFrame, path: Path | str) -> None:
+def write_table(frame: pd.DataFrame, path: Path | str, *, unix_lines: bool = False) -> None:
     """Write the table in the format that the file's suffix names."""
     path = Path(path)
     if path.suffix.lower() not in _FORMATS:
         raise AnalysisError(f"{path}: end the file's name in .csv, .tsv or .xlsx.")
-    content = table_bytes(frame, _FORMATS[path.suffix.lower()])
+    format = _FORMATS[path.suffix.lower()]
+    content = table_bytes(frame, format)
+    if unix_lines and format != "xlsx":
+        # Afterwards, as Python's writer quotes only the characters of its own line end.
+        content = content.replace(b"\r\n", b"\n")
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
 

@@ -43,8 +43,8 @@ def command(
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
     from analysis.spreadsheets import write_table
+    from mushra.phrases import printable
     from mushra.project import Project
-    from mushra.study.problems import printable
     from mushra.webmushra.results import export_results
 
     if layout == "webmushra" and table != "ratings":
@@ -57,6 +57,6 @@ def command(
             click.echo(f"Note: {printable(note)}", err=True)
     else:
         frame, listener = project.table(table), "listener"
-    write_table(frame, out)
+    write_table(frame, out, unix_lines=layout == "webmushra")
     note_if_unserved(project)
     click.echo(f"Wrote {out} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

@@ -52,6 +52,7 @@ def test_columns_and_values(tmp_path, start_app):
         listener.save(step, {"scores": scores, "comments": comments, "seconds": 12.3456})
     rows, notes = export(tmp_path)
     assert notes == ""
+    assert b"\r" not in (tmp_path / "mushra.csv").read_bytes()
     assert list(rows[0]) == ["session_test_id", "zone", "age", "trial_id-2", *COLUMNS]
     assert {(*list(row.values())[:5], row["rating_time"]) for row in rows} == {
         ("codecs_2", "007", "31", "", "L001", "12346")
