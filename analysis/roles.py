@@ -53,6 +53,11 @@ def looks_like_anchor(name: str) -> bool:
     return bool(_ANCHOR.fullmatch(_bare(name)))
 
 
+def is_called_anchor(name: str) -> bool:
+    """Such a name outweighs the role `system`, which a study gives to anchors made elsewhere."""
+    return "anchor" in _bare(name) and looks_like_anchor(name)
+
+
 def reference_names(ratings: pd.DataFrame) -> list[str]:
     """The conditions that pass for the reference where they are rated, the commonest first."""
     names = list(filter(looks_like_reference, ratings["condition"].value_counts().index))
@@ -89,9 +94,7 @@ def find_roles(
             )
         reference = found[0] if found else None
     chosen |= {name for name in names if stated[name] == "anchor"}
-    # A study lists anchors that were made elsewhere among its systems.
-    unsure = [name for name in names if name in unstated or "anchor" in _bare(name)]
-    chosen |= {name for name in unsure if looks_like_anchor(name)}
+    chosen |= {*filter(looks_like_anchor, unstated), *filter(is_called_anchor, names)}
     others = [name for name in names if name != reference]
     if mid_anchor not in others:
         mid = [name for name in others if name in chosen and _is_mid_anchor(name)]

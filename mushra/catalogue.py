@@ -21,7 +21,7 @@ Clip = Path | bytes
 MAX_LEVEL_SECONDS = 30
 
 
-class Entry(NamedTuple):
+class Playable(NamedTuple):
     """A stimulus, with its id in the database."""
 
     id: int
@@ -56,14 +56,14 @@ class Catalogue:
         """`folder` holds the manifest of `stimuli`; `level` is a sound to set the volume by."""
         self.folder = folder.absolute()
         self.stimuli = dict(zip(ids, stimuli, strict=True))
-        self._items: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        self._items: dict[tuple[str, str], list[Playable]] = defaultdict(list)
         for number, stimulus in self.stimuli.items():
-            entry = Entry(number, stimulus.condition, stimulus.role, stimulus.rate)
+            entry = Playable(number, stimulus.condition, stimulus.role, stimulus.rate)
             self._items[stimulus.task, stimulus.item].append(entry)
         self._verified: dict[int, tuple[int, ...]] = {}
         self.level = self._level_sound(level)
 
-    def item(self, task: str, item: str) -> list[Entry]:
+    def item(self, task: str, item: str) -> list[Playable]:
         return self._items[task, item]
 
     def clip(self, number: int) -> Path:

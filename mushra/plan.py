@@ -9,7 +9,7 @@ from mushra.steps import KINDS, Draft, Step, trial_kind
 from mushra.steps.page import PageKind
 from mushra.steps.trial import add_examples
 from mushra.study import Study
-from mushra.study.flow import Entry
+from mushra.study.order import Entry
 
 MAX_EXAMPLES = 6
 

@@ -1,6 +1,7 @@
 """What to generate, as plain values: the audio side of a study, without its wording."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -73,6 +74,14 @@ class ItemsDesign:
 
 
 Design = PaeDesign | ItemsDesign
+
+
+def parse_value(text: str) -> bool | int | float | str:
+    """A method's parameter, as it was typed in a study or a command."""
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False}.get(text.casefold(), text)
 
 
 def item_name(pair: str, k: float, gamma: float) -> str:

@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from analysis.roles import is_called_anchor
 from analysis.screening import ONE_SLIP_ITEMS
 from mushra.duration import Effort
+from mushra.phrases import listing
 from mushra.study import Study
-from mushra.study.flow import Rating
-from mushra.study.problems import Place, listing
+from mushra.study.flow import RatingRules
+from mushra.study.problems import Place
 from mushra.study.tree import fold_key
 from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE
 
@@ -46,6 +49,7 @@ def advise(study: Study) -> Remarks:
     if study.test == "mushra":
         yield from _departures(study)
         yield from _anchors(study)
+        yield from _own_anchors(study)
     else:
         yield "note", ("test",), f"Preference trials are outside {STANDARD}; nobody is screened."
     yield from _completeness(study)
@@ -109,7 +113,7 @@ def _departures(study: Study) -> Remarks:
     if study.player.restart_on_switch:
         message = "Each switch restarts the clip, whereas MUSHRA usually keeps the position."
         yield "note", ("player", "restart_on_switch"), message
-    usual = Rating().labels
+    usual = RatingRules().labels
     scales: dict[Place, list[str] | None] = {("rating", "labels"): study.rating.labels}
     scales |= {("tasks", name, "labels"): task.labels for name, task in study.tasks.items()}
     for where, labels in scales.items():
@@ -156,25 +160,30 @@ def _completeness(study: Study) -> Remarks:
         yield "note", ("items_per_listener",), f"Listeners rate different items{instead}."
     rated = {name: item for name, item in study.items.items() if not item.training}
     conditions = dict.fromkeys(name for item in rated.values() for name in item.conditions)
-    gaps = (
-        (condition, lacking)
-        for condition in conditions
-        if (lacking := [name for name, item in rated.items() if condition not in item.conditions])
-    )
-    for condition, lacking in islice(gaps, _MOST_GAPS):
-        message = f"The condition '{condition}' is not in {listing(lacking)}{instead}."
+    gaps: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for condition in conditions:
+        if lacking := tuple(n for n, item in rated.items() if condition not in item.conditions):
+            gaps[lacking].append(f"'{condition}'")
+    for number, (lacking, absent) in enumerate(islice(gaps.items(), _MOST_GAPS)):
+        which = f"The condition {absent[0]} is" if len(absent) == 1 else f"{listing(absent)} are"
+        message = f"{which} not in {listing(lacking)}{instead * (number == 0)}."
         yield "warning", ("items", lacking[0], "conditions"), message
-    if more := sum(1 for _ in gaps):
+    if more := sum(map(len, list(gaps.values())[_MOST_GAPS:])):
         message = f"Further conditions ({more}) are not in every item. Are they named alike?"
         yield "warning", ("items",), message
-    for condition in conditions:
-        if _OWN_ANCHOR.search(condition) and study.test == "mushra":
-            item = next(name for name in rated if condition in rated[name].conditions)
-            message = (
-                f"'{condition}' is analysed as a system under test. If it is not one, give "
-                "it to `mushra analyze` as --anchor."
-            )
-            yield "note", ("items", item, "conditions", condition), message
+
+
+def _own_anchors(study: Study) -> Remarks:
+    """Conditions that are named like an anchor or a hidden reference."""
+    rated = [(name, study.items[name]) for name in study.item_names if name in study.items]
+    first_items = {each: name for name, item in reversed(rated) for each in item.conditions}
+    for condition, item in first_items.items():
+        place = ("items", item, "conditions", condition)
+        if is_called_anchor(condition):
+            yield "note", place, f"By its name, '{condition}' is analysed as an anchor."
+        elif _OWN_ANCHOR.search(condition):
+            cure = "If it is not one, give it to `mushra analyze` as --anchor."
+            yield "note", place, f"'{condition}' is analysed as a system under test. {cure}"
 
 
 def _recruiting(study: Study) -> Remarks:

@@ -9,10 +9,10 @@ from mushra.checking.audio import inspect_audio
 from mushra.duration import Effort, estimate_effort
 from mushra.errors import MushraError
 from mushra.meaning import MeaningChangedError
+from mushra.phrases import count, printable
 from mushra.project import Project
 from mushra.protection import protection_for_ratings
 from mushra.study import Problem, StudyError, read_study
-from mushra.study.problems import printable
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation import endangered
 from stimuli_gen.inspection import ItemFacts
@@ -29,7 +29,7 @@ class Checkup:
 
     @property
     def verdict(self) -> str:
-        counts = f"{_count(len(self.errors), 'error')}, {_count(len(self.warnings), 'warning')}"
+        counts = f"{count(len(self.errors), 'error')}, {count(len(self.warnings), 'warning')}"
         return f"{counts}: the study {'cannot' if self.errors else 'can'} be served."
 
     def add(self, level: str, problem: Problem) -> None:
@@ -71,16 +71,16 @@ def _overview(project: Project, effort: Effort) -> str:
     study, conditions = project.study, project.meaning["conditions"]
     heard = {name for item in study.item_names for name in conditions[item]}
     sizes = [
-        _count(len(study.task_names), "task"),
-        _count(len(study.item_names), "item"),
-        _count(len(heard) - (study.test == "preference"), "condition"),
+        count(len(study.task_names), "task"),
+        count(len(study.item_names), "item"),
+        count(len(heard) - (study.test == "preference"), "condition"),
     ]
-    trials = _count(effort.trials, "trial") + " and training" * study.training
+    trials = count(effort.trials, "trial") + " and training" * study.training
     megabytes = effort.download_bytes / 1e6
     download = f"{megabytes:,.0f}" if megabytes >= 10 else f"{max(megabytes, 0.1):.1f}"
     return (
         f"{printable(study.title)}: {', '.join(sizes)}.\n"
-        f"Each listener: {trials}, about {_count(effort.minutes, 'minute')}, "
+        f"Each listener: {trials}, about {count(effort.minutes, 'minute')}, "
         f"{download} MB to download."
     )
 
@@ -103,7 +103,3 @@ def _check_ratings(project: Project, checkup: Checkup) -> None:
             f"It has ratings in {protection.database}, and nothing in it alters their meaning."
         )
         checkup.notes.append(Problem(0, message))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,12 +1,13 @@
 """`mushra extract`: primary-ambient extraction from any stereo file."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from math import log10
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from stimuli_gen.design import parse_value
 
 if TYPE_CHECKING:
     from stimuli_gen.file_extraction import Extracted
@@ -47,15 +48,8 @@ def _parse_parameters(
             raise click.BadParameter(f"{name} has its own option. Write --{name} {value}.")
         if name in parameters:
             raise click.BadParameter(f"{name} is given twice. Keep one.")
-        parameters[name] = _typed(value)
+        parameters[name] = parse_value(value)
     return parameters
-
-
-def _typed(text: str) -> object:
-    for number in (int, float):
-        with suppress(ValueError):
-            return number(text)
-    return {"true": True, "false": False}.get(text.lower(), text)
 
 
 @click.command()

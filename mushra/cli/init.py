@@ -32,8 +32,8 @@ def command(
     DIR/study.yaml describes the audio in DIR: a sub-folder for each condition, or primary and
     ambient recordings. A new or empty DIR gets an example. Nothing is overwritten.
     """
+    from mushra.phrases import printable
     from mushra.scaffold import start_study
-    from mushra.study.problems import printable
 
     started = start_study(folder, reference=reference, primary=primary, ambient=ambient)
     for warning in started.warnings:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mushra.phrases import listing, suggest
 from mushra.scaffold.recordings import Shelf, audio_folders
 from mushra.study.files import fold_name, resolve
-from mushra.study.problems import listing, suggest
 from mushra.study.writing import free_name
 from stimuli_gen.anchors import check_rate
 from stimuli_gen.audio import open_audio

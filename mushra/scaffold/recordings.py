@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mushra.errors import MushraError
+from mushra.phrases import listing, printable
 from mushra.study.document import AUDIO_SUFFIXES
 from mushra.study.files import fold_name, typed_path
-from mushra.study.problems import listing, printable
 from stimuli_gen.design import Design
 from stimuli_gen.inspection import inspect
 

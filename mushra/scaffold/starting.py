@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mushra.errors import MushraError
+from mushra.phrases import listing
 from mushra.scaffold import texts
 from mushra.scaffold.items import find_items
 from mushra.scaffold.pairs import find_pairs, usual_folders
 from mushra.scaffold.recordings import Shelf, audio_files
-from mushra.study.problems import listing
 from mushra.study.schema import schema_text
 from mushra.study.writing import free_name, require_new, write_new
 

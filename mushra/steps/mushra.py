@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mushra.catalogue import Entry
+from mushra.catalogue import Playable
 from mushra.steps.kind import Draft, Json, Response, invalid, parse
 from mushra.steps.trial import TrialBody, TrialKind, trial_response
 from mushra.study import Study
@@ -24,7 +24,7 @@ class MushraKind(TrialKind):
         count = math.ceil(systems / (study.max_signals - 1 - anchors))
         return [1 + anchors + len(range(start, systems, count)) for start in range(count)]
 
-    def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
+    def groups(self, draft: Draft, stimuli: Sequence[Playable]) -> list[list[Playable]]:
         """Dealt anew for each listener, so that no system is always heard among the same."""
         systems = [entry for entry in stimuli if entry.role == "system"]
         constants = [entry for entry in stimuli if entry.role != "system"]

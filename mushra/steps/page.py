@@ -3,7 +3,7 @@
 from mushra.markup import to_html
 from mushra.steps.kind import Json, Kind, Step, View
 from mushra.study import Study
-from mushra.study.flow import Entry
+from mushra.study.order import Entry
 
 
 class PageKind(Kind):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mushra.catalogue import Entry
+from mushra.catalogue import Playable
 from mushra.steps.kind import Draft, Json, Response, parse
 from mushra.steps.trial import TrialBody, TrialKind, trial_response
 from mushra.study import Study
@@ -18,7 +18,7 @@ class PreferenceKind(TrialKind):
     def sizes(self, study: Study, systems: int, anchors: int) -> list[int]:
         return [systems + anchors]
 
-    def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
+    def groups(self, draft: Draft, stimuli: Sequence[Playable]) -> list[list[Playable]]:
         """A hidden reference would win every time, so there is none."""
         return [[entry for entry in stimuli if entry.role != "reference"]]
 

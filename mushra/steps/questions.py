@@ -13,7 +13,7 @@ from mushra.steps.kind import (
     parse,
 )
 from mushra.study import Study
-from mushra.study.flow import Question
+from mushra.study.questions import Question
 
 _TITLES = {"before": "Before you begin", "after": "Before you go"}
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from mushra.catalogue import Entry
+from mushra.catalogue import Playable
 from mushra.markup import to_html
 from mushra.steps.kind import (
     Body,
@@ -58,7 +58,7 @@ class TrialKind(Kind):
         """How many stimuli each trial of an item has."""
 
     @abstractmethod
-    def groups(self, draft: Draft, stimuli: Sequence[Entry]) -> list[list[Entry]]:
+    def groups(self, draft: Draft, stimuli: Sequence[Playable]) -> list[list[Playable]]:
         """An item's stimuli, as the contents of one or more trials."""
 
     @abstractmethod
@@ -101,7 +101,7 @@ class TrialKind(Kind):
         }
 
 
-def add_examples(step: Step, examples: Sequence[Entry]) -> None:
+def add_examples(step: Step, examples: Sequence[Playable]) -> None:
     audio = {audio_key(): entry.id for entry in examples}
     step.spec["examples"] = list(audio)
     step.spec["audio"] |= audio

@@ -5,9 +5,9 @@ from functools import cache
 
 from pydantic_core import ErrorDetails
 
+from mushra.phrases import nearest, suggest
 from mushra.study.fields import Stray
 from mushra.study.model import Study
-from mushra.study.problems import nearest, suggest
 from mushra.study.tree import fold_key
 
 _EXPECTED = {

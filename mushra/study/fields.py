@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from mushra.study.problems import suggest
+from mushra.phrases import suggest
 from mushra.study.tree import fold_key
 
 MAX_NAME = 120

@@ -17,6 +17,7 @@ from mushra.study.fields import (
     shorthand,
 )
 from mushra.study.tree import fold_key
+from stimuli_gen.design import parse_value
 from stimuli_gen.limits import MAX_RATE, MAX_SECONDS, MIN_RATE, MIN_SCENE_SECONDS
 
 _AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
@@ -103,14 +104,7 @@ def _expand_method(value: Any) -> Any:
 def _typed(key: str, value: Any) -> Parameter:
     if not isinstance(value, Parameter):
         raise mistake(f"The parameter '{key}' needs a single number or word as its value.")
-    if not isinstance(value, str):
-        return value
-    for number in (int, float):
-        try:
-            return number(value)
-        except ValueError:
-            continue
-    return {"true": True, "false": False}.get(value.casefold(), value)
+    return parse_value(value) if isinstance(value, str) else value
 
 
 class Pae(Section):

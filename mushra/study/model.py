@@ -23,18 +23,16 @@ from mushra.study.flow import (
     Breaks,
     Consent,
     End,
-    Entry,
     HeadphoneCheck,
     Level,
     Player,
-    Question,
-    Rating,
+    RatingRules,
     Recruiting,
     Task,
-    TypedEntry,
-    expand_entry,
 )
 from mushra.study.material import Anchors, Audio, Item, Pae
+from mushra.study.order import Entry, TypedEntry, expand_entry
+from mushra.study.questions import Question
 from stimuli_gen.design import MIXTURE, item_name
 
 FORMAT = 1
@@ -148,7 +146,7 @@ class Study(Section):
     """Pauses between trials; a number means `every`."""
     player: Player = Player()
     """How stimuli are played."""
-    rating: Rating = Rating()
+    rating: RatingRules = RatingRules()
     """The scale and its rules."""
     recruiting: Recruiting = Recruiting()
     """Who may take part."""

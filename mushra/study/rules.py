@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from mushra.study.flow import Entry
+from mushra.phrases import listing, suggest
 from mushra.study.model import Study
-from mushra.study.problems import Place, listing, suggest
+from mushra.study.order import Entry
+from mushra.study.problems import Place
 from stimuli_gen.design import MIXTURE, REFERENCE
 
 Findings = Iterator[tuple[Place, str]]

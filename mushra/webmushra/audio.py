@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
+from mushra.phrases import listing
 from mushra.study.files import is_file, resolve, typed_path
-from mushra.study.problems import listing
 from mushra.webmushra.source import Log
 
 # Enough to tell one folder from another.

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from mushra.study.flow import Question
+from mushra.study.questions import Question
 from mushra.study.rules import RESERVED_QUESTIONS
 from mushra.study.tree import Keys, Series
 from mushra.study.writing import free_name, present

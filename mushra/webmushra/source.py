@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from mushra.phrases import listing
 from mushra.study.fields import NO, YES
-from mushra.study.problems import Problem, listing
+from mushra.study.problems import Problem
 from mushra.study.tree import Keys
 from mushra.webmushra.markdown import losses, to_markdown, to_text
 

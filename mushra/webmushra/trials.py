@@ -8,8 +8,8 @@ from typing import Any
 
 from analysis.roles import looks_like_reference
 from mushra.errors import MushraError
+from mushra.phrases import suggest
 from mushra.study.model import DEFAULT_TASK, Study
-from mushra.study.problems import suggest
 from mushra.study.tree import Keys
 from mushra.study.writing import free_name, present
 from mushra.webmushra.audio import AudioPaths

@@ -7,6 +7,9 @@ import psycopg
 import pytest
 import soundfile as sf
 
+from analysis import analyze
+from mushra.project import Project
+from mushra.simulation import simulate
 from tests.mushra.commands import line_of, mushra, snapshot, write_audio, write_text
 from tests.scripted import Listener
 from tests.studies import RATE, edit_study, tone, write_study
@@ -188,6 +191,23 @@ def test_few_items_and_a_condition_that_one_lacks(tmp_path):
     output = check(path).stdout
     assert "at least 5 items" in output
     assert "'aac' is not in two" in output
+
+
+def test_conditions_that_the_same_items_lack_share_a_warning(tmp_path):
+    path = write_study(tmp_path, conditions="abc")
+    edit_study(path, lambda study: study["items"]["two"].update(conditions={"a": "audio/1-1.wav"}))
+    output = check(path).stdout
+    assert "'b', 'c' are not in two" in output
+    assert output.count("mixed model") == 1
+
+
+def test_what_is_said_of_an_own_anchor_is_what_the_analysis_does(tmp_path):
+    path = write_study(tmp_path, conditions=["anchor", "lowpass"])
+    output = check(path).stdout
+    assert "'anchor' is analysed as an anchor" in output
+    assert "'lowpass' is analysed as a system" in output
+    roles = analyze(simulate(Project.open(path), 1).ratings()).tasks["overall"].roles
+    assert (roles.anchors, roles.systems) == (("anchor",), ("lowpass",))
 
 
 def test_trials_and_download_are_what_a_listener_gets(tmp_path, start_app):

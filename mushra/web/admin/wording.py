@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from mushra.phrases import count as count  # for the templates
 from mushra.storage.schema import now
 
 # Each state's name, the button that leads to it, and what it means.
@@ -33,10 +34,6 @@ MEASURES = {
     "rms": ("RMS", "dBFS", "mean level of the clip"),
     "peak": ("Peak", "dBFS", "highest sample"),
 }
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def duration(seconds: float | None) -> str:
