@@ -1,9 +1,9 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import settings
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from tests.files import ROOT
+
+SHARED = ROOT.parent / "shared"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")

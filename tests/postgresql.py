@@ -29,19 +29,8 @@ class Cluster:
     def __enter__(self):
         if self.user:
             shutil.chown(self.folder, self.user)
-        self._run(
-            "initdb",
-            "-D",
-            "data",
-            "-U",
-            "mushra",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "--no-sync",
-        )
+        options = ["--username=mushra", "--auth=trust", "--encoding=UTF8", "--no-locale"]
+        self._run("initdb", "--pgdata=data", "--no-sync", *options)
         self.start()
         return self
 

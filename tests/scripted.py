@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import soundfile as sf
 
-from tests.studies import frequency_of
+from tests.studies import burst_with_the_tone, frequency_of
 
 
 @dataclass
@@ -73,6 +73,10 @@ class Listener:
     def scores_by_ear(self, step):
         """A tenth of each stimulus's tone, so that a score shows which audio it was given to."""
         return {s["id"]: frequency_of(*self.hear(s["url"])) // 10 for s in step["stimuli"]}
+
+    def bursts_by_ear(self, step):
+        """The right answers to a headphone check."""
+        return [1 + burst_with_the_tone(*self.hear(trial["url"])) for trial in step["trials"]]
 
     def answer(self, step):
         """A valid answer to a trial, a consent or a step that needs none."""

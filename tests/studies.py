@@ -51,3 +51,9 @@ def edit_study(path, change):
     else:
         study |= change
     path.write_text(json.dumps(study, indent=2, ensure_ascii=False), encoding="utf-8")
+
+
+def burst_with_the_tone(samples, rate):
+    """From 0: the burst of a headphone check whose ears differ, as Huggins pitch needs."""
+    difference = samples[:, 0] - samples[:, 1]
+    return int(np.argmax([difference[round(1.5 * rate * n) :][:rate].std() for n in range(3)]))

@@ -14,11 +14,11 @@ import pandas as pd
 import pytest
 from statsmodels.stats.anova import AnovaRM
 
+from tests.files import ROOT
 from tests.scripted import Listener
 from tests.servers import Server
 from tests.studies import frequency, write_study
 
-CHECKOUT = Path(__file__).resolve().parents[1]
 SHIPPED = ["mushra", "stimuli_gen", "analysis", "templates", "static"]
 
 
@@ -51,7 +51,7 @@ def install(requirement, folder):
 def mushra(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     # By way of the source distribution, which must therefore be whole too.
-    run(sys.executable, "-m", "build", "--outdir", folder, CHECKOUT, cwd=folder)
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
     return install(next(folder.glob("*.whl")), folder / "environment")
 
 
@@ -88,8 +88,8 @@ def test_a_study_of_ready_made_audio_with_every_file_of_its_pages(mushra, tmp_pa
         listener = Listener(server.url).start()
         assert b"Codecs" in listener.request("GET", "/").data
         assert listener.request("GET", "/admin").status == 401
-        for file in (file for file in (CHECKOUT / "static").rglob("*") if file.is_file()):
-            served = listener.request("GET", "/" + file.relative_to(CHECKOUT).as_posix())
+        for file in (file for file in (ROOT / "static").rglob("*") if file.is_file()):
+            served = listener.request("GET", "/" + file.relative_to(ROOT).as_posix())
             assert served.data == file.read_bytes()
         while (step := listener.next())["kind"] != "done":
             listener.save(step, {"scores": listener.scores_by_ear(step)})
@@ -116,9 +116,9 @@ def test_the_demo_needs_nothing_but_the_package(mushra, tmp_path):
 def test_installing_from_a_git_url(tmp_path):
     source = tmp_path / "source"
     for folder in SHIPPED:
-        shutil.copytree(CHECKOUT / folder, source / folder)
+        shutil.copytree(ROOT / folder, source / folder)
     for file in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
-        shutil.copy(CHECKOUT / file, source)
+        shutil.copy(ROOT / file, source)
     author = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=0"]
     for command in (["init"], ["add", "."], [*author, "commit", "-m", "Snapshot"]):
         run("git", *command, cwd=source)

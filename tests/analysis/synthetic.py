@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 CODECS = {"reference": 100, "lowpass-3500": 20, "aac": 70, "mp3": 55, "opus": 80}
+TRICKY = ["$5 \\frac{ & $", "<script>alert(1)</script>", "=1+1", "编解码器", "_кодек%"]
 
 
 def ratings(means=CODECS, *, listeners=12, items=8, seed=1, noise=7.0, taste=4.0):
@@ -69,6 +70,17 @@ def pae(*, listeners=12, k=(2, 4), tasks=("primary", "ambient", "diffuseness")):
         frame["measure_esr"] = -(frame["condition"].map(means) + shift) / 8
         frames.append(frame.assign(task=task))
     return pd.concat(frames, ignore_index=True)
+
+
+def with_tricky_names():
+    """A simulated PAE study whose names try to be anything but text."""
+    frame = pae(listeners=4, tasks=["../a b"]).assign(simulated=True)
+    frame["condition"] = frame["condition"].replace(
+        dict(zip(["apex", "pca", "mask-levels"], TRICKY, strict=False))
+    )
+    frame["pair"] = frame["pair"].replace({"bee-stream": TRICKY[3], "speech-forest": TRICKY[4]})
+    frame.loc[0, "comment"] = "=cmd <b>loud</b>"
+    return frame
 
 
 def choices(shares, *, listeners=15, items=6, concentration=4.0, seed=1):

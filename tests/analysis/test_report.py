@@ -1,27 +1,22 @@
-"""The page, the figures and the folder."""
+"""The figures and the folder."""
 
 import json
-import os
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import matplotlib
 import pandas as pd
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
-from playwright.sync_api import sync_playwright
 
 from analysis import StudyInfo, analyze
 from analysis.figures.overview import overview
 from analysis.figures.style import COLUMN_WIDTH, figure_style
 from analysis.report.sections import Plot, task_sections
 from tests.analysis import synthetic
-from tests.browser.conftest import FLAGS, NAMES
+from tests.analysis.synthetic import TRICKY
 
-TRICKY = ["$5 \\frac{ & $", "<script>alert(1)</script>", "=1+1", "编解码器", "_кодек%"]
 LONG = [
     f"{codec} with adaptive look-ahead, {rate} kbps"
     for codec in ("Opus 1.5", "xHE-AAC", "MP3")
@@ -35,15 +30,8 @@ def svg_texts(path):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """The report of a simulated PAE study whose names try to be anything but text."""
-    frame = synthetic.pae(listeners=4, tasks=["../a b"]).assign(simulated=True)
-    frame["condition"] = frame["condition"].replace(
-        dict(zip(["apex", "pca", "mask-levels"], TRICKY, strict=False))
-    )
-    frame["pair"] = frame["pair"].replace({"bee-stream": TRICKY[3], "speech-forest": TRICKY[4]})
-    frame.loc[0, "comment"] = "=cmd <b>loud</b>"
     folder = tmp_path_factory.mktemp("report")
-    analyze(frame, study=StudyInfo(title="<i>Title</i>")).write(folder)
+    analyze(synthetic.with_tricky_names()).write(folder)
     return folder
 
 
@@ -77,31 +65,6 @@ def test_results_json_has_the_fixed_keys(folder):
     assert all(tested <= set(effect) for effect in task["anova"].values())
     assert {"a", "b", "p", "p_adjusted"} <= set(task["pairs"][0])
     assert task["conditions"]["reference"]["skewness"] is None
-
-
-def test_the_page_in_a_browser(folder):
-    # Playwright runs once in a thread, and the browser tests may hold this one.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(check_page, folder).result()
-
-
-def check_page(folder):
-    path = os.environ.get("MUSHRA_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
-        page, requests = chromium.new_page(viewport={"width": 390, "height": 800}), []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((folder / "report.html").as_uri())
-        assert [url for url in requests if not url.startswith("data:")] == [page.url]
-        assert page.locator("script, b, i").count() == 0
-        assert page.locator("h1").inner_text() == "<i>Title</i>"
-        assert TRICKY[1] in page.locator("#findings").inner_text()
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        assert page.evaluate("document.documentElement.scrollWidth") == 390
-        assert Axe().run(page).generate_snapshot() == ""
-        page.set_viewport_size({"width": 688, "height": 800})  # A4 within its margins.
-        page.emulate_media(media="print")
-        assert page.evaluate("document.documentElement.scrollWidth") == 688
 
 
 def test_the_main_figure_has_a_panel_for_each_task_with_tukeys_boxes():

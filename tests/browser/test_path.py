@@ -2,7 +2,6 @@
 
 import io
 
-import numpy as np
 import pytest
 import soundfile
 from playwright.sync_api import expect
@@ -21,7 +20,7 @@ from tests.browser.listening import (
     stored_scores,
 )
 from tests.servers import Server
-from tests.studies import write_study
+from tests.studies import burst_with_the_tone, write_study
 
 QUESTIONS = [
     {"name": "age", "label": "Age", "min": 18, "max": 99},
@@ -41,17 +40,11 @@ def answers(site):
     return list(zip(table.question, table.answer, strict=True))
 
 
-def burst_with_the_tone(wav):
-    """The one whose ears differ, as Huggins pitch needs."""
-    samples, rate = soundfile.read(io.BytesIO(wav))
-    difference = samples[:, 0] - samples[:, 1]
-    return np.argmax([np.std(difference[round(1.5 * rate * n) :][:rate]) for n in range(3)])
-
-
 def take_headphone_check(page, step, *, mistakes):
     for index, round_ in enumerate(step["trials"]):
         reply = page.request.get(round_["url"], headers=step["headers"])
-        burst = (burst_with_the_tone(reply.body()) + (index < mistakes)) % 3
+        right = burst_with_the_tone(*soundfile.read(io.BytesIO(reply.body())))
+        burst = (right + (index < mistakes)) % 3
         button(page, f"Play round {index + 1}").click()
         page.get_by_role("group", name=f"Round {index + 1}").get_by_role("radio").nth(burst).check()
 

@@ -7,7 +7,6 @@ shows the gain at every sample, and the left shows which sample of which clip wa
 import base64
 import io
 from dataclasses import dataclass
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -15,8 +14,8 @@ import pytest
 import soundfile
 
 from tests.browser.conftest import Console
+from tests.files import ROOT
 
-ROOT = Path(__file__).parents[2]
 LEVELS = {"a": 0.5, "b": 0.25, "c": 0.125}
 FULL_SCALE = 2**23
 every_rate = pytest.mark.parametrize("rate", [16_000, 44_100, 48_000, 96_000])

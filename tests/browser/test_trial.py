@@ -277,7 +277,8 @@ def test_the_next_trial_loads_while_this_one_is_rated(page, serve_study):
         page.wait_for_event("response")
     page.route("**/api/audio/**", lambda route: route.abort())
     go_on(page)
-    rate(page, A=100)
+    expect_trial(page, 2)
+    expect(button(page, "Play A")).to_be_enabled()
 
 
 @pytest.mark.parametrize("height", [768, 650])

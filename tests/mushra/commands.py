@@ -29,7 +29,3 @@ def line_of(text, fragment):
     """The number of the one line that holds `fragment`."""
     [number] = [n for n, line in enumerate(text.split("\n"), 1) if fragment in line]
     return number
-
-
-def snapshot(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}

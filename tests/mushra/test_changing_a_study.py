@@ -15,13 +15,10 @@ from mushra.meaning import MeaningChangedError
 from mushra.project import Project
 from mushra.results import study_ratings
 from mushra.storage import schema
+from tests.files import contents
 from tests.scripted import Listener
 from tests.servers import Server
 from tests.studies import RATE, edit_study, frequency_of, tone, write_study
-
-
-def contents(folder):
-    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from mushra.errors import MushraError
 from mushra.study import load_study
 from mushra.study.design import build_design
 from stimuli_gen.inspection import inspect
-from tests.stimuli_gen.recordings import contents
+from tests.files import contents
 
 
 @pytest.fixture(scope="module")

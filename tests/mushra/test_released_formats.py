@@ -17,7 +17,6 @@ from alembic.runtime.migration import MigrationContext
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.storage import Database, schema
-from tests.mushra.test_steps import bursts_with_the_tone
 from tests.scripted import Listener
 
 RELEASED = sorted(Path(__file__).with_name("released").iterdir())
@@ -37,7 +36,7 @@ def take_steps(listener, count):
                 events = [{"time": 1, "type": "play", "stimulus": "reference"}]
                 body = {"scores": listener.scores_by_ear(step), "comment": "ü", "events": events}
             case "headphones":
-                body = {"answers": bursts_with_the_tone(listener, step)}
+                body = {"answers": listener.bursts_by_ear(step)}
             case "questions":
                 name = step["questions"][0]["name"]
                 body = {"answers": {name: {"age": 30, "ears": "good"}[name]}}

@@ -16,17 +16,6 @@ QUESTIONS = [
 ]
 
 
-def bursts_with_the_tone(listener, step):
-    """Finds each round's Huggins pitch as the burst whose ears differ most."""
-    found = []
-    for trial in step["trials"]:
-        samples, rate = listener.hear(trial["url"])
-        difference = samples[:, 0] - samples[:, 1]
-        starts = [round(1.5 * burst * rate) for burst in range(3)]
-        found.append(1 + int(np.argmax([difference[at : at + rate].std() for at in starts])))
-    return found
-
-
 def test_the_whole_path(start_app, database):
     app = start_app(
         database,
@@ -42,7 +31,7 @@ def test_the_whole_path(start_app, database):
         kinds.append(step["kind"])
         body = listener.answer(step)
         if step["kind"] == "headphones":
-            body = {"answers": bursts_with_the_tone(listener, step)}
+            body = {"answers": listener.bursts_by_ear(step)}
         if step["kind"] == "questions":
             body = {"answers": {"age": 30, "ears": "007"} if len(step["questions"]) == 2 else {}}
         assert listener.save(step, body).status == 200
@@ -78,7 +67,7 @@ def test_five_of_six_fails_the_headphone_check_and_a_second_try_cannot_guess_aga
     for attempt in (1, 2):
         step = listener.next()
         assert (step["kind"], step["attempt"]) == ("headphones", attempt)
-        right = bursts_with_the_tone(listener, step)
+        right = listener.bursts_by_ear(step)
         assert listener.save(step, {"answers": right[:5]}).status == 400
         assert listener.save(step, {"answers": [*right[:5], right[5] % 3 + 1]}).json == {
             "saved": True

@@ -21,6 +21,11 @@ def tone(frequency, seconds=1.0, *, rate=RATE):
     return 0.3 * np.sin(2 * np.pi * frequency * np.arange(round(seconds * rate)) / rate)[:, None]
 
 
+def mel(hertz):
+    """O'Shaughnessy's formula."""
+    return 2595 * np.log10(1 + hertz / 700)
+
+
 def save(path, samples, rate=RATE, subtype="PCM_16", **options):
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, samples, rate, subtype=subtype, **options)
@@ -64,14 +69,6 @@ def heard(folder, manifest, condition, *, task=None, item=None):
         if s.condition == condition and task in (None, s.task) and item in (None, s.item)
     )
     return soundfile.read(folder / stimulus.file, always_2d=True)[0]
-
-
-def contents(folder):
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes()
-        for path in folder.rglob("*")
-        if path.is_file()
-    }
 
 
 def stamps(folder):

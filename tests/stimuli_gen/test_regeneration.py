@@ -21,7 +21,8 @@ from stimuli_gen.design import FileItem, ItemsDesign, MethodChoice
 from stimuli_gen.errors import AudioFileError, ProtectedStimuliError, StimulusError
 from stimuli_gen.generation import endangered, generate, pae_items
 from stimuli_gen.manifest import read_manifest
-from tests.stimuli_gen.recordings import choices, contents, noise, pae_design, save, stamps
+from tests.files import contents
+from tests.stimuli_gen.recordings import choices, noise, pae_design, save, stamps
 
 ITEMS = ["one_k2_g0.3", "one_k2_g0.7", "two_k2_g0.3", "two_k2_g0.7"]
 

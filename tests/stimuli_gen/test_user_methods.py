@@ -2,7 +2,6 @@
 
 import re
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from stimuli_gen import METHODS, StimulusError, extract, methods, register_method
 from stimuli_gen.methods import check_method, loading, method_fingerprint, spectral, waveform
+from tests.files import ROOT
 from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, pan
 
 X = noise(3000)
@@ -103,7 +103,7 @@ def test_a_file_is_a_method_and_its_edits_show(tmp_path):
 
 
 def test_the_manuals_examples_run_and_it_names_every_parameter(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     examples = re.findall(r"```python\n# (\w+\.py)\n(.*?def (\w+).*?)```", manual, re.DOTALL)
     assert len(examples) == 2
     centred = pan(X[:, 0], 1)

@@ -3,12 +3,11 @@ from datetime import timedelta
 from urllib.parse import unquote
 
 import pytest
-from click.testing import CliRunner
 from sqlalchemy import update
 
-from mushra.cli import main
 from mushra.errors import MushraError
 from mushra.storage import schema
+from tests.mushra.commands import mushra
 from tests.scripted import Listener
 from tests.studies import edit_study
 
@@ -82,7 +81,7 @@ def test_an_invitation_is_good_for_one_listener(start_app, database):
     app = start_app(database, recruiting={"access": "invitation"})
     options = ["--count", "2", "--public-url", "https://example.org/t"]
     options += ["--database", database] if database else []
-    links = CliRunner().invoke(main, ["invite", str(app.project.path), *options]).stdout.split()
+    links = mushra("invite", app.project.path, *options).stdout.split()
     codes = [link.removeprefix("https://example.org/t/?invitation=") for link in links]
 
     for wrong in (None, "abc", "' or 1=1 --"):

@@ -1,16 +1,16 @@
 """The manual keeps up with the product."""
 
 import re
-from pathlib import Path
 
 import click
 import pytest
 
 from mushra.cli import COMMANDS, main
+from mushra.project import Project
 from mushra.steps import KINDS
+from tests.files import ROOT
 from tests.studies import write_study
 
-ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -31,9 +31,10 @@ def test_every_option_is_documented(name):
     assert own <= flags <= own | set(re.findall(r"`(--[a-z-]+)`", shared))
 
 
-def test_every_kind_of_step_and_exported_column_is_documented(start_app):
+def test_every_kind_of_step_and_exported_column_is_documented(tmp_path):
     assert all(f"`{kind}`" in page("api.md") for kind in KINDS)
-    assert all(f"`{column}`" in page("commands.md") for column in start_app().project.ratings())
+    columns = Project.open(write_study(tmp_path)).ratings()
+    assert all(f"`{column}`" in page("commands.md") for column in columns)
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch, capsys):

@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from click.testing import CliRunner
 
-from mushra.cli import main
 from stimuli_gen import METHODS, extract, file_extraction, limits
 from stimuli_gen.upmix import upmix_51
+from tests.mushra.commands import mushra
 from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, tone_scene
 
 BOTH = "--primary p.wav --ambient a.wav"
@@ -28,7 +27,7 @@ def read(path):
 
 
 def run(arguments, status=0):
-    result = CliRunner().invoke(main, ["extract", *shlex.split(arguments)], catch_exceptions=False)
+    result = mushra("extract", *shlex.split(arguments))
     assert result.exit_code == status, result.output
     return result.stderr if status else result.stdout
 

@@ -5,11 +5,8 @@ from click.testing import CliRunner
 
 from mushra.cli import main
 from tests.analysis import synthetic
+from tests.mushra.commands import mushra
 from tests.studies import write_study
-
-
-def run(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments])
 
 
 def results(folder):
@@ -22,7 +19,7 @@ def test_a_table_with_every_kind_of_option(tmp_path):
     )
     frame = synthetic.rate(frame, "L02", "clean one", [10]).rename(columns={"listener": "who"})
     frame.to_csv(tmp_path / "scores.csv", index=False)
-    outcome = run(
+    outcome = mushra(
         *["analyze", tmp_path / "scores.csv", "--out", tmp_path / "out", "--no-screening"],
         *["--listener-column", "who", "--reference", "Clean One", "--mid-anchor", "dull"],
         *["--exclude-listener", "L05", "--exclude-item", "i2", "--order", "b", "--difference", "7"],
@@ -46,7 +43,7 @@ def test_a_study_and_its_export_give_the_same_figures(tmp_path, test, suffix):
         ["export", study, "--simulated", "--out", table],
         ["analyze", table, "--out", tmp_path / "exported"],
     ]:
-        assert (outcome := run(*arguments)).exit_code == 0, outcome.output
+        assert (outcome := mushra(*arguments)).exit_code == 0, outcome.output
     direct, exported = results(tmp_path / "simulated-report"), results(tmp_path / "exported")
     assert direct["simulated"] and exported["simulated"]
     assert direct["tasks"]["overall"]["test"] == test
@@ -56,7 +53,7 @@ def test_a_study_and_its_export_give_the_same_figures(tmp_path, test, suffix):
 
 
 def test_a_study_that_nobody_has_taken(tmp_path):
-    outcome = run("analyze", write_study(tmp_path))
+    outcome = mushra("analyze", write_study(tmp_path))
     assert "no ratings yet" in outcome.stdout
     assert results(tmp_path / "report")["tasks"]["overall"]["n_listeners"] == 0
 
@@ -84,7 +81,7 @@ def test_mistakes_get_a_message_and_write_nothing(tmp_path, monkeypatch, argumen
     good = "listener,item,condition,score\nL1,x,opus,50\n"
     (tmp_path / "good.csv").write_text(good, encoding="utf-8")
     (tmp_path / "bad.csv").write_text(good + "L1,x,aac,fair\n", encoding="utf-8")
-    outcome = run("analyze", *arguments)
+    outcome = mushra("analyze", *arguments)
     assert isinstance(outcome.exception, SystemExit) and outcome.exit_code != 0
     assert message in outcome.stderr
     assert not (tmp_path / "report").exists()

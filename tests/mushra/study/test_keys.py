@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 from jsonschema import Draft7Validator
@@ -11,9 +10,9 @@ from ruamel.yaml import YAML
 from mushra.study import Study, read_study
 from mushra.study.files import named_files
 from mushra.webmushra.importing import import_config
+from tests.files import ROOT
 from tests.mushra.commands import mushra, write_text
 
-ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/study-file.md").read_text(encoding="utf-8")
 FIRST, *OTHERS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 # An example without audio of its own goes on from the first.
@@ -62,7 +61,7 @@ def test_the_examples_load_and_fit_the_schema(tmp_path, validator, text):
 
 
 def test_the_demo_and_an_imported_study_fit_the_schema(tmp_path, validator):
-    imported = import_config(Path(__file__).with_name("webmushra_config.yaml"), tmp_path).path
+    imported = import_config(ROOT / "tests/mushra/webmushra/config.yaml", tmp_path).path
     for path in (ROOT / "mushra/demo/study.yaml", imported):
         assert faults(validator, path.read_text(encoding="utf-8")) == []
 

@@ -12,10 +12,11 @@ from mushra.project import Project
 from mushra.study import load_study, read_study
 from mushra.web import create_app
 from mushra.webmushra.importing import import_config
-from tests.mushra.commands import line_of, mushra, snapshot, write_audio, write_text
+from tests.files import snapshot
+from tests.mushra.commands import line_of, mushra, write_audio, write_text
 from tests.scripted import Listener
 
-CONFIG = Path(__file__).with_name("webmushra_config.yaml").read_text(encoding="utf-8")
+CONFIG = Path(__file__).with_name("config.yaml").read_text(encoding="utf-8")
 AUDIO = [
     f"configs/resources/audio/{clip}_{version}.wav"
     for clip in ("bell", "her voice", "his")

@@ -10,7 +10,8 @@ import soundfile as sf
 from analysis import analyze
 from mushra.project import Project
 from mushra.simulation import simulate
-from tests.mushra.commands import line_of, mushra, snapshot, write_audio, write_text
+from tests.files import snapshot
+from tests.mushra.commands import line_of, mushra, write_audio, write_text
 from tests.scripted import Listener
 from tests.studies import RATE, edit_study, tone, write_study
 

@@ -11,7 +11,8 @@ import soundfile as sf
 from ruamel.yaml import YAML
 
 from mushra.study import load_study, read_study
-from tests.mushra.commands import mushra, snapshot, write_audio, write_text
+from tests.files import snapshot
+from tests.mushra.commands import mushra, write_audio, write_text
 from tests.studies import RATE
 
 

@@ -12,10 +12,9 @@ from random import Random
 
 import psycopg
 import pytest
-from click.testing import CliRunner
 
-from mushra.cli import main
 from mushra.project import Project
+from tests.mushra.commands import mushra
 from tests.scripted import Listener
 from tests.servers import Server
 from tests.studies import write_study
@@ -209,25 +208,19 @@ def test_saving_goes_on_by_itself_once_files_can_grow_again(study):
 
 def test_a_backup_under_concurrent_saves_is_one_moment(study, database, tmp_path):
     copy = tmp_path / "copies" / "copy.sqlite3"
-    command = [
-        "backup",
-        str(study),
-        "--out",
-        str(copy),
-        *(["--database", database] * bool(database)),
-    ]
+    command = ["backup", study, "--out", copy, *(["--database", database] if database else [])]
     with serve(study, database) as server:
         crowd = Crowd(server)
         crowd.run(20, ahead=200)
         before = dict(crowd.acknowledged)
-        assert CliRunner().invoke(main, command).exit_code == 0
+        assert mushra(*command).exit_code == 0
         crowd.finish()
     assert list(copy.parent.iterdir()) == [copy]
     copied = stored_trials(study, copy)
     assert_whole(copied, before)
     assert copied.items() <= crowd.acknowledged.items()
     assert Project.open(study, database=copy).table("listeners").trials_done.sum() == len(copied)
-    assert "never overwrites" in CliRunner().invoke(main, command).stderr
+    assert "never overwrites" in mushra(*command).stderr
 
 
 def test_a_stopped_server_leaves_all_ratings_in_the_one_file(study):
