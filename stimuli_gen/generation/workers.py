@@ -11,8 +11,8 @@ import threading
 import time
 import warnings
 from collections.abc import Generator, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
 
 from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
@@ -55,12 +55,18 @@ def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
 
 
 def _in_threads(jobs: list[Job], count: int) -> Generator[Result]:
-    parallel = Parallel(count, "threading", return_as="generator_unordered", batch_size=1)
-    try:
-        with threadpool_limits(1):  # BLAS rounds differently on each number of threads
-            yield from parallel(delayed(make_item)(job) for job in jobs)
-    finally:
-        forget_prepared_pair()
+    """Waits for the items under way: a thread that Python's exit finds in C++ aborts it."""
+    with ExitStack() as stack:
+        stack.callback(forget_prepared_pair)
+        # BLAS rounds differently on each number of threads.
+        stack.enter_context(threadpool_limits(1))
+        if count == 1:
+            yield from map(make_item, jobs)
+            return
+        pool = ThreadPoolExecutor(count)
+        stack.callback(pool.shutdown, cancel_futures=True)
+        for future in as_completed(pool.submit(make_item, job) for job in jobs):
+            yield future.result()
 
 
 def _in_processes(jobs: list[Job], count: int) -> Generator[Result]:

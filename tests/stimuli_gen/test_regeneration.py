@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import count
@@ -19,7 +20,8 @@ import pytest
 from stimuli_gen import methods, register_method
 from stimuli_gen.design import FileItem, ItemsDesign, MethodChoice
 from stimuli_gen.errors import AudioFileError, ProtectedStimuliError, StimulusError
-from stimuli_gen.generation import endangered, generate, pae_items
+from stimuli_gen.generation import endangered, generate, pae_items, workers
+from stimuli_gen.generation.making import make_item
 from stimuli_gen.manifest import read_manifest
 from tests.files import contents
 from tests.stimuli_gen.recordings import choices, noise, pae_design, save, stamps
@@ -254,6 +256,27 @@ def test_an_interrupted_run_keeps_its_finished_items(design, out, fresh):
     assert not [*out.rglob("*.wav"), *out.glob("manifest.json")]
     assert len(generate(design, out).reused) == 2
     assert contents(out) == fresh(design)
+
+
+def test_an_interrupted_run_leaves_no_thread_at_work(design, out, monkeypatch):
+    calls, working = count(), set()
+
+    def make_slowly(job):
+        working.add(job.plan.name)
+        time.sleep(0.5 * bool(next(calls)))
+        made = make_item(job)
+        working.remove(job.plan.name)
+        return made
+
+    def interrupt(done, total, item):
+        if done:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(workers, "make_item", make_slowly)
+    monkeypatch.setattr(workers, "cpu_count", lambda: 2)
+    with pytest.raises(KeyboardInterrupt):
+        generate(design, out, progress=interrupt)
+    assert not working
 
 
 def test_a_full_disk_gets_a_message_and_spoils_nothing(design, out, monkeypatch):
