@@ -24,6 +24,7 @@ from mushra.storage.revisions import rated_revision
 from mushra.study import Problem, Study, StudyError, StudyFile, read_study
 from mushra.study.design import build_design
 from mushra.study.document import read_text
+from mushra.study.files import typed_path
 from mushra.workdir import (
     ELSEWHERE_FILE,
     RATINGS_FILE,
@@ -93,7 +94,7 @@ class Project:
 
     @cached_property
     def meaning(self) -> Meaning:
-        return meaning_of(self.study, self.design) | {"file": self.path.name}
+        return meaning_of(self.study, self.design) | {"file": typed_path(self.workdir, self.path)}
 
     @property
     def stimuli_folder(self) -> Path:

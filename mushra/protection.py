@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from mushra.errors import MushraError, NoDatabaseError
 from mushra.meaning import MeaningChangedError, changes
 from mushra.storage.revisions import Revision, StimulusKey, in_use, rated_revision
+from mushra.study import read_study
 from mushra.workdir import is_served, noted_database
 
 if TYPE_CHECKING:
@@ -55,13 +57,24 @@ def find_rated(project: "Project") -> Rated | None:
 
 
 def require_same_study(project: "Project", database: str, revision: Revision) -> None:
-    """A study file may be renamed, but the ratings of its neighbour are not its own."""
-    other = project.path.with_name(revision.meaning["file"])
-    if other.exists() and not other.samefile(project.path):
-        raise MushraError(
-            f"The ratings in {database} are those of {other}, not of {project.path.name}. "
-            "Give each study a folder of its own with --workdir."
-        )
+    """A study may be renamed, moved or copied elsewhere, but another's ratings are not its own."""
+    served = project.workdir / revision.meaning["file"]
+    for other in (project.path.with_name(served.name), served):
+        if not other.exists() or other.samefile(project.path):
+            continue
+        if other.parent.samefile(project.path.parent) or not _is_copy(project.path, revision):
+            raise MushraError(
+                f"The ratings in {database} are those of {other.resolve()}, not of {project.path}. "
+                "Give each study a folder of its own with --workdir."
+            )
+
+
+def _is_copy(path: Path, revision: Revision) -> bool:
+    """Whether a file has the title of the study that was served, and an item in common."""
+    this, that = (
+        read_study(path, text=text, check_sources=False).study for text in (None, revision.text)
+    )
+    return this.title == that.title and not set(this.item_names).isdisjoint(that.item_names)
 
 
 def protection_for_ratings(project: "Project") -> Protection:

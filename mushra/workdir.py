@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mushra.errors import MushraError
+from mushra.study.files import typed_path
 
 RATINGS_FILE = "ratings.sqlite3"
 SIMULATED_FILE = "simulated.sqlite3"
@@ -36,7 +37,7 @@ def note_database(workdir: Path, name: str) -> None:
 
 def mark_as_served(workdir: Path, study: Path) -> None:
     """The mark lasts as long as this process; the system releases it even after a kill."""
-    file = workdir / f"{_mark_of(study)}-{secrets.token_hex(4)}.lock"
+    file = workdir / f"{_mark_of(workdir, study)}-{secrets.token_hex(4)}.lock"
     lock, owner = FileLock(file, thread_local=False), os.getpid()
     lock.acquire()
 
@@ -56,7 +57,7 @@ def is_served(workdir: Path, study: Path) -> bool:
                 pass
         except Timeout:
             served = True
-            if not file.name.startswith(_mark_of(study)):
+            if not file.name.startswith(_mark_of(workdir, study)):
                 raise MushraError(
                     f"Another study is being served from {workdir.resolve()}. "
                     f"Give {study} a folder of its own with --workdir."
@@ -66,5 +67,6 @@ def is_served(workdir: Path, study: Path) -> bool:
     return served
 
 
-def _mark_of(study: Path) -> str:
-    return ".serving-" + hashlib.sha256(study.name.encode(errors="replace")).hexdigest()[:8]
+def _mark_of(workdir: Path, study: Path) -> str:
+    place = typed_path(workdir.resolve(), study.parent.resolve() / study.name)
+    return ".serving-" + hashlib.sha256(place.encode(errors="replace")).hexdigest()[:8]

@@ -91,6 +91,21 @@ def test_a_neighbours_ratings_are_not_a_studys_own_but_it_may_be_renamed(rated, 
     assert len(Project.open(other).ratings()) == 3
 
 
+@pytest.mark.parametrize("difference", [{"title": "Vocoders"}, {"item_names": ["three"]}])
+def test_nor_are_those_of_a_namesake_that_shares_the_work_folder(tmp_path, difference):
+    first, pilot = write_study(tmp_path / "first"), tmp_path / "pilot"
+    with Server(first, "--workdir", pilot) as server:
+        second = Project.open(write_study(tmp_path / "second", **difference), workdir=pilot)
+        with pytest.raises(MushraError, match="Another study is being served"):
+            second.generate()
+        Listener(server.url).start().advance()
+    for use in (Project.generate, Project.ratings):
+        with pytest.raises(MushraError, match=r"those of .*first.study\.yaml.*--workdir"):
+            use(second)
+    copy = shutil.copytree(first.parent, tmp_path / "deployed") / first.name
+    assert len(Project.open(copy, workdir=pilot).ratings()) == 3
+
+
 def test_audio_is_not_replaced_under_a_running_server(tmp_path):
     study = write_study(tmp_path)
     with Server(study):
