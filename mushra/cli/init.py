@@ -29,8 +29,9 @@ def command(
 ) -> None:
     """Write a commented study file to start from.
 
-    DIR/study.yaml describes the audio in DIR: a sub-folder for each condition, or primary and
-    ambient recordings. A new or empty DIR gets an example. Nothing is overwritten.
+    DIR/study.yaml describes the audio in DIR: a sub-folder for each condition or item, files named
+    like bee_ref.wav and bee_opus.wav, or primary and ambient recordings. A new or empty DIR gets
+    an example. Nothing is overwritten.
     """
     from mushra.phrases import printable
     from mushra.scaffold import start_study

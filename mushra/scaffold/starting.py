@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mushra.errors import MushraError
-from mushra.phrases import listing
+from mushra.phrases import listing, nearest
 from mushra.scaffold import texts
 from mushra.scaffold.items import find_items
 from mushra.scaffold.pairs import find_pairs, usual_folders
@@ -50,8 +50,13 @@ def start_study(
             "stimuli/ is where generated audio goes, so it is passed over. "
             "Rename it, or name its reference with --reference stimuli/NAME."
         )
-    else:
+    elif folder.exists():
         text, summary = texts.example_study(title), "an example, as there is no audio yet"
+    else:
+        text, summary = texts.example_study(title), "an example, in a new folder"
+        beside = (each.name for each in folder.parent.glob("*") if each.is_dir())
+        if alike := nearest(folder.name, beside, likeness=0.8):
+            shelf.warnings.append(f"There was no folder {folder}. Did you mean '{alike}'?")
     if not asked_for_pae:
         shelf.report_unseen()
     write_new(path, text)

@@ -24,7 +24,7 @@ _ITEM_OPTIONS = """\
 #   align: true            # removes each condition's delay against its reference
 #   match_loudness: true   # gives each condition its reference's loudness
 # tasks:
-#   quality: Rate the **overall quality** of each version against the reference.
+#   quality: Rate the **overall quality** of each version. One of them is the reference itself.
 """
 
 _OPTIONS = """\

@@ -41,6 +41,32 @@ def refusal(folder, *options):
     return result.stderr
 
 
+@pytest.mark.parametrize(
+    ("form", "reference", "options"),
+    [
+        ("{0}_{1}", "ref", []),
+        ("{1} - {0}", "Original", []),
+        ("{0}.{1}", "dry", ["--reference=dry"]),
+    ],
+)
+def test_loose_files_named_after_item_and_condition(tmp_path, form, reference, options):
+    items, conditions = ["bee", "bee_2", "queen_bee"], ["aac", "opus_32"]
+    name = f"{form}.wav".format
+    write_audio(tmp_path, *(name(i, c) for i in items for c in [reference, *conditions]), "x.wav")
+    study, warnings = init(tmp_path, *options)
+    assert files(study) == {
+        item: [name(item, reference), {c: name(item, c) for c in conditions}] for item in items
+    }
+    assert "x.wav is left out" in warnings
+
+
+def test_a_mistyped_folder_is_pointed_out(tmp_path):
+    write_audio(tmp_path, "Écoute codecs/ref/bell.wav")
+    result = mushra("init", tmp_path / "Ecoute codecs")
+    assert "in a new folder" in result.stdout
+    assert "Did you mean 'Écoute codecs'?" in result.stderr
+
+
 def test_a_folder_for_each_condition(tmp_path):
     write_audio(tmp_path, "Ref/Bell.wav", "opus/bell.FLAC", "aac/BELL.aiff")
     write_audio(tmp_path, "Ref/café.wav", "opus/cafe\u0301.wav", "opus/stray.wav", "Ref/alone.wav")
