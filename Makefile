@@ -1,18 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
-PORT ?= 8000
 BIN := $(VENV)/bin
 
 .PHONY: help demo install test lint
 
 help:
-	@echo "make demo     set everything up and serve a short study"
+	@echo "make demo     set everything up and serve a short study; PORT=N sets its port"
 	@echo "make install  put the mushra command in $(BIN)"
 	@echo "make test     install what the tests need, then lint and test"
 	@echo "make lint     run ruff and mypy"
 
 demo: install
-	$(BIN)/mushra demo --port $(PORT)
+	$(BIN)/mushra demo $(if $(PORT),--port $(PORT))
 
 install: $(VENV)/installed
 

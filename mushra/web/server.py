@@ -22,6 +22,12 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
+def is_free(host: str, port: int) -> bool:
+    with suppress(MushraError), listen(host, port):
+        return True
+    return False
+
+
 def local_url(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     if host in ("0.0.0.0", "::"):
