@@ -1,12 +1,12 @@
 """From a ratings table to results."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import natural_order, resolve
+from analysis.names import listing, natural_order, resolve
 from analysis.ratings import COMMENTS, DEFAULT_TASK, KEY, Scale, find_scale, is_export, prepare
 from analysis.remarks import remarks
 from analysis.results import MushraTask, PreferenceTask, Results
@@ -26,6 +26,7 @@ def analyze(
     exclude_listeners: Sequence[str] = (),
     exclude_items: Sequence[str] = (),
     order: Sequence[str] = (),
+    rename: Mapping[str, str] | None = None,
     differences: Sequence[float] = (),
     seed: int = 1,
     study: StudyInfo | None = None,
@@ -43,6 +44,7 @@ def analyze(
         exclude_listeners: Listeners to leave out; the report names them.
         exclude_items: Items to leave out, such as a training trial.
         order: Conditions to list first in figures and tables.
+        rename: New names for conditions, by their old ones, which the other arguments use.
         differences: Differences in score for which to estimate the listeners needed.
         seed: Seeds the bootstrap and the permutation tests.
         study: Titles, and facts for the method paragraph.
@@ -68,8 +70,11 @@ def analyze(
     anchors, order = known(anchors, "condition", "--anchor"), known(order, "condition", "--order")
     unwanted = ratings["listener"].isin(known(exclude_listeners, "listener", "--exclude-listener"))
     ratings.loc[unwanted & ratings["excluded"].isna(), "excluded"] = ""
+    rename = rename or {}
+    names = dict(zip(known(list(rename), "condition", "--rename"), rename.values(), strict=False))
     dropped_items = known(exclude_items, "item", "--exclude-item")
     ratings = ratings[~ratings["item"].isin(dropped_items)]
+    renamed = _renamed(ratings, names)
 
     tasks: dict[str, MushraTask | PreferenceTask] = {}
     for name in dict.fromkeys([*study.tasks, *natural_order(ratings["task"])]) or [DEFAULT_TASK]:
@@ -77,9 +82,9 @@ def analyze(
         given = TaskInput(
             name=name,
             title=study.tasks.get(name) or name,
-            ratings=rows,
-            roles=find_roles(rows, reference, anchors, mid_anchor),
-            order=order,
+            ratings=renamed[renamed["task"] == name],
+            roles=find_roles(rows, reference, anchors, mid_anchor).renamed(names),
+            order=[names.get(condition, condition) for condition in order],
             keep_unfinished=keep_unfinished,
             seed=seed,
         )
@@ -89,7 +94,10 @@ def analyze(
             scale = Scale() if study.test or is_export(frame) else find_scale(rows["score"])
             tasks[name] = analyze_mushra(given, scale, screen=screening, differences=differences)
 
-    notes, warnings = remarks(list(tasks.values()), ratings, dropped_items)
+    notes, warnings = remarks(list(tasks.values()), renamed, dropped_items)
+    if names:
+        pairs = (f"“{old}” as “{new}”" for old, new in names.items())
+        notes.append(f"Conditions are shown under other names: {listing(pairs, len(names))}.")
     return Results(
         tasks=tasks,
         study=study,
@@ -97,8 +105,20 @@ def analyze(
         seed=seed,
         notes=[*frame.attrs.get("notes", []), *notes],
         warnings=[*frame.attrs.get("warnings", []), *warnings],
-        comments=_comments(ratings),
+        comments=_comments(renamed),
     )
+
+
+def _renamed(ratings: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    if not names:
+        return ratings
+    new = {old: names.get(old, old) for old in natural_order(ratings["condition"])}
+    for old, name in new.items():
+        if not name.strip() or list(new.values()).count(name) > 1:
+            raise AnalysisError(
+                f"--rename: “{old}” needs a name of its own, which “{name}” is not."
+            )
+    return ratings.assign(condition=ratings["condition"].map(new))
 
 
 def _comments(ratings: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.names import count, listing, natural_order, quoted
 from analysis.ratings import KEY, LEAST_FOR_A_COPY, SHORT_SCALE
 from analysis.results import MushraTask, Task
-from analysis.screening import ONE_SLIP_ITEMS
+from analysis.screening import FAILED, ONE_SLIP_ITEMS
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
 _MANY_ROWS = 6
@@ -83,7 +83,8 @@ def _warnings(task: Task) -> Iterator[str]:
     slipped = [
         name
         for name in task.screening.excluded
-        if checks[name].reference_below_90 <= 1 and checks[name].anchor_above_90 <= 1
+        if task.excluded[name].startswith(FAILED)
+        and max(checks[name].reference_below_90, checks[name].anchor_above_90) <= 1
     ]
     if slipped:
         yield (

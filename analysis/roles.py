@@ -1,7 +1,7 @@
 """Which conditions are the hidden reference and the anchors."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -38,6 +38,14 @@ class Roles:
     @property
     def conditions(self) -> tuple[str, ...]:
         return (*filter(None, [self.reference]), *self.anchors, *self.systems)
+
+    def renamed(self, names: Mapping[str, str]) -> "Roles":
+        reference, mid_anchor = (n and names.get(n, n) for n in (self.reference, self.mid_anchor))
+        anchors, systems = (
+            tuple(natural_order(names.get(name, name) for name in group))
+            for group in (self.anchors, self.systems)
+        )
+        return Roles(reference, mid_anchor, anchors, systems)
 
     def of(self, condition: str) -> str:
         if condition == self.reference:

@@ -57,8 +57,7 @@ def screen(frame: pd.DataFrame) -> dict[str, Screening]:
 def set_aside(ratings: pd.DataFrame, *, keep_unfinished: bool) -> dict[str, str]:
     """Who is left out of one task whatever their scores, and why.
 
-    Someone who did not finish the study still counts in a task of which they rated as much as a
-    listener who did, and in a task that nobody has finished.
+    Stopping early leaves a listener out only if they gave fewer ratings than all who finished.
     """
     marked = ratings.groupby("listener")["excluded"].first().dropna()
     reasons = {

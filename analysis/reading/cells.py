@@ -59,6 +59,10 @@ def read_sheet(
         content = path.read_bytes()
     except OSError as error:
         raise AnalysisError(f"{path}: {error.strerror}. Check the path of the ratings.") from error
+    if content.startswith(b"SQLite format 3"):
+        raise AnalysisError(
+            f"{name} is a database. Name its study file, and give this as --database."
+        )
     warnings: list[str] = []
     if content.startswith(_WORKBOOKS):
         rows, notes = _workbook_rows(content, name, chosen, sheet)

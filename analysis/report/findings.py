@@ -10,12 +10,13 @@ from collections.abc import Iterator, Sequence
 from analysis.names import count, listing, quoted
 from analysis.report.wording import effect_statistics, omnibus_statistics, p_is, percent, term_name
 from analysis.results import MushraTask, PreferenceTask, Task
-from analysis.screening import BY_EXPERIMENTER, FAILED
+from analysis.screening import BY_EXPERIMENTER, FAILED, UNFINISHED
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
 from analysis.tables import decimals
 
 _SMALL_PANEL = 8
+_KEEPING = {FAILED: "--no-screening", UNFINISHED: "--keep-unfinished"}
 
 
 def findings(task: Task, *, simulated: bool) -> list[str]:
@@ -42,7 +43,9 @@ def _panel(task: Task, noun: str) -> str:
         for cause, n in task.causes.most_common()
     )
     if not task.listeners:
-        cure = " To keep them, run mushra analyze with --no-screening." * (FAILED in task.causes)
+        flags = listing(flag for cause, flag in _KEEPING.items() if cause in task.causes)
+        whom = "the others" if BY_EXPERIMENTER in task.causes else "them"
+        cure = f" To keep {whom}, run mushra analyze with {flags}." if flags else ""
         return f"No {noun} is left to analyse: {why}.{cure}"
     design = f"{count(len(task.rated), 'condition')} on {count(task.n_items, 'item')}"
     if not task.excluded:

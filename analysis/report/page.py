@@ -1,6 +1,7 @@
 """The report's page, with the figures and tables that went into it."""
 
 import base64
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from importlib.resources import files
@@ -21,6 +22,8 @@ _MOST_ROWS = 300
 _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
+# Splits a text so that every second part is a command's option.
+_TEMPLATES.filters["around_options"] = re.compile(r"(?<=\s)(--[a-z][a-z-]*)").split
 
 
 @dataclass

@@ -133,9 +133,9 @@ def _screening(task: Task) -> Iterator[Block]:
         yield " ".join(_rules(task))
     if task.unfinished or UNFINISHED in task.causes:
         yield (
-            "A listener who did not finish the study counts in a task of which they rated as much "
-            "as a listener who did, and in a task that nobody has finished. --keep-unfinished "
-            "keeps them all."
+            "A listener who stopped early is left out of a task where they gave fewer ratings than "
+            "every listener who finished. If nobody has finished, all are kept, as they are with "
+            "--keep-unfinished."
         )
     yield tabulate.exclusions_table(task) if task.excluded else "Nobody is left out."
     if isinstance(task, MushraTask):

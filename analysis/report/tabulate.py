@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple
+from itertools import combinations
 
 import pandas as pd
 
@@ -109,12 +110,14 @@ def levels_table(task: Task, factor: str) -> Table:
 
 def pairs_table(task: Task) -> Table:
     columns = ["First", "Second", "Listeners", "Difference"]
+    found = {frozenset((pair.a, pair.b)): pair for pair in task.pairs}
+    pairs = [found[frozenset(two)].starting_with(two[0]) for two in combinations(task.rated, 2)]
     if not isinstance(task, MushraTask):
         return _table(
             "pairs",
             "First minus second, tested by permutation within listeners. Adjustment is Hochberg's.",
             [*columns, "p", "p adj."],
-            ([p.a, p.b, p.n_listeners, p.mean_difference, p.p, p.p_adjusted] for p in task.pairs),
+            ([p.a, p.b, p.n_listeners, p.mean_difference, p.p, p.p_adjusted] for p in pairs),
             _score_format(task, "Difference"),
         )
     return _table(
@@ -139,7 +142,7 @@ def pairs_table(task: Task) -> Table:
                 *[p.p_adjusted, p.effect_size, p.median_difference],
                 *[p.p_permutation, p.p_permutation_adjusted],
             ]
-            for p in task.pairs
+            for p in pairs
         ),
         _score_format(task, "Difference"),
     )

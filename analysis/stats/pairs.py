@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,19 @@ class Pair:
     p_permutation: float | None = None
     p_permutation_adjusted: float | None = None
     reason: str = ""
+
+    def starting_with(self, name: str) -> "Pair":
+        """The same comparison, with `name` as `a`."""
+        if name == self.a:
+            return self
+        signed = ("mean_difference", "median_difference", "t", "effect_size")
+        sources = {"ci95_low": "ci95_high", "ci95_high": "ci95_low"} | {key: key for key in signed}
+        negated: dict[str, Any] = {
+            key: 0.0 - value
+            for key, source in sources.items()
+            if (value := getattr(self, source)) is not None
+        }
+        return replace(self, a=self.b, b=self.a, **negated)
 
 
 @dataclass(frozen=True)

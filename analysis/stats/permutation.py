@@ -31,6 +31,8 @@ def median_test(a: Floats, b: Floats, seed: int) -> float:
         np.array([np.searchsorted(row, values, side="right") for row in np.sort(side)], np.float32)
         for side in both
     )
+    # Which draw exchanges whom depends on the scores alone, not on anybody's or anything's name.
+    counts_a, counts_b = sorted((counts_a, counts_b), key=lambda counts: sorted(counts.tolist()))
     moved = counts_b - counts_a
     moved = moved[np.lexsort(moved.T)]
     total_a, total_b = counts_a.sum(axis=0), counts_b.sum(axis=0)
@@ -52,7 +54,8 @@ def median_test(a: Floats, b: Floats, seed: int) -> float:
 
 def mean_test(differences: Floats, seed: int) -> float:
     """The p-value of the mean of the listeners' differences."""
-    exchanged = np.einsum("dl,l->d", _exchanges(len(differences), seed), np.sort(differences))
+    differences = min(np.sort(differences), np.sort(-differences), key=lambda d: d.tolist())
+    exchanged = np.einsum("dl,l->d", _exchanges(len(differences), seed), differences)
     return _share_as_extreme(differences.sum() - 2 * exchanged)
 
 

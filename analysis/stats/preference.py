@@ -90,6 +90,8 @@ def chance_test(ratings: pd.DataFrame, seed: int) -> float | None:
     table = excess.mean().unstack().to_numpy()
     if min(table.shape) < 2:
         return None
+    # The draws depend on the choices alone, not on the names of versions or listeners.
+    table = table[:, np.lexsort(np.sort(table.round(10), axis=0))]
     table = table[np.lexsort(table.round(10).T)]
     generator = np.random.default_rng(seed)
     totals = np.zeros((DRAWS, table.shape[1]))

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from mushra.cli.notes import note_if_unserved
 from mushra.cli.options import database_option, simulated_option, workdir_option
+from mushra.cli.unserved import warn_if_unserved
 
 _FIELDS = ("listener", "task", "item", "condition", "score")
 
@@ -42,6 +42,14 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
 @_names_option("--exclude-listener", "exclude_listeners", "Leave a listener out.")
 @_names_option("--exclude-item", "exclude_items", "Leave an item out, such as a training trial.")
 @_names_option("--order", "order", "Put a condition next in figures and tables.")
+@click.option(
+    "--rename",
+    metavar="OLD NEW",
+    nargs=2,
+    multiple=True,
+    callback=lambda _context, _option, pairs: dict(pairs),
+    help="Show a condition under another name. Repeatable.",
+)
 @click.option(
     "--difference",
     "differences",
@@ -100,8 +108,13 @@ def command(
 
         project = Project.open(sources[0], workdir=workdir, database=database, simulated=simulated)
         (frame, study), home = study_ratings(project), project.workdir
-        note_if_unserved(project)
+        warn_if_unserved(project, (out or home / "report") / "report.html")
     else:
+        for source in sources:
+            if (inside := source / "study.yaml").is_file():
+                raise click.ClickException(
+                    f"{source} is a study's folder. Name {inside}, or the tables to analyse."
+                )
         frame = read_ratings(sources, columns=columns, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
     results = analyze(frame, screening=not no_screening, study=study, **options)

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from mushra.cli.notes import note_if_unserved
 from mushra.cli.options import database_option, simulated_option, study_argument, workdir_option
+from mushra.cli.unserved import warn_if_unserved
 
 
 @click.command("export")
@@ -57,6 +57,6 @@ def command(
             click.echo(f"Note: {printable(note)}", err=True)
     else:
         frame, listener = project.table(table), "listener"
+    warn_if_unserved(project, out)
     write_table(frame, out, unix_lines=layout == "webmushra")
-    note_if_unserved(project)
     click.echo(f"Wrote {out} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

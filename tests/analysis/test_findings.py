@@ -106,7 +106,7 @@ def test_degenerate_studies_give_a_readable_report(frame, sentence):
     page = re.sub('src="[^"]*"', "", results.html())
     assert sentence in page
     assert not re.search(r"\b(nan|NaN|None|inf)\b", page + results.summary())
-    assert all(f"<td>{name}</td>" in page for name in results.tasks["overall"].order)
+    assert all(f">{name}</td>" in page for name in results.tasks["overall"].order)
 
 
 @given(st.integers(0, 10**6), st.sampled_from([[100], [0, 100, 100], [1, 2, 3], range(101)]))
@@ -193,3 +193,14 @@ def test_frames_of_any_dtype_are_accepted_and_left_alone():
     assert ours.anova["item"].p == pytest.approx(expected.anova["item"].p)
     assert ours.listeners[:2] == ["1", "2"]
     pd.testing.assert_frame_equal(frame, before)
+
+
+def test_an_unfinished_listener_is_not_also_said_to_fail_screening():
+    frame = ratings(listeners=2, items=3)
+    for listener in ("L01", "L02"):
+        frame = synthetic.rate(frame, listener, "reference", [80, 100, 100])
+    frame = frame.assign(finished=frame["listener"] == "L01")
+    frame = frame[frame["finished"] | (frame["item"] == frame["item"].iloc[0])]
+    assert "as it did for L01. " in " ".join(analyze(frame).warnings)
+    assert "with --no-screening and --keep-unfinished." in said(frame)
+    assert analyze(frame, screening=False, keep_unfinished=True).tasks["overall"].n_listeners == 2

@@ -85,3 +85,15 @@ def test_mistakes_get_a_message_and_write_nothing(tmp_path, monkeypatch, argumen
     assert isinstance(outcome.exception, SystemExit) and outcome.exit_code != 0
     assert message in outcome.stderr
     assert not (tmp_path / "report").exists()
+
+
+def test_a_studys_folder_or_database_leads_to_its_file(start_app, tmp_path):
+    start_app(tmp_path / "ratings.sqlite3")
+    assert "study.yaml, or the tables" in mushra("analyze", tmp_path).stderr
+    assert "Name its study file" in mushra("analyze", tmp_path / "ratings.sqlite3").stderr
+
+
+def test_conditions_are_renamed_for_the_paper(tmp_path):
+    synthetic.ratings({"q=3": 50}, listeners=1, items=1).to_csv(tmp_path / "a.csv", index=False)
+    mushra("analyze", "--rename", "q=3", "Vorbis, q = 3", tmp_path / "a.csv", "--out", tmp_path)
+    assert list(results(tmp_path)["tasks"]["overall"]["conditions"]) == ["Vorbis, q = 3"]

@@ -4,6 +4,8 @@ import pytest
 
 from mushra.project import Project
 from mushra.results import study_ratings
+from mushra.simulation import simulate
+from tests.files import contents
 from tests.mushra.commands import mushra
 from tests.studies import write_study
 
@@ -22,6 +24,17 @@ def test_a_mistyped_or_forgotten_workdir_does_not_pass_for_no_listeners(tmp_path
     assert (mistyped.exit_code, out.exists()) == (1, False)
     assert "piolt. Check --workdir" in mistyped.stderr
     assert "has not been served from" in mushra(command, study, "--out", out).stderr
+
+
+@pytest.mark.parametrize(("command", "out"), [("export", "r.csv"), ("analyze", ".")])
+def test_a_forgotten_option_does_not_wipe_earlier_results(tmp_path, command, out):
+    study, results = write_study(tmp_path), tmp_path / "results"
+    simulate(Project.open(study), 1)
+    assert mushra(command, study, "--simulated", "--out", results / out).exit_code == 0
+    before = contents(results)
+    refused = mushra(command, study, "--out", results / out)
+    assert (refused.exit_code, contents(results)) == (1, before)
+    assert "give --simulated" in refused.stderr
 
 
 def test_what_is_no_study_is_not_exported_as_one_without_ratings(start_app, tmp_path):
