@@ -11,6 +11,7 @@ import click
 
 from analysis.errors import AnalysisError
 from mushra.errors import MushraError
+from mushra.phrases import nearest
 from stimuli_gen.errors import StimulusError
 
 # Command name to module, in the order of a study's life.
@@ -41,6 +42,14 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"mushra.cli.{COMMANDS[cmd_name]}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        meant = nearest(args[0], COMMANDS)
+        if meant and meant != args[0] and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. Did you mean '{meant}'?")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

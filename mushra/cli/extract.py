@@ -113,7 +113,13 @@ def command(
     from rich.progress import Progress
 
     from stimuli_gen.file_extraction import extract_file
+    from stimuli_gen.methods import METHODS
 
+    if method not in METHODS and method.casefold() in METHODS:
+        method = method.casefold()
+    replaced = [
+        f"Note: {path} was there, and is replaced." for path in outputs.values() if path.exists()
+    ]
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Extracting", total=1)
@@ -129,7 +135,7 @@ def command(
     click.echo(f"{file}: {result.seconds:.1f} s through {method}.")
     if result.remark:
         click.echo(f"Note: {file} {result.remark}.")
-    for line in (*_estimation(result, k, gamma, estimate), *_outputs(result, outputs)):
+    for line in (*_estimation(result, k, gamma, estimate), *_outputs(result, outputs), *replaced):
         click.echo(line)
 
 

@@ -12,6 +12,7 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import Node
 from ruamel.yaml.reader import ReaderError
 
+from mushra.phrases import nearest
 from mushra.study.problems import Place, Problem, StudyError
 from mushra.study.tree import MAX_DEPTH, Keys, Series, TreeBuilder, fold_key
 
@@ -76,7 +77,12 @@ def read_text(path: Path) -> str:
     if path.is_dir():
         _refuse(path, 0, f"This is a folder. Name the file in it, such as {path / 'study.yaml'}.")
     if not path.exists():
-        _refuse(path, 0, "There is no such file. Check the path, or start one with `mushra init`.")
+        beside = (each.name for each in path.parent.glob("*.[yY]*[lL]"))
+        meant = nearest(path.name, beside, likeness=0.7)
+        cure = "Check the path, or start one with `mushra init`."
+        _refuse(path, 0, f"There is no such file. {f'Did you mean {meant}?' if meant else cure}")
+    if path.suffix[1:].casefold() in AUDIO_SUFFIXES:
+        _refuse(path, 0, "This is audio. Name a study file; `mushra init FOLDER` writes one.")
     with path.open("rb") as file:
         raw = file.read(MAX_BYTES + 1)
     if raw.startswith(b"SQLite format 3"):

@@ -53,6 +53,11 @@ def explain(error: ErrorDetails) -> str:
         return cure
     if family not in _EXPECTED:
         return f"'{key}': {error['msg']}."
+    if family == "model" and keys[:-1] == ["items"]:
+        return (
+            f"'{key}' stands under `items`, so it needs `reference` and `conditions` below it. "
+            f"If it is no item, it belongs {' or '.join(_homes().get(key, ['under another key']))}."
+        )
     found = f" is '{value[:60]}', but" if isinstance(value, str) else ""
     return f"'{key}'{found} needs {_EXPECTED[family]}."
 

@@ -24,7 +24,8 @@ _PAE_TASKS = {
 
 # What is asked in each kind of test, with the open reference and without it.
 _REQUESTS = {
-    ("mushra", True): "Rate how close each version comes to the reference.",
+    ("mushra", True): "Rate how close each version comes to the reference. "
+    "One of them is the reference itself.",
     ("mushra", False): "Rate each version.",
     ("preference", True): "Pick the version that comes closest to the reference.",
     ("preference", False): "Pick the version that you prefer.",

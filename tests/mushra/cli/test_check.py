@@ -243,3 +243,17 @@ def test_changes_that_ratings_forbid(tmp_path, start_app, elsewhere):
     result = check(path, *options)
     assert (result.exit_code, "loses 'aac'" in result.stderr) == (1, True)
     assert check(path, "--workdir", tmp_path / "new").exit_code == 0
+
+
+def test_the_wrong_file_gets_the_right_cure(tmp_path):
+    write_study(tmp_path)
+    assert "Did you mean study.yaml?" in mushra("check", tmp_path / "study.yml").stderr
+    assert "This is audio" in mushra("check", tmp_path / "audio/0-0.wav").stderr
+
+
+def test_an_option_uncommented_without_its_section(tmp_path):
+    write_audio(tmp_path, "ref/bell.wav", "opus/bell.wav")
+    mushra("init", tmp_path)
+    study = tmp_path / "study.yaml"
+    study.write_text(study.read_text().replace("#   match_loudness", "  match_loudness"))
+    assert "belongs under `audio`" in mushra("check", study).stderr

@@ -44,6 +44,12 @@ def test_files_hold_what_python_gives_adaptively(method, mixture):
     assert soundfile.info("p.wav").samplerate == RATE
 
 
+def test_a_method_in_capitals_and_a_note_on_what_is_replaced():
+    assert "replaced" not in run("in.wav --method APEX --primary p.wav")
+    said = run(f"in.wav --method pca {BOTH}")
+    assert said.count("is replaced") == said.count("p.wav was there") == 1
+
+
 def test_options_reach_the_method(mixture):
     said = run("in.wav --method als --param beta=0.2 --k -3 --estimate clip --ambient new/Ä.FLAC")
     expected = extract(mixture, RATE, "als", beta=0.2, k=-3).ambient

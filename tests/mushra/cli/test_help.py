@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+from tests.mushra.commands import mushra
+
 SCRIPT = """
 import sys
 before = set(sys.modules)
@@ -16,3 +18,7 @@ def test_help_imports_no_library_but_click():
     assert result.returncode == 0, result.stderr
     libraries = set(result.stderr.split()) - sys.stdlib_module_names - {"colorama"}
     assert libraries == {"click", "mushra", "analysis", "stimuli_gen"}
+
+
+def test_a_mistyped_command_gets_a_suggestion():
+    assert "Did you mean 'analyze'?" in mushra("analyse", "study.yaml").stderr
