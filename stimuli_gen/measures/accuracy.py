@@ -7,7 +7,7 @@ of the method. Arguments have shape (2, frames, samples); power ratios have shap
 
 import numpy as np
 
-from stimuli_gen.measures.framing import Floats, divide, energy
+from stimuli_gen.measures.framing import Floats, divide, energy, inner
 
 # An error 120 dB below the signal is the rounding of single precision, and counts as none.
 ROUNDING = 1e-12
@@ -41,10 +41,12 @@ def _fit(error: Floats, first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
     The paper searches a grid of weights; least squares gives the minimum itself.
     """
-    basis = np.stack([first, second], axis=-2)
+    shared = inner(first, second)
+    gram = np.array([[energy(first), shared], [shared, energy(second)]]).transpose(2, 3, 0, 1)
+    targets = np.stack([inner(first, error), inner(second, error)], axis=-1)[..., None]
     # Unit norms keep a faint signal from being taken for a dependent one.
-    norms = np.sqrt(energy(basis))[..., None]
-    basis /= np.where(norms > 0, norms, 1)
-    inverse = np.linalg.pinv(basis @ basis.mT, rcond=1e-12, hermitian=True)
-    basis *= inverse @ (basis @ error[..., None])
-    return basis[..., 0, :], basis[..., 1, :]
+    norms = np.sqrt(gram.diagonal(axis1=-2, axis2=-1))[..., None]
+    norms = np.where(norms > 0, norms, 1)
+    inverse = np.linalg.pinv(gram / norms / norms.mT, rcond=1e-12, hermitian=True)
+    weights = inverse @ (targets / norms) / norms
+    return weights[..., 0, :] * first, weights[..., 1, :] * second

@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Component = Literal["primary", "ambient"]
 COMPONENTS: tuple[Component, ...] = ("primary", "ambient")
 
+# On a few long rows, `np.vecdot` and `@` keep the interpreter's lock and stall other threads.
+_LONG_ROW = 2**15
+
 
 class Components(Protocol):
     """A primary and an ambient component, such as a scene's or a method's."""
@@ -59,8 +62,16 @@ def cut(channels: Floats, frame: int | None) -> Floats:
     return channels[:, : length - length % size].reshape(2, -1, size)
 
 
+def inner(a: Floats, b: Floats) -> Floats:
+    """Σ a·b along the last axis of two arrays of one shape."""
+    if a.shape[-1] < _LONG_ROW:
+        return np.vecdot(a, b)
+    rows = a.shape[:-1]
+    return np.reshape([np.dot(a[row], b[row]) for row in np.ndindex(rows)], rows)
+
+
 def energy(signals: Floats) -> Floats:
-    return np.vecdot(signals, signals)
+    return inner(signals, signals)
 
 
 def divide(numerator: Floats, denominator: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stimuli_gen.measures.framing import Floats, divide, energy, power_db
+from stimuli_gen.measures.framing import Floats, divide, energy, inner, power_db
 
 # The paper sets no limit on the lag. Beyond a millisecond, a delay no longer moves a source.
 LONGEST_LAG_SECONDS = 0.001
@@ -20,9 +20,9 @@ def spatial_cues(frames: Floats, rate: float) -> dict[str, Floats]:
     lags = np.array(sorted(range(-reach, reach + 1), key=abs))
     correlations = np.abs(
         [
-            np.vecdot(left[:, lag:], right[:, : size - lag])
+            inner(left[:, lag:], right[:, : size - lag])
             if lag >= 0
-            else np.vecdot(left[:, :lag], right[:, -lag:])
+            else inner(left[:, :lag], right[:, -lag:])
             for lag in lags
         ]
     )
