@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.measures import component_measures, frame_measures
+from stimuli_gen.measures.framing import inner
 
 RATE = 8000
 
@@ -149,3 +150,9 @@ def test_mistakes_are_named(change, message):
     arguments = {"estimate": scene.mixture, "scene": scene, "component": "primary", "rate": RATE}
     with pytest.raises(StimulusError, match=message):
         component_measures(**arguments | change)
+
+
+@pytest.mark.parametrize("shape", [(2, 30, 100), (2, 1, 50_000), (3, 50_000)])
+def test_inner_products_of_short_and_long_rows(shape):
+    a, b = np.random.default_rng(0).normal(size=(2, *shape))
+    np.testing.assert_allclose(inner(a, b), (a * b).sum(axis=-1), strict=True)
