@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -88,10 +89,11 @@ class Task:
 
     def pair(self, a: str, b: str) -> Pair:
         """The comparison of two conditions, named in either order."""
-        for pair in self.pairs:
-            if {pair.a, pair.b} == {a, b}:
-                return pair
-        raise KeyError((a, b))
+        return self._pairs_by_names[a, b]
+
+    @cached_property
+    def _pairs_by_names(self) -> dict[tuple[str, str], Pair]:
+        return {names: p for p in self.pairs for names in ((p.a, p.b), (p.b, p.a))}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -110,8 +110,7 @@ def levels_table(task: Task, factor: str) -> Table:
 
 def pairs_table(task: Task) -> Table:
     columns = ["First", "Second", "Listeners", "Difference"]
-    found = {frozenset((pair.a, pair.b)): pair for pair in task.pairs}
-    pairs = [found[frozenset(two)].starting_with(two[0]) for two in combinations(task.rated, 2)]
+    pairs = [task.pair(a, b).starting_with(a) for a, b in combinations(task.rated, 2)]
     if not isinstance(task, MushraTask):
         return _table(
             "pairs",
