@@ -7,7 +7,8 @@ import pandas as pd
 from analysis.errors import AnalysisError
 from analysis.names import count, listing, quoted, simplify
 from analysis.ratings import DEFAULT_TASK, KEY, ONE_ITEM, truth
-from analysis.reading import extras, webmushra
+from analysis.reading import not_ratings, webmushra
+from analysis.reading.ambiguous_columns import settle_rivals
 from analysis.reading.cells import Sheet
 from analysis.reading.columns import (
     FIELDS,
@@ -19,7 +20,6 @@ from analysis.reading.columns import (
     standard_name,
 )
 from analysis.reading.numbers import holds_numbers, read_scores, to_numbers
-from analysis.reading.rivals import settle_rivals
 from analysis.roles import looks_like_reference
 
 _NUMBERS = {"k", "gamma", "position", "seconds", "heard_seconds", "browser_rate"}
@@ -34,14 +34,14 @@ def read_layout(sheet: Sheet, chosen: Chosen, ignored: Sequence[str], stem: str)
     table = table.drop(columns=[name for name in table if simplify(name) in map(simplify, ignored)])
     known = webmushra.known_columns(table)
     taken = assign(list(table.columns), {**(known or {}), **chosen}, sheet.name, guess=not known)
-    table = extras.without_footers(table, taken, sheet)
+    table = not_ratings.without_footers(table, taken, sheet)
     if known:
         table = webmushra.adapt(table, taken, sheet)
     else:
         settle_rivals(table, taken, chosen, sheet)
     _doubt_guesses(table, taken, {**(known or {}), **chosen})
     spare = [name for name in table if name not in taken.values()]
-    numeric = extras.score_columns(table, taken)
+    numeric = not_ratings.score_columns(table, taken)
     if set(KEY) - set(taken) <= {"task"} and "score" not in taken and len(numeric) == 1:
         taken["score"] = numeric.pop()
 
@@ -126,7 +126,7 @@ def _doubt_guesses(table: pd.DataFrame, taken: dict[str, str], certain: Chosen) 
             del taken["listener"]  # It numbers the rows.
         return
     # In a wide table, a condition may be called "model" or "quality", like a field.
-    others = extras.score_columns(table, taken)
+    others = not_ratings.score_columns(table, taken)
     has_reference = any(map(looks_like_reference, others))
     for field in {"score", "condition", "task"} & set(guessed):
         heading = guessed[field]
@@ -181,8 +181,10 @@ def _wide(
             f"say which is which with {listing(f'--{field}-column' for field in flags)}."
         )
     across = lacking[0]
-    extras.doubt_score_columns(table, taken, numeric, sheet)
-    carried = [n for n in table if extras.is_carried(n) and n not in [*numeric, *taken.values()]]
+    not_ratings.doubt_score_columns(table, taken, numeric, sheet)
+    carried = [
+        n for n in table if not_ratings.is_carried(n) and n not in [*numeric, *taken.values()]
+    ]
     names = _long(table[[*taken.values(), *carried]], taken)
     if comment := next(filter(is_comment, table.columns), None):
         names["trial_comment"] = table[comment]
