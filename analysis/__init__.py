@@ -11,6 +11,7 @@ Names are imported on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from analysis import moves as moves
 from analysis.errors import AnalysisError
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import listing, natural_order, resolve
 from analysis.ratings import COMMENTS, DEFAULT_TASK, KEY, Scale, find_scale, is_export, prepare
-from analysis.remarks import remarks
+from analysis.ratings.roles import find_roles
+from analysis.report.notes_and_warnings import remarks
 from analysis.results import MushraTask, PreferenceTask, Results
-from analysis.roles import find_roles
 from analysis.study_info import StudyInfo
 from analysis.tasks import TaskInput, analyze_mushra, analyze_preference
+from analysis.text.names import listing, natural_order, resolve
 
 
 def analyze(

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.ratings import Scale
-from analysis.roles import Roles
+from analysis.ratings.roles import Roles
 from analysis.screening import Screening
 from analysis.stats.anova import Anova
 from analysis.stats.checks import Agreement, Residuals

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.names import count, natural_order
 from analysis.ratings import Scale, find_scale, is_export, prepare
-from analysis.roles import Roles, find_roles
+from analysis.ratings.roles import Roles, find_roles
+from analysis.text.names import count, natural_order
 
 _THRESHOLD = 90
 _PERCENT_OF_ITEMS = 15

@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import natural_order
 from analysis.ratings import FACTORS, Scale, average_repeats
+from analysis.ratings.roles import Roles
 from analysis.results import MushraTask, Omnibus, PreferenceTask
-from analysis.roles import Roles
 from analysis.screening import FAILED, Screening, apply_rules, set_aside
 from analysis.stats import preference
 from analysis.stats.anova import Anova, anova, is_complete, no_anova
@@ -20,6 +19,7 @@ from analysis.stats.description import by_level, describe, find_outliers
 from analysis.stats.mixed import mixed_model
 from analysis.stats.pairs import compare_pairs, friedman
 from analysis.stats.power import sample_sizes
+from analysis.text.names import natural_order
 
 _DESIGN = ["condition", "item"]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from analysis.tables import decimals
+from analysis.text.tables import decimals
 
 number = decimals(2)
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
-from analysis.labels import wrap
 from analysis.results import MushraTask, Task
 from analysis.stats.description import beyond_fences, hinges
+from analysis.text.labels import wrap
 
 CHARACTER_WIDTH = 0.06
 """Inches, on average, at the style's font size."""

@@ -8,11 +8,11 @@ from scipy import special
 
 from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_axis
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH
-from analysis.labels import measure_name, wrap
 from analysis.results import MushraTask
 from analysis.stats.checks import residuals
 from analysis.stats.correlations import stimulus_means
-from analysis.tables import decimals
+from analysis.text.labels import measure_name, wrap
+from analysis.text.tables import decimals
 
 _MOST_QUANTILES = 400
 

@@ -17,9 +17,9 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_range
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
-from analysis.labels import FACTOR_NAMES
 from analysis.results import MushraTask, Task
 from analysis.stats.conventions import significant
+from analysis.text.labels import FACTOR_NAMES
 
 _MOST_NAMED_ROWS = 45
 _MOST_COLUMNS = 20

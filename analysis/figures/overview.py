@@ -23,8 +23,8 @@ from analysis.figures.axes import (
     value_range,
 )
 from analysis.figures.style import COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
-from analysis.labels import wrap
 from analysis.results import MushraTask, PreferenceTask, Task
+from analysis.text.labels import wrap
 
 
 def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:

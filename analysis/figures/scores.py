@@ -14,8 +14,8 @@ from analysis.figures.axes import (
     value_axis,
 )
 from analysis.figures.style import COLOURS, MARKERS
-from analysis.labels import FACTOR_NAMES
 from analysis.results import MushraTask, Task
+from analysis.text.labels import FACTOR_NAMES
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000

@@ -8,12 +8,12 @@ from typing import get_args
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import resolve
 from analysis.ratings import is_export
 from analysis.reading.cells import read_sheet
 from analysis.reading.columns import FIELDS
 from analysis.reading.combining import SameName, combine, unify_spelling
 from analysis.reading.layouts import read_layout
+from analysis.text.names import resolve
 
 _SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import quoted
 from analysis.ratings import KEY
 from analysis.reading.cells import Sheet
 from analysis.reading.columns import Chosen, candidates, is_counter, is_sure
+from analysis.text.names import quoted
 
 
 def settle_rivals(

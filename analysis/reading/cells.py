@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import AnalysisError
-from analysis.names import count, quoted, resolve
 from analysis.reading.columns import Chosen, header_score
-from analysis.spreadsheets import restore_text
+from analysis.text.names import count, quoted, resolve
+from analysis.text.spreadsheets import restore_text
 
 MOST_BYTES = 200 * 2**20
 HEADER_WITHIN = 50

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from analysis.errors import AnalysisError
-from analysis.names import quoted, resolve, simplify, words
+from analysis.text.names import quoted, resolve, simplify, words
 
 FIELDS = ("listener", "task", "item", "condition", "score")
 

@@ -9,9 +9,9 @@ from typing import Literal
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import count, listing, natural_order, quoted
 from analysis.ratings import KEY, LEAST_FOR_A_COPY, ONE_ITEM, find_scale, is_export
-from analysis.roles import reference_names
+from analysis.ratings.roles import reference_names
+from analysis.text.names import count, listing, natural_order, quoted
 
 SameName = Literal["auto", "same", "different"]
 

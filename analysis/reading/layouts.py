@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import count, listing, quoted, simplify
 from analysis.ratings import DEFAULT_TASK, KEY, ONE_ITEM, truth
+from analysis.ratings.roles import looks_like_reference
 from analysis.reading import not_ratings, webmushra
 from analysis.reading.ambiguous_columns import settle_rivals
 from analysis.reading.cells import Sheet
@@ -20,7 +20,7 @@ from analysis.reading.columns import (
     standard_name,
 )
 from analysis.reading.numbers import holds_numbers, read_scores, to_numbers
-from analysis.roles import looks_like_reference
+from analysis.text.names import count, listing, quoted, simplify
 
 _NUMBERS = {"k", "gamma", "position", "seconds", "heard_seconds", "browser_rate"}
 _FLAGS = {"finished", "simulated"}

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.names import listing, simplify, words
 from analysis.ratings import KEY, SHORT_SCALE
+from analysis.ratings.roles import looks_like_anchor, looks_like_reference
 from analysis.reading.cells import Sheet
 from analysis.reading.columns import is_bookkeeping, standard_name
 from analysis.reading.numbers import holds_numbers, to_numbers
-from analysis.roles import looks_like_anchor, looks_like_reference
+from analysis.text.names import listing, simplify, words
 
 _WORDS: dict[str, Callable[[Any], Any]] = {
     "mean means average avg mittelwert moyenne": lambda scores: scores.mean(),

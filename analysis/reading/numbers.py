@@ -6,8 +6,8 @@ import unicodedata
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import count, listing
 from analysis.ratings import off_scale
+from analysis.text.names import count, listing
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _MISSING = {"", "na", "n/a", "#n/a", "#nv", "nan", "<na>", "null", "none", "-", "–", "—", "."}

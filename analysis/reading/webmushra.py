@@ -9,8 +9,8 @@ from statistics import mode
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import count, listing, quoted, simplify
 from analysis.reading.cells import Sheet
+from analysis.text.names import count, listing, quoted, simplify
 
 _FORMATS = (
     {

@@ -7,13 +7,13 @@ taken to show that there is none.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from analysis.names import count, listing, quoted
 from analysis.report.wording import effect_statistics, omnibus_statistics, p_is, percent, term_name
 from analysis.results import MushraTask, PreferenceTask, Task
 from analysis.screening import BY_EXPERIMENTER, FAILED, UNFINISHED
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
-from analysis.tables import decimals
+from analysis.text.names import count, listing, quoted
+from analysis.text.tables import decimals
 
 _SMALL_PANEL = 8
 _KEEPING = {FAILED: "--no-screening", UNFINISHED: "--keep-unfinished"}

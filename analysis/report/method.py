@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from analysis.names import count, listing, quoted
 from analysis.report.findings import controls
 from analysis.results import MushraTask, PreferenceTask, Results, Task
 from analysis.screening import BY_EXPERIMENTER, UNFINISHED
 from analysis.stats.conventions import DRAWS
 from analysis.stats.description import level_name
+from analysis.text.names import count, listing, quoted
 
 GAP = re.compile("⟦(.*?)⟧")
 

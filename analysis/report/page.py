@@ -11,12 +11,12 @@ import jinja2
 
 from analysis.figures.overview import overview
 from analysis.figures.style import COLOURS, INK, figure_style, render, undrawable
-from analysis.labels import file_stems, wrap
 from analysis.report.findings import findings
 from analysis.report.method import GAP, method_paragraph
 from analysis.report.sections import Block, Folded, Plot, task_sections
 from analysis.results import MushraTask, Results, Task
-from analysis.tables import Table
+from analysis.text.labels import file_stems, wrap
+from analysis.text.tables import Table
 
 _MOST_ROWS = 300
 _TEMPLATES = jinja2.Environment(

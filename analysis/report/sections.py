@@ -8,8 +8,6 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from analysis.figures import diagnostics, grids, scores
-from analysis.labels import FACTOR_NAMES
-from analysis.names import count, listing, natural_order, quoted
 from analysis.report import tabulate
 from analysis.report.findings import controls
 from analysis.report.wording import (
@@ -23,7 +21,9 @@ from analysis.results import MushraTask, Omnibus, PreferenceTask, Task
 from analysis.screening import ONE_SLIP_ITEMS, UNFINISHED
 from analysis.stats.anova import Anova
 from analysis.stats.conventions import significant
-from analysis.tables import Table, decimals
+from analysis.text.labels import FACTOR_NAMES
+from analysis.text.names import count, listing, natural_order, quoted
+from analysis.text.tables import Table, decimals
 
 _MOST_MARKED_LEVELS = 4
 _MOST_OPEN_PAIRS = 36

@@ -2,12 +2,12 @@
 
 import textwrap
 
-from analysis.labels import printable, wrap
-from analysis.names import listing
 from analysis.report.findings import findings
 from analysis.report.page import font_notes
 from analysis.report.tabulate import conditions_table, shares_table
 from analysis.results import MushraTask, PreferenceTask, Results
+from analysis.text.labels import printable, wrap
+from analysis.text.names import listing
 
 _WIDTH = 100
 _MOST_NOTES = 12

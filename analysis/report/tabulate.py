@@ -6,14 +6,14 @@ from itertools import combinations
 
 import pandas as pd
 
-from analysis.labels import FACTOR_NAMES, measure_name
-from analysis.names import natural_order
 from analysis.report.wording import TEST_NAMES, freedom, p_value, percent, term_name
 from analysis.results import MushraTask, PreferenceTask, Task
 from analysis.stats.anova import Anova
 from analysis.stats.description import MULTIMODAL_ABOVE, hinges
 from analysis.stats.mixed import MixedModel
-from analysis.tables import Table, decimals
+from analysis.text.labels import FACTOR_NAMES, measure_name
+from analysis.text.names import natural_order
+from analysis.text.tables import Table, decimals
 
 _TWO = decimals(2)
 _WHOLE = decimals(0)

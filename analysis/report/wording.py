@@ -1,10 +1,10 @@
 """Statistics as papers write them."""
 
-from analysis.labels import FACTOR_NAMES
 from analysis.results import Omnibus
 from analysis.stats.anova import Effect
 from analysis.stats.conventions import ALPHA
-from analysis.tables import decimals
+from analysis.text.labels import FACTOR_NAMES
+from analysis.text.tables import decimals
 
 TEST_NAMES = {
     "huynh-feldt": "Huynh-Feldt",

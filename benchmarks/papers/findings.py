@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.figures.style import COLUMN_WIDTH, MARKERS, figure_style, save_figure
-from analysis.labels import file_stems
-from analysis.objective import write_objective
+from analysis.report.objective import write_objective
+from analysis.text.labels import file_stems
 from benchmarks.markdown import markdown_table, number
 
 # How near a published number ours must be to agree with it.

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from analysis.roles import is_called_anchor
+from analysis.ratings.roles import is_called_anchor
 from analysis.screening import ONE_SLIP_ITEMS
 from mushra.duration import Effort
 from mushra.phrases import listing

@@ -27,7 +27,7 @@ def command(study: Path, out: Path | None, workdir: Path | None, frame: int | No
     Writes ESR, LSR, DSR, ISR, LeSR, ICC, ICLD, ICTD, SDR, SIR and SAR as tables, and as plots
     against gamma for each k. It needs no listeners, and leaves the stimuli alone.
     """
-    from analysis.objective import objective_summary, write_objective
+    from analysis.report.objective import objective_summary, write_objective
     from mushra.project import Project
     from stimuli_gen.design import PaeDesign
     from stimuli_gen.evaluation import evaluate

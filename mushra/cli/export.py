@@ -42,7 +42,7 @@ def command(
     simulated: bool,
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
-    from analysis.spreadsheets import write_table
+    from analysis.text.spreadsheets import write_table
     from mushra.phrases import printable
     from mushra.project import Project
     from mushra.webmushra.results import export_results

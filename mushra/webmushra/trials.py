@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.roles import looks_like_reference
+from analysis.ratings.roles import looks_like_reference
 from mushra.errors import MushraError
 from mushra.phrases import suggest
 from mushra.study.model import DEFAULT_TASK, Study

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analysis.figures.style import figure_style
-from analysis.objective import means_table, objective_summary, plot_measure, write_objective
+from analysis.report.objective import means_table, objective_summary, plot_measure, write_objective
 
 
 def measures(conditions=("pca", "mixture"), ks=(1, 2)):

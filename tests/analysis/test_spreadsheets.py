@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from analysis import AnalysisError, read_ratings
-from analysis.spreadsheets import restore_text, table_bytes, write_table
-from analysis.tables import Table, escape_latex
+from analysis.text.spreadsheets import restore_text, table_bytes, write_table
+from analysis.text.tables import Table, escape_latex
 
 TRICKY = ["=1+1", "+cmd", "-6 dB", "@SUM(A1)", "'=x", "'tis", "#N/A", "005", "NA", "-6", '="a"']
 

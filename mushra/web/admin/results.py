@@ -56,7 +56,7 @@ def download(table: str, format: Format) -> Response:
 
 
 def table_response(frame: "pd.DataFrame", name: str, format: Format) -> Response:
-    from analysis.spreadsheets import table_bytes
+    from analysis.text.spreadsheets import table_bytes
 
     response = Response(table_bytes(frame, format), mimetype=_TYPES[format])
     response.headers.set("Content-Disposition", "attachment", filename=f"{name}.{format}")

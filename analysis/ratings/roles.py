@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import natural_order, quoted, simplify
+from analysis.text.names import natural_order, quoted, simplify
 
 # The patterns match names as `_bare` leaves them.
 _REFERENCE = re.compile(

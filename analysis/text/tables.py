@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.labels import printable
-from analysis.spreadsheets import write_table
+from analysis.text.labels import printable
+from analysis.text.spreadsheets import write_table
 
 UNDEFINED = "–"
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.names import quoted, simplify
+from analysis.text.names import quoted, simplify
 
 KEY = ["listener", "task", "item", "condition"]
 DEFAULT_TASK = "overall"

@@ -23,9 +23,9 @@ from analysis.figures.style import (
     figure_style,
     save_figure,
 )
-from analysis.labels import wrap
-from analysis.spreadsheets import write_table
-from analysis.tables import Table, decimals
+from analysis.text.labels import wrap
+from analysis.text.spreadsheets import write_table
+from analysis.text.tables import Table, decimals
 
 LABELS = {
     "esr": "ESR (dB)",

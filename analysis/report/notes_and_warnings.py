@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from analysis.names import count, listing, natural_order, quoted
 from analysis.ratings import KEY, LEAST_FOR_A_COPY, SHORT_SCALE
 from analysis.results import MushraTask, Task
 from analysis.screening import FAILED, ONE_SLIP_ITEMS
+from analysis.text.names import count, listing, natural_order, quoted
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
 _MANY_ROWS = 6
