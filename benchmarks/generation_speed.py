@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from joblib import cpu_count
 
-from mushra.demo import write_demo
+from mushra.authoring.demo import write_demo
 from mushra.study import load_study
 from mushra.study.design import build_design
 from stimuli_gen import METHODS

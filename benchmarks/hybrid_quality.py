@@ -17,9 +17,9 @@ from benchmarks.markdown import markdown_table, number
 from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import METHODS, StimulusError, mix
 from stimuli_gen.design import MethodChoice
-from stimuli_gen.extraction import extract_each
 from stimuli_gen.measures import component_measures
-from stimuli_gen.mixing import combine
+from stimuli_gen.pae.extraction import extract_each
+from stimuli_gen.pae.mixing import combine
 
 # This split was fixed before any tuning. Never tune on the held-out recordings.
 PAIRS = {

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from stimuli_gen.audio import read_audio
+from stimuli_gen.dsp.signals import resample
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.signals import resample
 
 RATE = 44100
 SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff"}

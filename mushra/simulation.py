@@ -10,18 +10,18 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from mushra import listening
-from mushra.enrolment import enrol
 from mushra.errors import MushraError
-from mushra.experiment import Experiment
+from mushra.keys.flow import Recruiting
 from mushra.project import Progress, Project
+from mushra.project.workdir import SIMULATED_FILE
+from mushra.running import listening
+from mushra.running.enrolment import enrol
+from mushra.running.experiment import Experiment
 from mushra.steps import trial_kind
 from mushra.storage import Database
 from mushra.storage.database import database_url
 from mushra.storage.listeners import study_row
 from mushra.storage.progress import find_step
-from mushra.study.flow import Recruiting
-from mushra.workdir import SIMULATED_FILE
 from stimuli_gen.manifest import Stimulus
 
 _ANCHOR_QUALITY = {"mixture": 18, "lowpass-3500": 18, "lowpass-7000": 45}

@@ -6,8 +6,8 @@ from flask import Flask
 
 from mushra.errors import MushraError
 from mushra.project import Project
+from mushra.project.workdir import mark_as_served
 from mushra.web import create_app
-from mushra.workdir import mark_as_served
 
 
 def create() -> Flask:

@@ -7,12 +7,14 @@ use, so that importing a light module such as `stimuli_gen.design` costs nothing
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from stimuli_gen import moves as moves
+
 if TYPE_CHECKING:
     from stimuli_gen.audio import read_audio
     from stimuli_gen.errors import StimulusError
-    from stimuli_gen.extraction import Parts, extract
     from stimuli_gen.methods import METHODS, register_method
-    from stimuli_gen.mixing import Scene, mix
+    from stimuli_gen.pae.extraction import Parts, extract
+    from stimuli_gen.pae.mixing import Scene, mix
 
 __all__ = [
     "METHODS",
@@ -27,11 +29,11 @@ __all__ = [
 
 _MODULES = {
     "METHODS": "methods",
-    "Parts": "extraction",
-    "Scene": "mixing",
+    "Parts": "pae.extraction",
+    "Scene": "pae.mixing",
     "StimulusError": "errors",
-    "extract": "extraction",
-    "mix": "mixing",
+    "extract": "pae.extraction",
+    "mix": "pae.mixing",
     "read_audio": "audio",
     "register_method": "methods",
 }

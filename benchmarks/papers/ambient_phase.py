@@ -10,8 +10,8 @@ from benchmarks.markdown import number
 from benchmarks.papers.findings import DB_TOLERANCE, Claim, Findings, count, everywhere, span
 from benchmarks.papers.single_frame import frame_grid, frame_scenes, means, measured, separate
 from benchmarks.recordings import Recordings
-from stimuli_gen.extraction import Parts
-from stimuli_gen.mixing import Scene
+from stimuli_gen.pae.extraction import Parts
+from stimuli_gen.pae.mixing import Scene
 
 REDUCTIONS = {"pca": 3.1, "mask-levels": 3.5, "mask-coherence": 5.2}
 TABLE_II = {"D = 10": (-7.28, -7.23), "D = 100": (-7.58, -7.50), "annealing": (-7.59, -7.51)}

@@ -29,7 +29,7 @@ from benchmarks.papers.single_frame import (
 from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import extract, mix
 from stimuli_gen.measures import component_measures
-from stimuli_gen.mixing import combine
+from stimuli_gen.pae.mixing import combine
 
 PROPOSED = ["apes", "ames", "apex"]
 EXISTING = ["pca", "mask-levels"]

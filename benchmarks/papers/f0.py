@@ -22,9 +22,9 @@ from benchmarks.papers.single_frame import GAMMAS, means, measured
 from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import mix
 from stimuli_gen.design import MethodChoice
-from stimuli_gen.extraction import extract_each
 from stimuli_gen.methods.pitch import HIGHEST_HZ, LOWEST_HZ, track_f0
-from stimuli_gen.mixing import combine
+from stimuli_gen.pae.extraction import extract_each
+from stimuli_gen.pae.mixing import combine
 
 TABLE_I = {2: 91.44, 5: 89.30, 10: 89.08}
 SEEDS = (1, 2, 3)

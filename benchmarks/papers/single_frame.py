@@ -13,12 +13,12 @@ import pandas as pd
 from scipy import fft
 
 from benchmarks.recordings import RATE, Recordings
-from stimuli_gen.extraction import Parts, extract
+from stimuli_gen.dsp.stft import Transform
 from stimuli_gen.measures import component_measures
 from stimuli_gen.measures.framing import COMPONENTS
 from stimuli_gen.methods import METHODS, Block
-from stimuli_gen.mixing import Scene, combine
-from stimuli_gen.transform import Transform
+from stimuli_gen.pae.extraction import Parts, extract
+from stimuli_gen.pae.mixing import Scene, combine
 
 FRAME = 4096
 FRAMES_PER_PAIR = 8

@@ -10,7 +10,7 @@ from benchmarks.papers.ambient_spectrum import EXISTING, METHODS, PROPOSED
 from benchmarks.papers.findings import ICC_TOLERANCE, Claim, Findings, everywhere, listed, span
 from benchmarks.papers.single_frame import FRAME, diffuse, frame_pairs, means, measured, separate
 from benchmarks.recordings import Recordings
-from stimuli_gen.mixing import combine
+from stimuli_gen.pae.mixing import combine
 
 K, GAMMA = 2, 0.5
 VARIANCES = (0, 2, 4, 6, 8, 10)

@@ -9,9 +9,9 @@ from benchmarks.papers.findings import Claim, Findings, count, everywhere, liste
 from benchmarks.recordings import RATE, Recordings
 from stimuli_gen import mix
 from stimuli_gen.design import MethodChoice
-from stimuli_gen.extraction import Parts, extract_each
 from stimuli_gen.measures import BssEval
 from stimuli_gen.measures.framing import COMPONENTS
+from stimuli_gen.pae.extraction import Parts, extract_each
 
 K, GAMMA = 2, 0.5  # the paper gives no pan, and makes both sources equally strong
 THRESHOLDS = {f"θ = {theta}": theta for theta in (0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)}

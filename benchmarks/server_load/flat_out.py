@@ -9,10 +9,10 @@ from pathlib import Path
 from sqlalchemy import event, select
 
 from benchmarks.server_load.client import Connection, trial_body
-from mushra.enrolment import enrol
-from mushra.experiment import Experiment
-from mushra.listening import save_step
 from mushra.project import Project
+from mushra.running.enrolment import enrol
+from mushra.running.experiment import Experiment
+from mushra.running.listening import save_step
 from mushra.storage.schema import steps
 
 CLIENTS = 50

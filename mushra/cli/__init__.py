@@ -11,7 +11,7 @@ import click
 
 from analysis.errors import AnalysisError
 from mushra.errors import MushraError
-from mushra.phrases import nearest
+from mushra.messages import nearest
 from stimuli_gen.errors import StimulusError
 
 # Command name to module, in the order of a study's life.

@@ -104,7 +104,7 @@ def command(
                 "A study needs none."
             )
         from mushra.project import Project
-        from mushra.results import study_ratings
+        from mushra.running.study_info import study_ratings
 
         project = Project.open(sources[0], workdir=workdir, database=database, simulated=simulated)
         (frame, study), home = study_ratings(project), project.workdir

@@ -15,7 +15,7 @@ def command(study: Path, workdir: Path | None, database: str | None) -> None:
     Also gives a listener's trials, minutes and download, and the departures from ITU-R BS.1534-3.
     Nothing is written. Errors end with status 1; warnings alone with 0.
     """
-    from mushra.checking import check_study
+    from mushra.authoring.checking import check_study
 
     checkup = check_study(study, workdir=workdir, database=database)
     for label, problems in (("Note", checkup.notes), ("Warning", checkup.warnings)):

@@ -23,7 +23,7 @@ def command(context: click.Context, port: int, host: str, workdir: Path) -> None
 
     Where the default port is taken, it takes a free one.
     """
-    from mushra.demo import write_demo
+    from mushra.authoring.demo import write_demo
     from mushra.web.server import is_free
 
     if context.get_parameter_source("port") is ParameterSource.DEFAULT and not is_free(host, port):

@@ -30,7 +30,7 @@ def command(study: Path, out: Path | None, workdir: Path | None, frame: int | No
     from analysis.report.objective import objective_summary, write_objective
     from mushra.project import Project
     from stimuli_gen.design import PaeDesign
-    from stimuli_gen.evaluation import evaluate
+    from stimuli_gen.pae.evaluation import evaluate
 
     project = Project.open(study, workdir=workdir)
     if not isinstance(project.design, PaeDesign):

@@ -43,9 +43,9 @@ def command(
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
     from analysis.text.spreadsheets import write_table
-    from mushra.phrases import printable
+    from mushra.authoring.webmushra.results import export_results
+    from mushra.messages import printable
     from mushra.project import Project
-    from mushra.webmushra.results import export_results
 
     if layout == "webmushra" and table != "ratings":
         raise click.UsageError("--format webmushra holds the ratings. Leave out --table.")

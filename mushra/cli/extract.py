@@ -10,7 +10,7 @@ import click
 from stimuli_gen.design import parse_value
 
 if TYPE_CHECKING:
-    from stimuli_gen.file_extraction import Extracted
+    from stimuli_gen.pae.file_extraction import Extracted
 
 OUTPUT = click.Path(path_type=Path)
 
@@ -112,8 +112,8 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from stimuli_gen.file_extraction import extract_file
     from stimuli_gen.methods import METHODS
+    from stimuli_gen.pae.file_extraction import extract_file
 
     if method not in METHODS and method.casefold() in METHODS:
         method = method.casefold()

@@ -29,7 +29,7 @@ def command(config: Path, out: Path, root: Path | None, training: tuple[str, ...
 
     Every page or key that has no equivalent is named in a warning.
     """
-    from mushra.webmushra.importing import import_config
+    from mushra.authoring.webmushra.importing import import_config
 
     imported = import_config(config, out, root=root, training=training)
     for warning in imported.warnings:

@@ -33,8 +33,8 @@ def command(
     like bee_ref.wav and bee_opus.wav, or primary and ambient recordings. A new or empty DIR gets
     an example. Nothing is overwritten.
     """
-    from mushra.phrases import printable
-    from mushra.scaffold import start_study
+    from mushra.authoring.scaffold import start_study
+    from mushra.messages import printable
 
     started = start_study(folder, reference=reference, primary=primary, ambient=ambient)
     for warning in started.warnings:

@@ -17,8 +17,8 @@ def command(
     study: Path, count: int, public_url: str | None, workdir: Path | None, database: str | None
 ) -> None:
     """Print invitation links, each good for one listener."""
-    from mushra.enrolment import invitation_query
     from mushra.project import Project
+    from mushra.running.enrolment import invitation_query
     from mushra.storage.listeners import add_invitations
     from mushra.web.address import PublicAddress
 

@@ -45,10 +45,10 @@ def command(
     workers: int = 1,
 ) -> None:
     """Generate what is missing, then serve the test."""
-    from mushra.enrolment import participant_query
     from mushra.project import Project
+    from mushra.project.workdir import mark_as_served
+    from mushra.running.enrolment import participant_query
     from mushra.web import create_app, server
-    from mushra.workdir import mark_as_served
 
     project = Project.open(study, workdir=workdir, database=database)
     with server.listen(host, port) as listener:

@@ -37,7 +37,7 @@ def command(
     """
     from analysis import analyze
     from mushra.project import Project
-    from mushra.results import study_info
+    from mushra.running.study_info import study_info
     from mushra.simulation import simulate
 
     project = Project.open(study, workdir=workdir, database=database)

@@ -1,7 +1,7 @@
 """A break after every so many trials."""
 
-from mushra.markup import to_html
 from mushra.steps.kind import Draft, Json, Kind, Step, View
+from mushra.steps.markup import to_html
 
 
 class BreakKind(Kind):

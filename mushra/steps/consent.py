@@ -1,7 +1,7 @@
 """Consent: a listener who declines goes no further."""
 
-from mushra.markup import to_html
 from mushra.steps.kind import Body, Draft, Json, Kind, Response, Step, View, parse
+from mushra.steps.markup import to_html
 from mushra.study import Study
 
 

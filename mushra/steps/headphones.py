@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from mushra.catalogue import Catalogue, Clip
-from mushra.markup import to_html
+from mushra.keys.flow import HeadphoneCheck
+from mushra.steps.catalogue import Catalogue, Clip
 from mushra.steps.kind import Body, Draft, Json, Kind, Response, Step, View, audio_key, parse
+from mushra.steps.markup import to_html
 from mushra.study import Study
-from mushra.study.flow import HeadphoneCheck
 from stimuli_gen.audio import wav_bytes
-from stimuli_gen.huggins import BURSTS, RATE, huggins_trial
+from stimuli_gen.dsp.huggins import BURSTS, RATE, huggins_trial
 
 ROUNDS = 6
 

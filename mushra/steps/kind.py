@@ -10,8 +10,8 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from mushra.catalogue import Catalogue, Clip
 from mushra.errors import RefusalError
+from mushra.steps.catalogue import Catalogue, Clip
 from mushra.study import Study
 
 MAX_TEXT = 2000

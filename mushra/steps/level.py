@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from mushra.catalogue import Catalogue, Clip
-from mushra.markup import to_html
+from mushra.keys.flow import Level
+from mushra.steps.catalogue import Catalogue, Clip
 from mushra.steps.kind import Draft, Json, Kind, Step, View, audio_key
-from mushra.study.flow import Level
+from mushra.steps.markup import to_html
 
 
 class LevelKind(Kind):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mushra.catalogue import Playable
+from mushra.steps.catalogue import Playable
 from mushra.steps.kind import Draft, Json, Response, invalid, parse
 from mushra.steps.trial import TrialBody, TrialKind, trial_response
 from mushra.study import Study

@@ -1,9 +1,9 @@
 """A page of text that the study's `order` puts among the trials."""
 
-from mushra.markup import to_html
+from mushra.keys.order import Entry
 from mushra.steps.kind import Json, Kind, Step, View
+from mushra.steps.markup import to_html
 from mushra.study import Study
-from mushra.study.order import Entry
 
 
 class PageKind(Kind):

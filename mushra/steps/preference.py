@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mushra.catalogue import Playable
+from mushra.steps.catalogue import Playable
 from mushra.steps.kind import Draft, Json, Response, parse
 from mushra.steps.trial import TrialBody, TrialKind, trial_response
 from mushra.study import Study

@@ -1,5 +1,6 @@
 """Questions about the listener, before or after the trials."""
 
+from mushra.keys.questions import Question
 from mushra.steps.kind import (
     Body,
     Draft,
@@ -13,7 +14,6 @@ from mushra.steps.kind import (
     parse,
 )
 from mushra.study import Study
-from mushra.study.questions import Question
 
 _TITLES = {"before": "Before you begin", "after": "Before you go"}
 

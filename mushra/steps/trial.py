@@ -7,8 +7,7 @@ from typing import Annotated
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from mushra.catalogue import Playable
-from mushra.markup import to_html
+from mushra.steps.catalogue import Playable
 from mushra.steps.kind import (
     Body,
     Draft,
@@ -22,6 +21,7 @@ from mushra.steps.kind import (
     audio_key,
     invalid,
 )
+from mushra.steps.markup import to_html
 from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
 

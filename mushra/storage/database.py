@@ -11,7 +11,7 @@ from typing import Any, Self
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from mushra.errors import MushraError, NoDatabaseError, StorageError
-from mushra.storage.migrations import migrate
+from mushra.storage.migrations import is_current, migrate
 
 # How long a request waits for a lock before it gives up and the page tries again.
 LOCK_SECONDS = 5
@@ -92,7 +92,11 @@ class Database:
         self._writer = threading.Lock()
         self._inode: int | None = None
         try:
-            migrate(self, simulated=simulated, create=create)
+            with self.read() as connection:
+                current = is_current(connection, self.name)
+            if not current:
+                with self.write() as connection:
+                    migrate(connection, self.name, simulated=simulated, create=create)
         except MushraError:
             self.close()
             raise

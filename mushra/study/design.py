@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from mushra.keys.material import Method
+from mushra.keys.tree import fold_key
 from mushra.study.files import resolve
-from mushra.study.material import Method
 from mushra.study.model import Study
-from mushra.study.tree import fold_key
 from stimuli_gen.design import Design, FileItem, ItemsDesign, MethodChoice, PaeDesign, Pair
 
 

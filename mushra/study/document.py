@@ -12,9 +12,9 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import Node
 from ruamel.yaml.reader import ReaderError
 
-from mushra.phrases import nearest
-from mushra.study.problems import Place, Problem, StudyError
-from mushra.study.tree import MAX_DEPTH, Keys, Series, TreeBuilder, fold_key
+from mushra.keys.problems import Place, Problem, StudyError
+from mushra.keys.tree import MAX_DEPTH, Keys, Series, TreeBuilder, fold_key
+from mushra.messages import nearest
 
 MAX_BYTES = 1_000_000
 AUDIO_SUFFIXES = (  # the best source of a recording first

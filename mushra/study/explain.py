@@ -5,10 +5,10 @@ from functools import cache
 
 from pydantic_core import ErrorDetails
 
-from mushra.phrases import nearest, suggest
-from mushra.study.fields import Stray
+from mushra.keys.fields import Stray
+from mushra.keys.tree import fold_key
+from mushra.messages import nearest, suggest
 from mushra.study.model import Study
-from mushra.study.tree import fold_key
 
 _EXPECTED = {
     "float": "a number, such as 0.5",

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
-from mushra.phrases import nearest
+from mushra.keys.problems import Place
+from mushra.messages import nearest
 from mushra.study.model import Study
-from mushra.study.problems import Place
 
 
 def named_files(study: Study) -> Iterator[tuple[Place, str]]:

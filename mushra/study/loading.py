@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
+from mushra.keys.problems import Problem, StudyError
 from mushra.study import rules, sources
 from mushra.study.document import Document, parse_document, read_text
+from mushra.study.error_recovery import salvage
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.model import Study
-from mushra.study.problems import Problem, StudyError
-from mushra.study.salvage import salvage
 
 MAX_PROBLEMS = 200
 

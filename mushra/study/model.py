@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from mushra.study.fields import (
+from mushra.keys.fields import (
     NO,
     Count,
     Name,
@@ -19,7 +19,7 @@ from mushra.study.fields import (
     shorthand,
     switch,
 )
-from mushra.study.flow import (
+from mushra.keys.flow import (
     Breaks,
     Consent,
     End,
@@ -30,9 +30,9 @@ from mushra.study.flow import (
     Recruiting,
     Task,
 )
-from mushra.study.material import Anchors, Audio, Item, Pae
-from mushra.study.order import Entry, TypedEntry, expand_entry
-from mushra.study.questions import Question
+from mushra.keys.material import Anchors, Audio, Item, Pae
+from mushra.keys.order import Entry, TypedEntry, expand_entry
+from mushra.keys.questions import Question
 from stimuli_gen.design import MIXTURE, item_name
 
 FORMAT = 1

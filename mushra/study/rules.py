@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from mushra.phrases import listing, suggest
+from mushra.keys.order import Entry
+from mushra.keys.problems import Place
+from mushra.messages import listing, suggest
 from mushra.study.model import Study
-from mushra.study.order import Entry
-from mushra.study.problems import Place
 from stimuli_gen.design import MIXTURE, REFERENCE
 
 Findings = Iterator[tuple[Place, str]]

@@ -1,6 +1,6 @@
 """What listeners are told where the study does not word it."""
 
-from mushra.study.flow import Task
+from mushra.keys.flow import Task
 from mushra.study.model import DEFAULT_TASK, Study
 
 # Each task's heading, what the reference is, and what to listen for.

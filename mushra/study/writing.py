@@ -11,9 +11,9 @@ from ruamel.yaml import YAML
 from ruamel.yaml.representer import RoundTripRepresenter
 
 from mushra.errors import MushraError
-from mushra.phrases import printable
+from mushra.keys.fields import MAX_NAME, NO, YES
+from mushra.messages import printable
 from mushra.study.document import MAX_BYTES
-from mushra.study.fields import MAX_NAME, NO, YES
 
 WIDTH = 100
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from flask import Flask
 
 from mushra.errors import MushraError
-from mushra.experiment import Experiment
 from mushra.project import Progress, Project
+from mushra.running.experiment import Experiment
 from mushra.web import admin, errors, headers, listener
 from mushra.web.address import PublicAddress
 

@@ -7,7 +7,7 @@ from typing import IO
 from flask import Response, request
 from werkzeug.wsgi import wrap_file
 
-from mushra.catalogue import Clip
+from mushra.steps.catalogue import Clip
 
 # In a plain WAV header, the `data` chunk starts here.
 _DATA_OFFSET = 36

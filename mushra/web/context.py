@@ -2,7 +2,7 @@
 
 from flask import current_app
 
-from mushra.experiment import Experiment
+from mushra.running.experiment import Experiment
 
 
 def current_experiment() -> Experiment:

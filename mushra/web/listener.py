@@ -6,10 +6,10 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
 from markupsafe import Markup
 
-from mushra import enrolment, listening
 from mushra.errors import RefusalError
-from mushra.markup import to_html
+from mushra.running import enrolment, listening
 from mushra.steps.kind import Body, invalid, parse
+from mushra.steps.markup import to_html
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
 from mushra.web.audio import audio_response

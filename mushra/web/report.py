@@ -4,7 +4,7 @@ import threading
 
 from flask import Response, current_app
 
-from mushra.experiment import Experiment
+from mushra.running.experiment import Experiment
 from mushra.web.headers import REPORT_POLICY
 
 # Drawing takes seconds. Requests that queued for it would use up the threads that saves need.
@@ -28,7 +28,7 @@ def _current_report(experiment: Experiment, for_listeners: bool) -> str:
     from pandas.util import hash_pandas_object
 
     from analysis import analyze
-    from mushra.results import study_info
+    from mushra.running.study_info import study_info
     from mushra.storage.tables import ratings_table
 
     with experiment.database.snapshot() as connection:

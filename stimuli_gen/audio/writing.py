@@ -8,8 +8,8 @@ import struct
 
 import numpy as np
 
+from stimuli_gen.dsp.signals import peak
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.signals import peak
 
 FULL_SCALE = 2**23
 WIDTH = 3

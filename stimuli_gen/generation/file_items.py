@@ -7,16 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from stimuli_gen import alignment, anchors, limits
+from stimuli_gen import limits
 from stimuli_gen.audio import open_audio, read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem, ItemsDesign
+from stimuli_gen.dsp import alignment, anchors
+from stimuli_gen.dsp.loudness import loudness
+from stimuli_gen.dsp.signals import (
+    amplitude,
+    decibels,
+    excerpt,
+    is_clipped,
+    is_silent,
+    peak,
+    resample,
+)
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.generation import item_plan
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
-from stimuli_gen.loudness import loudness
 from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note
-from stimuli_gen.signals import amplitude, decibels, excerpt, is_clipped, is_silent, peak, resample
 
 # Codecs add up to a few frames of up to 2048 samples; a greater difference is another recording.
 PADDING_SECONDS = 0.25

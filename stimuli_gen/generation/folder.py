@@ -17,8 +17,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import file_hash, settings_hash
-from stimuli_gen.generation.making import MadeItem
 from stimuli_gen.manifest import FORMAT, MANIFEST, Manifest, Stimulus, manifest_bytes, read_manifest
 
 PENDING = ".mushra-pending"

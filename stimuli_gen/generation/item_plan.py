@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from stimuli_gen import anchors, limits
+from stimuli_gen import limits
 from stimuli_gen.audio import open_audio
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.design import LOWPASS_ANCHORS
+from stimuli_gen.dsp import anchors
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note, listing

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from stimuli_gen import anchors, methods
+from stimuli_gen import methods
 from stimuli_gen.design import (
     LOWPASS_ANCHORS,
     MIXTURE,
@@ -20,17 +20,18 @@ from stimuli_gen.design import (
     Pair,
     item_name,
 )
+from stimuli_gen.dsp import anchors
+from stimuli_gen.dsp.loudness import loudness
+from stimuli_gen.dsp.signals import decibels, peak
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.extraction import extract_each
 from stimuli_gen.generation import item_plan
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
-from stimuli_gen.loudness import loudness
 from stimuli_gen.manifest import Role
 from stimuli_gen.measures import component_measures
-from stimuli_gen.mixing import Scene
 from stimuli_gen.notes import Note, listing
-from stimuli_gen.scenes import PreparedPair, pair_frames, prepare_pair, usable_seconds
-from stimuli_gen.signals import decibels, peak
+from stimuli_gen.pae.extraction import extract_each
+from stimuli_gen.pae.mixing import Scene
+from stimuli_gen.pae.scenes import PreparedPair, pair_frames, prepare_pair, usable_seconds
 
 MIXTURE_LUFS = -23  # EBU R 128
 CEILING_DB = -1

@@ -12,8 +12,8 @@ from typing import Any
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import ProtectedStimuliError
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
+from stimuli_gen.generation.item_files import Job, MadeItem
 from stimuli_gen.generation.item_plan import ItemPlan, Survey
-from stimuli_gen.generation.making import Job, MadeItem
 from stimuli_gen.generation.planning import plan_items
 from stimuli_gen.generation.workers import make_items
 from stimuli_gen.manifest import Manifest, SourceRecord

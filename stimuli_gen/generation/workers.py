@@ -18,7 +18,7 @@ from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.generation.making import Job, MadeItem, make_item
+from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.pae_items import forget_prepared_pair
 from stimuli_gen.methods import register_method, registered_methods
 from stimuli_gen.methods.base import Method

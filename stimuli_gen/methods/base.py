@@ -11,10 +11,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stimuli_gen.dsp.stft import segments
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.estimation import Estimate, from_axis
+from stimuli_gen.methods.estimation import Estimate, from_axis
 from stimuli_gen.methods.parameters import Parameter, ParameterError, settings_from
-from stimuli_gen.transform import segments
 
 Estimation = Literal["clip", "adaptive"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from stimuli_gen.estimation import AdaptiveEstimator, Estimate, Field
+from stimuli_gen.dsp.stft import Transform, segments
 from stimuli_gen.methods.base import Mixture
-from stimuli_gen.transform import Transform, segments
+from stimuli_gen.methods.estimation import AdaptiveEstimator, Estimate, Field
 
 # Bins of one channel in a block: few enough for a method's temporaries to stay in the cache.
 BLOCK_BINS = 2**16

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stimuli_gen.estimation import divide, power
 from stimuli_gen.methods.blocks import Block
+from stimuli_gen.methods.estimation import divide, power
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import numpy as np
 
-from stimuli_gen.estimation import Field, divide
 from stimuli_gen.methods.blocks import Block
+from stimuli_gen.methods.estimation import Field, divide
 from stimuli_gen.methods.parameters import Between
 from stimuli_gen.methods.spectral_method import spectral
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from stimuli_gen.estimation import power
 from stimuli_gen.methods import pitch
 from stimuli_gen.methods.ambient_spectrum import Channels, Steps, on_phase_grid, sparsest_source
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import Block
+from stimuli_gen.methods.estimation import power
 from stimuli_gen.methods.parameters import Between
 from stimuli_gen.methods.spectral_method import spectral
 

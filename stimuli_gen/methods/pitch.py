@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stimuli_gen.estimation import divide, power
+from stimuli_gen.dsp.stft import Transform, window_at
 from stimuli_gen.methods.ambient_spectrum import Channels, sparsest_source
 from stimuli_gen.methods.base import Estimation, Mixture, in_memory
 from stimuli_gen.methods.blocks import Block, blocks
-from stimuli_gen.transform import Transform, window_at
+from stimuli_gen.methods.estimation import divide, power
 
 LOWEST_HZ, HIGHEST_HZ = 60.0, 1000.0
 WINDOW = 4096

@@ -13,11 +13,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from stimuli_gen.dsp.stft import Taper, Transform, window_at
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.methods.base import ESTIMATE, Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.blocks import Block, blocks, to_adapt
 from stimuli_gen.methods.parameters import Between, Parameter, ParameterError, parameters_of
-from stimuli_gen.transform import Taper, Transform, window_at
 
 MOST_OVERLAP = 16
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import numpy as np
 
-from stimuli_gen.estimation import divide
 from stimuli_gen.methods.blocks import Block
 from stimuli_gen.methods.correlations import Correlations
+from stimuli_gen.methods.estimation import divide
 from stimuli_gen.methods.parameters import Between
 from stimuli_gen.methods.spectral_method import spectral
 

@@ -11,9 +11,9 @@ import soundfile as sf
 from sqlalchemy import select
 
 from mushra.errors import MushraError
-from mushra.meaning import MeaningChangedError
 from mushra.project import Project
-from mushra.results import study_ratings
+from mushra.project.allowed_changes import MeaningChangedError
+from mushra.running.study_info import study_ratings
 from mushra.storage import schema
 from tests.files import contents
 from tests.scripted import Listener

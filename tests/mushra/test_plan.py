@@ -6,9 +6,9 @@ from types import SimpleNamespace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mushra.catalogue import Catalogue
-from mushra.duration import served_effort
-from mushra.plan import draw_plan
+from mushra.steps.catalogue import Catalogue
+from mushra.steps.duration import served_effort
+from mushra.steps.plan import draw_plan
 from mushra.study import Study
 
 ANCHORS = ["lowpass-3500", "lowpass-7000"]

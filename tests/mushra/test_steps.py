@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile as sf
 
-from mushra.markup import to_html
+from mushra.steps.markup import to_html
 from mushra.study import StudyError
 from tests.scripted import Listener
 from tests.studies import frequency_of, tone

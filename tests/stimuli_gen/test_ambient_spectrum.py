@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stimuli_gen import METHODS, extract, mix, read_audio
+from stimuli_gen.dsp.stft import Transform
 from stimuli_gen.methods import Block
 from stimuli_gen.methods.pitch import track_f0
-from stimuli_gen.transform import Transform
 from tests.stimuli_gen import literal
 from tests.stimuli_gen.pae_scenes import RATE, error_db, in_noise, noise, pan, tone_scene, voice
 

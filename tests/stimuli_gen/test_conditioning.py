@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stimuli_gen.alignment import find_delay
-from stimuli_gen.anchors import lowpass
+from stimuli_gen.dsp.alignment import find_delay
+from stimuli_gen.dsp.anchors import lowpass
+from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.loudness import loudness
 from tests.stimuli_gen.recordings import RATE, noise, tone
 
 RATES = [16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from stimuli_gen.design import MethodChoice
-from stimuli_gen.evaluation import evaluate
 from stimuli_gen.generation import generate
 from stimuli_gen.methods import ParameterError
+from stimuli_gen.pae.evaluation import evaluate
 from tests.stimuli_gen.recordings import RATE, choices, pae_design
 
 

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from stimuli_gen import METHODS, StimulusError, extract
 from stimuli_gen.design import MethodChoice
-from stimuli_gen.extraction import extract_each
+from stimuli_gen.dsp.similarity import same_audio
+from stimuli_gen.dsp.stft import Transform, segments
 from stimuli_gen.methods import ParameterError, blocks, check_method
 from stimuli_gen.methods.base import in_memory
-from stimuli_gen.similarity import same_audio
-from stimuli_gen.transform import Transform, segments
+from stimuli_gen.pae.extraction import extract_each
 from tests.stimuli_gen.pae_scenes import RATE, error_db, in_noise, noise, pan, tone_scene, voice
 
 BUILT_IN = list(METHODS)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from stimuli_gen.dsp.huggins import huggins_trial
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.huggins import huggins_trial
 
 
 @pytest.mark.parametrize("target", range(3))

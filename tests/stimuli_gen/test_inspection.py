@@ -4,7 +4,7 @@ import numpy as np
 
 from stimuli_gen.design import FileItem, ItemsDesign, MethodChoice
 from stimuli_gen.generation import generate
-from stimuli_gen.inspection import ItemFacts, inspect
+from stimuli_gen.generation.inspection import ItemFacts, inspect
 from tests.files import contents
 from tests.stimuli_gen.recordings import RATE, choices, items_design, noise, pae_design, save
 

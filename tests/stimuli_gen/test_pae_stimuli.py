@@ -14,7 +14,7 @@ from stimuli_gen.design import MethodChoice, PaeDesign, Pair
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.generation import generate
 from stimuli_gen.manifest import read_manifest
-from stimuli_gen.scenes import prepare_pair
+from stimuli_gen.pae.scenes import prepare_pair
 from tests.stimuli_gen.recordings import RATE, choices, heard, noise, pae_design, save, tone
 
 STEP = 2.0**-23

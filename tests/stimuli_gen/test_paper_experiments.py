@@ -8,7 +8,7 @@ from benchmarks.papers.__main__ import main
 from benchmarks.papers.ambient_phase import anneal
 from benchmarks.papers.f0 import yin
 from benchmarks.papers.single_frame import FRAME, diffuse, separate
-from stimuli_gen.mixing import combine
+from stimuli_gen.pae.mixing import combine
 from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, voice
 from tests.stimuli_gen.recordings import save
 

@@ -12,7 +12,7 @@ import pytest
 from stimuli_gen.design import FileItem, ItemsDesign
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.generation import generate
-from stimuli_gen.inspection import inspect
+from stimuli_gen.generation.inspection import inspect
 from tests.stimuli_gen.recordings import RATE, heard, items_design, noise, save, tone
 
 

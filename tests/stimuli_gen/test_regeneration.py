@@ -21,7 +21,7 @@ from stimuli_gen import methods, register_method
 from stimuli_gen.design import FileItem, ItemsDesign, MethodChoice
 from stimuli_gen.errors import AudioFileError, ProtectedStimuliError, StimulusError
 from stimuli_gen.generation import endangered, generate, pae_items, workers
-from stimuli_gen.generation.making import make_item
+from stimuli_gen.generation.item_files import make_item
 from stimuli_gen.manifest import read_manifest
 from tests.files import contents
 from tests.stimuli_gen.recordings import choices, noise, pae_design, save, stamps

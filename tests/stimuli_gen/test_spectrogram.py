@@ -5,7 +5,7 @@ import pytest
 import soundfile as sf
 from PIL import Image
 
-from stimuli_gen.spectrogram import COLUMNS, ROWS, spectrogram, spectrogram_png
+from stimuli_gen.dsp.spectrogram import COLUMNS, ROWS, spectrogram, spectrogram_png
 from tests.stimuli_gen.recordings import RATE, mel
 
 

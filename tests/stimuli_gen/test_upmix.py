@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stimuli_gen import StimulusError
-from stimuli_gen.upmix import upmix_51
+from stimuli_gen.pae.upmix import upmix_51
 from tests.stimuli_gen.pae_scenes import noise, pan
 
 LEFT, RIGHT = np.linalg.qr(noise(1000))[0].T

@@ -2,19 +2,15 @@
 
 import secrets
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import func, insert, inspect, select
+from sqlalchemy import Connection, func, insert, inspect, select
 
 from mushra.errors import MushraError, NoDatabaseError
 from mushra.storage import schema
-
-if TYPE_CHECKING:
-    from mushra.storage.database import Database
 
 # Any number that all our processes agree on.
 _POSTGRESQL_LOCK = 1534
@@ -26,38 +22,29 @@ def alembic_config() -> Config:
     return config
 
 
-def migrate(database: "Database", *, simulated: bool, create: bool) -> None:
-    config = alembic_config()
-    scripts = ScriptDirectory.from_config(config)
-    with database.read() as connection:
-        found = MigrationContext.configure(connection).get_current_revision()
-    if found == scripts.get_current_head():
-        return
+def is_current(connection: Connection, name: str) -> bool:
+    """Whether the database called `name` has today's format. Raises for an unknown one."""
+    scripts = ScriptDirectory.from_config(alembic_config())
+    found = MigrationContext.configure(connection).get_current_revision()
     if found is not None and found not in {script.revision for script in scripts.walk_revisions()}:
         raise MushraError(
-            f"{database.name} has format {found}, from a newer mushra-lab or another program. "
+            f"{name} has format {found}, from a newer mushra-lab or another program. "
             "Upgrade mushra-lab, or name another database."
         )
-    with database.write() as connection:
-        if database.file is None:
-            connection.execute(select(func.pg_advisory_xact_lock(_POSTGRESQL_LOCK)))
-        tables = inspect(connection).get_table_names()
-        if tables and "alembic_version" not in tables:
-            raise MushraError(
-                f"{database.name} holds another program's tables. Name an empty database."
-            )
-        if not tables and not create:
-            raise NoDatabaseError(f"The database {database.name} is empty.")
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
-        if not tables:
-            connection.execute(
-                insert(schema.study).values(
-                    id=1,
-                    key=secrets.token_hex(8),
-                    state="open",
-                    simulated=simulated,
-                    enrolled=0,
-                    failed_logins=0,
-                )
-            )
+    return found == scripts.get_current_head()
+
+
+def migrate(connection: Connection, name: str, *, simulated: bool, create: bool) -> None:
+    if connection.dialect.name == "postgresql":
+        connection.execute(select(func.pg_advisory_xact_lock(_POSTGRESQL_LOCK)))
+    tables = inspect(connection).get_table_names()
+    if tables and "alembic_version" not in tables:
+        raise MushraError(f"{name} holds another program's tables. Name an empty database.")
+    if not tables and not create:
+        raise NoDatabaseError(f"The database {name} is empty.")
+    config = alembic_config()
+    config.attributes["connection"] = connection
+    command.upgrade(config, "head")
+    if not tables:
+        row = {"id": 1, "key": secrets.token_hex(8), "state": "open", "simulated": simulated}
+        connection.execute(insert(schema.study).values(**row, enrolled=0, failed_logins=0))

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 from flask import Blueprint, Response, current_app, make_response, render_template, request, url_for
 
 from mushra.errors import StorageError
-from mushra.storage.oversight import logins
+from mushra.storage.dashboard import logins
 from mushra.web.admin import session
 from mushra.web.admin.pages import problem, see_other
 from mushra.web.context import current_experiment

@@ -2,9 +2,9 @@
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from mushra.enrolment import invitation_query
+from mushra.running.enrolment import invitation_query
+from mushra.storage.dashboard import roster
 from mushra.storage.listeners import add_invitations
-from mushra.storage.oversight import roster
 from mushra.web.admin.pages import Paging, render, see_other
 from mushra.web.admin.results import table_response
 from mushra.web.context import current_experiment

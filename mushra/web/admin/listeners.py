@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, request, url_for
 from sqlalchemy import Connection, Row
 
-from mushra.storage.oversight import changes, roster, totals
+from mushra.storage.dashboard import changes, roster, totals
 from mushra.web.admin.pages import Paging, render, see_other
 from mushra.web.admin.screening import current_verdicts
 from mushra.web.admin.wording import LISTENER_STATES

@@ -2,9 +2,9 @@
 
 from flask import Blueprint, Response, abort, request, url_for
 
+from mushra.storage.dashboard import changes, roster, totals
+from mushra.storage.dashboard.totals import Coverage
 from mushra.storage.listeners import places_taken
-from mushra.storage.oversight import changes, roster, totals
-from mushra.storage.oversight.totals import Coverage
 from mushra.study import Study
 from mushra.web.admin.pages import render, see_other
 from mushra.web.admin.screening import current_verdicts

@@ -7,8 +7,8 @@ from typing import Any
 from flask import Blueprint, Response, current_app, make_response, render_template, request
 from werkzeug.exceptions import HTTPException
 
-from mushra.enrolment import participant_query
 from mushra.errors import StorageError
+from mushra.running.enrolment import participant_query
 from mushra.storage.listeners import study_row
 from mushra.study.wording import task_title
 from mushra.web.admin import session, wording

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from flask import current_app
 
-from mushra.experiment import Experiment
-from mushra.storage.oversight.scores import Version, scores_table, scores_version
+from mushra.running.experiment import Experiment
+from mushra.storage.dashboard.scores import Version, scores_table, scores_version
 from mushra.web.context import current_experiment
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from flask import Blueprint, Response, abort, request, send_file
 from mushra.web.admin.pages import render
 from mushra.web.admin.wording import MEASURES
 from mushra.web.context import current_experiment
-from stimuli_gen import spectrogram
 from stimuli_gen.audio import open_audio
+from stimuli_gen.dsp import spectrogram
 from stimuli_gen.manifest import Stimulus
 
 blueprint = Blueprint("stimuli", __name__, url_prefix="/stimuli")

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from mushra.phrases import count as count  # for the templates
+from mushra.messages import count as count  # for the templates
 from mushra.storage.schema import now
 
 # Each state's name, the button that leads to it, and what it means.

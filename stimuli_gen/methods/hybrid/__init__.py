@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from stimuli_gen.estimation import power
 from stimuli_gen.methods.ambient_spectrum import sparsest_source
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import Block
+from stimuli_gen.methods.estimation import power
 from stimuli_gen.methods.hybrid.ambience import read_ambience
 from stimuli_gen.methods.hybrid.direction import source_direction
 from stimuli_gen.methods.hybrid.neighbours import in_bands, in_bins, nearby, over_time

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stimuli_gen.estimation import divide, power
+from stimuli_gen.methods.estimation import divide, power
 from stimuli_gen.methods.hybrid.neighbours import in_bands, nearby, over_time
 
 # Spans, in frames and bands.

@@ -9,11 +9,11 @@ from math import atan2, cos, sin
 
 import numpy as np
 
-from stimuli_gen.estimation import divide, power
+from stimuli_gen.dsp.stft import Transform, window_at
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import blocks
+from stimuli_gen.methods.estimation import divide, power
 from stimuli_gen.methods.hybrid.neighbours import in_bands, over_time
-from stimuli_gen.transform import Transform, window_at
 
 WINDOW = 8192
 PATCH_FRAMES = 3

@@ -16,7 +16,7 @@ The mean weights these by their likelihoods exp(−Q)/Δ, over a few values of �
 
 import numpy as np
 
-from stimuli_gen.estimation import Field, power
+from stimuli_gen.methods.estimation import Field, power
 from stimuli_gen.methods.hybrid.neighbours import in_bins
 
 PHASES = 8

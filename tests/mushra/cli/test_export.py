@@ -3,7 +3,7 @@
 import pytest
 
 from mushra.project import Project
-from mushra.results import study_ratings
+from mushra.running.study_info import study_ratings
 from mushra.simulation import simulate
 from tests.files import contents
 from tests.mushra.commands import mushra

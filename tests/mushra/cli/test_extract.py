@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from stimuli_gen import METHODS, extract, file_extraction, limits
-from stimuli_gen.upmix import upmix_51
+from stimuli_gen import METHODS, extract, limits
+from stimuli_gen.pae import file_extraction
+from stimuli_gen.pae.upmix import upmix_51
 from tests.mushra.commands import mushra
 from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, tone_scene
 

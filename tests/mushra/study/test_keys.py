@@ -7,9 +7,9 @@ import pytest
 from jsonschema import Draft7Validator
 from ruamel.yaml import YAML
 
+from mushra.authoring.webmushra.importing import import_config
 from mushra.study import Study, read_study
 from mushra.study.files import named_files
-from mushra.webmushra.importing import import_config
 from tests.files import ROOT
 from tests.mushra.commands import mushra, write_text
 
@@ -61,8 +61,8 @@ def test_the_examples_load_and_fit_the_schema(tmp_path, validator, text):
 
 
 def test_the_demo_and_an_imported_study_fit_the_schema(tmp_path, validator):
-    imported = import_config(ROOT / "tests/mushra/webmushra/config.yaml", tmp_path).path
-    for path in (ROOT / "mushra/demo/study.yaml", imported):
+    imported = import_config(ROOT / "tests/mushra/authoring/webmushra/config.yaml", tmp_path).path
+    for path in (ROOT / "mushra/authoring/demo/study.yaml", imported):
         assert faults(validator, path.read_text(encoding="utf-8")) == []
 
 

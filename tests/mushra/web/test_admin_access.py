@@ -10,8 +10,8 @@ from sqlalchemy import event, update
 
 from mushra.project import Project
 from mushra.storage import schema
+from mushra.storage.dashboard import logins
 from mushra.storage.listeners import study_row
-from mushra.storage.oversight import logins
 from mushra.web import create_app
 from tests.experimenter import Experimenter, code_of, parse
 from tests.scripted import Listener

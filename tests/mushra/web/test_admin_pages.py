@@ -11,7 +11,7 @@ from sqlalchemy import event, update
 
 from analysis import analyze
 from mushra.storage import schema
-from mushra.storage.oversight import totals
+from mushra.storage.dashboard import totals
 from mushra.web.admin import pages, results, screening, wording
 from tests.experimenter import Experimenter, rate_all, read_xlsx, text_of
 from tests.scripted import Listener

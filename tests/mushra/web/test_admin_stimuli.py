@@ -8,7 +8,7 @@ import pytest
 import soundfile as sf
 from PIL import Image
 
-from stimuli_gen.spectrogram import ROWS
+from stimuli_gen.dsp.spectrogram import ROWS
 from tests.experimenter import Experimenter, text_of
 from tests.stimuli_gen.recordings import mel
 from tests.studies import RATE, frequency, frequency_of, tone

@@ -1,0 +1,1 @@
+"""Writing a study: `init`, `check`, `import` and the demo."""

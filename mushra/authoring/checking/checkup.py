@@ -1,0 +1,105 @@
+"""A study's errors, warnings and notes in one list, and what it asks of a listener."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mushra.authoring.checking import advice
+from mushra.authoring.checking.audio import inspect_audio
+from mushra.errors import MushraError
+from mushra.messages import count, printable
+from mushra.project import Project
+from mushra.project.allowed_changes import MeaningChangedError
+from mushra.project.protection import protection_for_ratings
+from mushra.steps.duration import Effort, estimate_effort
+from mushra.study import Problem, StudyError, read_study
+from stimuli_gen.errors import StimulusError
+from stimuli_gen.generation import endangered
+from stimuli_gen.generation.inspection import ItemFacts
+
+
+@dataclass
+class Checkup:
+    """Errors stop a study from being served. `overview` needs a sound file and sound audio."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
+    overview: str = ""
+
+    @property
+    def verdict(self) -> str:
+        counts = f"{count(len(self.errors), 'error')}, {count(len(self.warnings), 'warning')}"
+        return f"{counts}: the study {'cannot' if self.errors else 'can'} be served."
+
+    def add(self, level: str, problem: Problem) -> None:
+        {"error": self.errors, "warning": self.warnings, "note": self.notes}[level].append(problem)
+
+
+def check_study(path: Path, *, workdir: Path | None = None, database: str | None = None) -> Checkup:
+    try:
+        file = read_study(path)
+    except StudyError as error:
+        return Checkup(error.problems)
+    checkup = Checkup(list(file.problems))
+    findings, facts = inspect_audio(file)
+    for level, problem in findings:
+        checkup.add(level, problem)
+    remarks = list(advice.advise_on_blanks(file.document.data))
+    if file.whole and file.study.item_names:
+        remarks += advice.advise(file.study)
+    if not checkup.errors:
+        project = Project.open(path, workdir=workdir, database=database)
+        conditions = project.meaning["conditions"]
+        effort = _effort(project, facts)
+        remarks += advice.advise_on_size(file.study, conditions, effort)
+        checkup.overview = _overview(project, effort)
+        _check_ratings(project, checkup)
+    for level, place, message in remarks:
+        checkup.add(level, Problem(file.document.line(*place), message))
+    for problems in (checkup.errors, checkup.warnings, checkup.notes):
+        problems.sort(key=lambda problem: problem.line)
+    return checkup
+
+
+def _effort(project: Project, facts: Mapping[str, ItemFacts]) -> Effort:
+    clips = {name: (item.seconds, item.bytes_per_stimulus) for name, item in facts.items()}
+    return estimate_effort(project.study, project.meaning["conditions"], clips)
+
+
+def _overview(project: Project, effort: Effort) -> str:
+    study, conditions = project.study, project.meaning["conditions"]
+    heard = {name for item in study.item_names for name in conditions[item]}
+    sizes = [
+        count(len(study.task_names), "task"),
+        count(len(study.item_names), "item"),
+        count(len(heard) - (study.test == "preference"), "condition"),
+    ]
+    trials = count(effort.trials, "trial") + " and training" * study.training
+    megabytes = effort.download_bytes / 1e6
+    download = f"{megabytes:,.0f}" if megabytes >= 10 else f"{max(megabytes, 0.1):.1f}"
+    return (
+        f"{printable(study.title)}: {', '.join(sizes)}.\n"
+        f"Each listener: {trials}, about {count(effort.minutes, 'minute')}, "
+        f"{download} MB to download."
+    )
+
+
+def _check_ratings(project: Project, checkup: Checkup) -> None:
+    """What `serve` would refuse for the sake of the ratings that the study has."""
+    try:
+        project.require_own_database()
+        protection = protection_for_ratings(project, project.meaning)
+        if not protection.hashes:
+            return
+        if keys := endangered(project.design, project.stimuli_folder, protection.hashes):
+            raise protection.refusal(project, keys)
+    except MeaningChangedError as error:
+        checkup.errors.append(Problem(0, error.on_one_line()))
+    except (MushraError, StimulusError) as error:
+        checkup.errors.append(Problem(0, str(error)))
+    else:
+        message = (
+            f"It has ratings in {protection.database}, and nothing in it alters their meaning."
+        )
+        checkup.notes.append(Problem(0, message))

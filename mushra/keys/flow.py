@@ -1,0 +1,149 @@
+"""The keys that say what listeners go through, and how they are let in."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from mushra.keys.fields import (
+    Count,
+    FilePath,
+    Name,
+    Section,
+    Text,
+    any_case,
+    mistake,
+)
+
+_Access = Literal["open", "invitation"]
+
+
+class Task(Section):
+    """The wording of one thing that listeners judge."""
+
+    title: Text | None = None
+    """The trial's heading."""
+    instructions: Text | None = None
+    """What to listen for, in Markdown."""
+    labels: Annotated[list[Text], Field(min_length=2, max_length=10)] | None = None
+    """Replaces the scale's labels in this task."""
+
+
+class Consent(Section):
+    """A page on which listeners agree to take part, or leave."""
+
+    title: Text = "Consent"
+    """The heading."""
+    text: Text
+    """What they agree to, in Markdown."""
+
+
+class Level(Section):
+    """A page on which listeners set their volume."""
+
+    title: Text = "Set your volume"
+    """The heading."""
+    text: Text = (
+        "Turn your device's volume down, play the sound, and raise the volume until it is "
+        "comfortable. Then leave it there for the whole test."
+    )
+    """The instructions, in Markdown."""
+    file: FilePath | None = None
+    """The sound to play; by default one of the references."""
+
+
+class HeadphoneCheck(Section):
+    """A Huggins-pitch test that only listeners with headphones pass."""
+
+    title: Text = "Headphone check"
+    """The heading."""
+    text: Text = (
+        "Put on your headphones. Each round has three bursts of noise, and a faint tone is hidden "
+        "in one of them. Say which."
+    )
+    """The instructions, in Markdown."""
+    attempts: int = Field(default=2, ge=1, le=5)
+    """How often a listener may try."""
+
+
+class Breaks(Section):
+    """Pauses between trials."""
+
+    every: Count
+    """The number of trials between breaks."""
+    seconds: int = Field(default=60, ge=0, le=3600)
+    """The suggested length."""
+    text: Text = "Rest your ears for a moment. Your ratings so far are saved."
+    """What the page says, in Markdown."""
+
+
+class Player(Section):
+    """How stimuli are played."""
+
+    open_reference: bool = True
+    """Whether listeners can play the reference under its name."""
+    restart_on_switch: bool = False
+    """Starts again at each switch, instead of keeping the position."""
+    loop: bool = True
+    """Repeats the clip, or a part that listeners choose; `false` plays it once."""
+    waveform: bool = True
+    """Whether the reference's waveform is shown."""
+
+
+class RatingRules(Section):
+    """The scale and its rules."""
+
+    labels: list[Text] = Field(
+        default=["Bad", "Poor", "Fair", "Good", "Excellent"], min_length=2, max_length=10
+    )
+    """The scale's equal parts, from lowest to highest."""
+    comments: bool = False
+    """Offers a field for comments."""
+    require_heard: bool = True
+    """Every stimulus must be played before the next trial."""
+    require_rated: bool = True
+    """Every stimulus must be rated before the next trial."""
+    require_100: bool = True
+    """At least one score must be 100."""
+    only_playing: bool = True
+    """Only the slider of the stimulus that is playing moves."""
+
+
+def _free_parameter(name: str) -> str:
+    if name in ("new", "invitation"):
+        raise mistake(f"Links use '{name}' for something else. Choose another, such as 'id'.")
+    return name
+
+
+class Recruiting(Section):
+    """Who may take part."""
+
+    access: Annotated[_Access, any_case(_Access)] = "open"
+    """`invitation` admits only the links that `mushra invite` makes."""
+    max_listeners: Count | None = None
+    """Admits nobody new beyond this number."""
+    participant: Annotated[Name, AfterValidator(_free_parameter)] | None = None
+    """The link's parameter that holds a participant id, such as `PROLIFIC_PID`."""
+
+
+def _web_address(address: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#]+([/?#]\S*)?", address, re.IGNORECASE):
+        raise mistake(f"'{address}' is not a web address. Start it with https://, without spaces.")
+    if re.search("[{}]", address.replace("{participant}", "")):
+        raise mistake("Only {participant} is filled in. Delete or replace the other braces.")
+    return address
+
+
+class End(Section):
+    """The last page."""
+
+    title: Text = "Thank you"
+    """The heading."""
+    text: Text = "All your ratings are saved. You can close this page."
+    """What it says, in Markdown."""
+    code: Name | None = None
+    """A completion code, for listeners who finish."""
+    redirect: Annotated[Text, AfterValidator(_web_address)] | None = None
+    """Where listeners who finish are sent; `{participant}` stands for their id."""
+    report: bool = False
+    """Links listeners who finish to the current report, which names the conditions."""

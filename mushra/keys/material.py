@@ -1,0 +1,168 @@
+"""The keys that say what listeners hear."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, ConfigDict, Field
+
+from mushra.keys.fields import (
+    NO,
+    FilePath,
+    Name,
+    Section,
+    Text,
+    any_case,
+    as_list,
+    mistake,
+    one_or_more,
+    shorthand,
+)
+from mushra.keys.tree import fold_key
+from stimuli_gen.design import parse_value
+from stimuli_gen.limits import MAX_RATE, MAX_SECONDS, MIN_RATE, MIN_SCENE_SECONDS
+
+_AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
+_TaskName = Literal["primary", "ambient", "diffuseness"]
+_Ambience = Literal["decorrelate", "keep"]
+
+
+def _expand_anchors(value: Any) -> Any:
+    if isinstance(value, str) and value.casefold() in (*NO, "none"):
+        raise mistake("For no anchors, write `anchors: []`.")
+    return as_list(value)
+
+
+Anchors = Annotated[
+    list[Annotated[_AnchorName, any_case(_AnchorName)]],
+    shorthand(_expand_anchors, _AnchorName | list[_AnchorName]),
+]
+Rate = Annotated[int, Field(ge=MIN_RATE, le=MAX_RATE)]
+Parameter = bool | int | float | str
+
+
+def _between_zero_and_one(gamma: float) -> float:
+    if not 0 < gamma < 1:
+        raise mistake(
+            f"γ is {gamma:g}, but as the primary's share of the power it must lie between 0 and 1 "
+            "(both excluded). Write a value such as 0.3."
+        )
+    if min(gamma, 1 - gamma) < 1e-9:
+        raise mistake("γ leaves one component over 90 dB below the other. Write one such as 0.3.")
+    return gamma
+
+
+class Pair(Section):
+    """Two recordings to mix."""
+
+    primary: FilePath
+    """The directional source. Stereo is mixed down to mono."""
+    ambient: FilePath
+    """The ambience."""
+    ambience: Annotated[_Ambience, any_case(_Ambience)] = "decorrelate"
+    """`keep` uses a stereo ambience as it was recorded."""
+
+
+class Method(Section):
+    """A PAE method. Its parameters may stand beside `name` or under `parameters`."""
+
+    model_config = ConfigDict(json_schema_extra={"additionalProperties": True})
+
+    name: FilePath
+    """A method's name, `all`, or `file.py:function` for one of your own."""
+    label: Name | None = None
+    """The condition's name; the method's own by default."""
+    parameters: dict[str, Parameter] = Field(default_factory=dict)
+    """The method's parameters."""
+
+
+def _expand_method(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value if isinstance(value, Method) else {"name": value}
+    given = list(value.items())
+    if "name" not in map(fold_key, value):  # als: {beta: 0.3}
+        if len(given) != 1 or not isinstance(given[0][1], dict | None):
+            raise mistake(
+                "This method has no `name`. Write each as an entry of a list, such as "
+                "`- pca` or `- {name: als, beta: 0.3}`."
+            )
+        [(name, rest)] = given
+        given = [("name", name), *(rest or {}).items()]
+    method: dict[str, Any] = {"parameters": {}}
+    seen = set()
+    for key, each in given:  # grows by the keys under `parameters`
+        if (folded := fold_key(key)) in seen:
+            raise mistake(f"This method has '{key}' twice. Delete one.")
+        seen.add(folded)
+        if folded in ("name", "label"):
+            method[folded] = each
+        elif folded == "parameters" and isinstance(each, dict | None):
+            given += (each or {}).items()
+        else:
+            method["parameters"][key] = _typed(key, each)
+    return method
+
+
+def _typed(key: str, value: Any) -> Parameter:
+    if not isinstance(value, Parameter):
+        raise mistake(f"The parameter '{key}' needs a single number or word as its value.")
+    return parse_value(value) if isinstance(value, str) else value
+
+
+class Pae(Section):
+    """A primary-ambient extraction study: every pair × k × γ is an item."""
+
+    pairs: dict[Name, Pair] = Field(min_length=1)
+    """The recordings to mix, by name."""
+    k: Annotated[list[float], Field(min_length=1), one_or_more(float)]
+    """Panning factors: the primary's right channel is k times its left."""
+    gamma: Annotated[
+        list[Annotated[float, AfterValidator(_between_zero_and_one)]],
+        Field(min_length=1),
+        one_or_more(float),
+    ]
+    """The primary's shares of the power, between 0 and 1."""
+    methods: Annotated[
+        list[Annotated[Method, shorthand(_expand_method, str | Method)]],
+        Field(min_length=1),
+        one_or_more(str | Method | dict[str, dict[str, Parameter] | None]),
+    ]
+    """The methods to compare, or `all`."""
+    tasks: Annotated[
+        list[Annotated[_TaskName, any_case(_TaskName)]],
+        Field(min_length=1),
+        one_or_more(_TaskName),
+    ] = ["primary", "ambient", "diffuseness"]
+    """What listeners judge."""
+    duration: float | None = Field(default=None, ge=MIN_SCENE_SECONDS, le=MAX_SECONDS)
+    """Seconds to keep from the start; by default as long as the pair's shorter recording."""
+    rate: Rate = 44100
+    """The stimuli's sample rate in Hz."""
+    blind: bool = True
+    """`false` tells the methods the true k and γ."""
+
+
+class Item(Section):
+    """A reference and its ready-made versions."""
+
+    reference: FilePath
+    """The original."""
+    conditions: dict[Name, FilePath] = Field(min_length=1)
+    """Each condition's name and file."""
+    anchors: Anchors | None = None
+    """Replaces the study's anchors for this item."""
+    title: Text | None = None
+    """A heading that listeners see on this item's trials."""
+    instructions: Text | None = None
+    """Markdown that listeners see on this item's trials."""
+    training: bool = False
+    """`true` makes this a practice item, whose scores are not analysed."""
+
+
+class Audio(Section):
+    """How ready-made audio is prepared."""
+
+    rate: Rate | None = None
+    """Resamples everything to this rate in Hz; by default an item keeps its highest."""
+    align: bool = False
+    """Removes each condition's delay against its reference."""
+    match_loudness: bool = False
+    """Gives each condition its reference's loudness (ITU-R BS.1770)."""

@@ -1,0 +1,154 @@
+"""A study together with its stimuli and its ratings."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection
+
+from mushra.errors import MushraError
+from mushra.project.allowed_changes import Meaning, asks_for_all_methods, meaning_of
+from mushra.project.protection import (
+    find_rated,
+    protection_for_ratings,
+    protection_for_servers,
+    require_same_study,
+)
+from mushra.project.workdir import (
+    RATINGS_FILE,
+    SIMULATED_FILE,
+    WorkFolder,
+)
+from mushra.storage import Database
+from mushra.storage.database import database_url
+from mushra.storage.revisions import rated_revision
+from mushra.study import Problem, Study, StudyError, StudyFile, read_study
+from mushra.study.design import build_design
+from mushra.study.document import read_text
+from mushra.study.files import typed_path
+from stimuli_gen.design import Design, PaeDesign
+from stimuli_gen.errors import AudioFileError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stimuli_gen.generation import Generated
+
+Progress = Callable[[int, int, str], None]
+
+
+class Project(WorkFolder):
+    """A study with its stimuli and ratings. The study file is read when first needed."""
+
+    @classmethod
+    def open(
+        cls,
+        study: str | Path,
+        *,
+        workdir: str | Path | None = None,
+        database: str | Path | None = None,
+        simulated: bool = False,
+    ) -> "Project":
+        """`simulated` selects the database that `mushra simulate` fills, whatever `database` is."""
+        path = Path(study)
+        read_text(path)  # A mistyped path must not pass for a study without ratings.
+        folder = Path(workdir) if workdir else path.parent
+        location = folder / SIMULATED_FILE if simulated else database or folder / RATINGS_FILE
+        return cls(path, folder, database_url(location), simulated, bool(database))
+
+    @cached_property
+    def file(self) -> StudyFile:
+        """The valid study, with its audio files and methods present."""
+        return read_study(self.path).require_sound()
+
+    @property
+    def study(self) -> Study:
+        return self.file.study
+
+    @cached_property
+    def design(self) -> Design:
+        design = build_design(self.study, self.path.parent)
+        if not (isinstance(design, PaeDesign) and asks_for_all_methods(self.study)):
+            return design
+        # Once rated, `all` stays what it was: an upgrade or a plug-in must not stop the study.
+        rated = find_rated(self)
+        if rated is None or not rated.revision.meaning["all_methods"]:
+            return design
+        from stimuli_gen import METHODS
+
+        newer = set(METHODS) - set(rated.revision.meaning["all_methods"])
+        return replace(design, methods=tuple(m for m in design.methods if m.label not in newer))
+
+    @cached_property
+    def meaning(self) -> Meaning:
+        return meaning_of(self.study, self.design) | {"file": typed_path(self.workdir, self.path)}
+
+    def generate(self, progress: Progress | None = None, *, jobs: int | None = None) -> "Generated":
+        """Brings the stimuli up to date, unless that would alter what listeners have rated."""
+        from stimuli_gen.errors import ProtectedStimuliError
+        from stimuli_gen.generation import generate
+
+        design = self.design
+        rated, served = protection_for_ratings(self, self.meaning), protection_for_servers(self)
+        protected = served.hashes | rated.hashes
+        try:
+            with self.blaming_lines():
+                return generate(
+                    design, self.stimuli_folder, progress=progress, protected=protected, jobs=jobs
+                )
+        except ProtectedStimuliError as error:
+            cause = served if rated.hashes.keys().isdisjoint(error.keys) else rated
+            raise cause.refusal(self, error.keys) from None
+
+    @contextmanager
+    def blaming_lines(self) -> Iterator[None]:
+        """Adds the study's line to an error about one of its audio files."""
+        try:
+            yield
+        except AudioFileError as error:
+            problem = Problem(self.file.line_of_file(error.path), str(error))
+            raise StudyError(self.path, [problem]) from None
+
+    def table(self, name: str = "ratings") -> "pd.DataFrame":
+        """One of `ratings`, `answers`, `playback`, `listeners` and `training`; it may be empty."""
+        from mushra.storage.tables import TABLES
+
+        with self._snapshot() as connection:
+            return TABLES[name](connection)
+
+    def ratings(self) -> "pd.DataFrame":
+        return self.table("ratings")
+
+    def served_study(self) -> Study:
+        """The study as listeners last got it, whatever was done to its file since."""
+        with self._snapshot() as connection:
+            revision = rated_revision(connection)
+        return self._without_sources(revision.text if revision else None)
+
+    def _without_sources(self, text: str | None = None) -> Study:
+        return read_study(self.path, text=text, check_sources=False).require_sound().study
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[Connection]:
+        with self._database_or_stand_in() as database, database.snapshot() as connection:
+            if revision := rated_revision(connection):
+                require_same_study(self, database.name, revision)
+            yield connection
+
+    @contextmanager
+    def _database_or_stand_in(self) -> Iterator[Database]:
+        """A study that has not been served yet reads as one without listeners."""
+        if not self.is_unserved:
+            with self.stored_database() as database:
+                yield database
+            return
+        # Neither a mistyped folder nor what is no study must pass for that.
+        if not self.workdir.is_dir():
+            raise MushraError(f"There is no folder {self.workdir}. Check --workdir.")
+        self._without_sources()
+        with TemporaryDirectory() as folder, Database(Path(folder) / RATINGS_FILE) as database:
+            yield database

@@ -1,0 +1,1 @@
+"""A study at work: who may start, and how they take the test."""

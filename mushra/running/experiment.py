@@ -1,0 +1,92 @@
+"""A study that is ready for listeners: its stimuli generated, and its database in step with it."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import dropwhile
+
+from sqlalchemy import Connection
+
+from mushra.errors import MushraError
+from mushra.project import Progress, Project
+from mushra.project.allowed_changes import MeaningChangedError, changes
+from mushra.steps.catalogue import Catalogue
+from mushra.steps.duration import Effort, served_effort
+from mushra.steps.plan import draw_plan
+from mushra.storage import Database, listeners, revisions
+from mushra.storage.batching import Batcher
+from mushra.storage.progress import Save, store_saves
+from mushra.study import Study
+from mushra.study.files import resolve
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Everything here is the same in every process; all that changes is in the database."""
+
+    project: Project
+    study: Study
+    database: Database
+    catalogue: Catalogue
+    effort: Effort
+    key: str
+    saves: Batcher[Save, bool]
+
+    @classmethod
+    def start(cls, project: Project, progress: Progress | None = None) -> "Experiment":
+        """Generates what is missing, and records the study and audio that ratings will refer to."""
+        project.require_own_database()
+        stimuli = project.generate(progress).manifest.stimuli
+        study, text = project.study, project.file.document.text
+        level = study.level and study.level.file
+        database = project.database()
+        with database.write() as connection, project.blaming_lines():
+            state = listeners.study_row(connection, lock=True)
+            if state.simulated != project.simulated:
+                holds = "simulated" if state.simulated else "real"
+                raise MushraError(f"{database.name} is for {holds} listeners. Use another file.")
+            ids = revisions.stimulus_ids(connection, stimuli)
+            level_file = resolve(project.path.parent, level) if level else None
+            catalogue = Catalogue(project.stimuli_folder, stimuli, ids, level_file)
+            revision, outdated = _record_revision(connection, project, database, text, catalogue)
+            saves = Batcher(partial(store_saves, database, revision))
+            effort = served_effort(study, catalogue)
+            experiment = cls(project, study, database, catalogue, effort, state.key, saves)
+            if outdated:
+                for listener in listeners.under_way(connection):
+                    experiment.assign_plan(connection, listener.id, reached=listener.position)
+        project.note_database()
+        return experiment
+
+    def assign_plan(
+        self, connection: Connection, listener: int, reached: int | None = None
+    ) -> None:
+        """A listener who has `reached` a position keeps the steps before the trials."""
+        counts = listeners.item_counts(connection) if self.study.items_per_listener else {}
+        plan, start = draw_plan(self.study, self.catalogue, listener, counts), 0
+        if reached is not None:
+            plan = list(dropwhile(lambda step: step.task is None, plan))
+            start = max(reached, listeners.first_task_position(connection, listener))
+        listeners.store_plan(connection, listener, plan, start)
+
+
+def _record_revision(
+    connection: Connection, project: Project, database: Database, text: str, catalogue: Catalogue
+) -> tuple[int, bool]:
+    """The revision's id, and whether the plans drawn so far no longer fit the study."""
+    hashes = {(s.task, s.item, s.condition): s.sha256 for s in catalogue.stimuli.values()}
+    meaning, changed = project.meaning, []
+    if last := revisions.latest_revision(connection):
+        if (last.text, last.hashes, last.meaning["file"]) == (text, hashes, meaning["file"]):
+            return last.id, False
+        last = revisions.in_use(connection, last)
+        changed = changes(last.meaning, meaning) or [
+            f"the audio of '{key[2]}' in the item '{key[1]}' differs"
+            for key, sha256 in last.hashes.items()
+            if hashes.get(key) != sha256
+        ]
+        # `generate` has asked already, but the first rating may have come in since.
+        if changed and revisions.has_ratings(connection):
+            raise MeaningChangedError(project.path, database.name, changed)
+        # A question that was taken out still has its answers, should its name come back.
+        meaning = meaning | {"questions": last.meaning["questions"] | meaning["questions"]}
+    return revisions.add_revision(connection, text, meaning, list(catalogue.stimuli)), bool(changed)

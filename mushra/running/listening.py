@@ -1,0 +1,127 @@
+"""Taking the test: the open step, its audio, and saving the answer to it."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+from urllib.parse import quote
+
+from sqlalchemy import Row
+
+from mushra.errors import RefusalError
+from mushra.running.experiment import Experiment
+from mushra.steps import KINDS, Response, View
+from mushra.steps.catalogue import Clip
+from mushra.steps.kind import Json, invalid
+from mushra.steps.markup import to_html
+from mushra.storage import progress
+
+_EARLY_ENDS = {
+    "declined": ("Thank you", "You chose not to take part. You can close this page."),
+    "headphones": (
+        "This test needs headphones",
+        "The headphone check was not passed, so the test ends here. Thank you for trying.",
+    ),
+    "closed": ("This study has closed", "The trials that you completed are saved. Thank you."),
+}
+
+
+@dataclass(frozen=True)
+class Links:
+    """Makes the URL of a step's audio, and of the report, from their keys."""
+
+    audio: Callable[[str, str], str]
+    report: Callable[[str], str]
+
+
+def next_step(experiment: Experiment, token: str, links: Links) -> Json:
+    with experiment.database.read() as connection:
+        listener = progress.find_listener(connection, token)
+        if listener is None:
+            raise _unknown_token()
+        if listener.outcome is not None or listener.study_state == "closed":
+            return _last_page(experiment, listener, links)
+        upcoming = progress.upcoming_steps(connection, listener)
+    if not upcoming:  # erased between the two statements
+        raise _unknown_token()
+    step, *later = upcoming
+    view = View(experiment.study, partial(links.audio, step.key))
+    # A second attempt at a step is seldom needed, so its audio is not fetched ahead.
+    ahead = next((s for s in later if "audio" in s.spec and s.spec.get("attempt", 1) == 1), None)
+    return {
+        "id": step.key,
+        "kind": step.kind,
+        **KINDS[step.kind].present(step.spec, view),
+        "progress": {"done": listener.trials_done, "total": listener.trials_total},
+        "preload": [links.audio(ahead.key, key) for key in ahead.spec["audio"]] if ahead else [],
+    }
+
+
+def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
+    """Returns once the answer is durable, whether this call stored it or an earlier one did."""
+    step = _own_step(experiment, token, key)
+    if not isinstance(body, dict):
+        raise invalid("The request's body must be a JSON object.")
+    if step.digest is None and (step.position != step.open_position or step.outcome is not None):
+        raise RefusalError("not_open", "This is not the step that you are at.")
+    response = KINDS[step.kind].accept(step.spec, body, experiment.study)
+    digest = _digest(response)
+    if step.digest is None:
+        if experiment.saves.submit(progress.Save(step, response, digest)):
+            return
+        step = _own_step(experiment, token, key)
+    if step.digest != digest:
+        raise RefusalError(
+            "already_saved", "This step was already saved, perhaps in another tab. That one counts."
+        )
+
+
+def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> Clip:
+    step = _own_step(experiment, token, key)
+    if audio not in step.spec.get("audio", {}):
+        raise RefusalError("not_found", "There is no such audio in this step.")
+    return KINDS[step.kind].clip(step.spec["audio"][audio], experiment.catalogue)
+
+
+def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:
+    with experiment.database.read() as connection:
+        step = progress.find_step(connection, token, key)
+    if step is None:
+        raise _unknown_token()
+    if step.id is None:
+        raise RefusalError("not_found", "There is no such step in your test.")
+    return step
+
+
+def _unknown_token() -> RefusalError:
+    return RefusalError("unknown_token", "This test has no record of you. Please start again.")
+
+
+def _digest(response: Response) -> str:
+    """Covers what the listener decided; timings may differ between two sends of the same."""
+    decided = [(rating.score, rating.comment) for rating in response.ratings]
+    text = repr((decided, sorted(response.answers.items()), response.comment))
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _last_page(experiment: Experiment, listener: Row[Any], links: Links) -> Json:
+    end, recruiting = experiment.study.end, experiment.study.recruiting
+    outcome = listener.outcome or "closed"
+    finished = outcome == "finished"
+    title, text = (end.title, end.text) if finished else _EARLY_ENDS[outcome]
+    participant = quote(listener.participant or listener.name, safe="")
+    redirect = end.redirect and end.redirect.replace("{participant}", participant)
+    return {
+        "kind": "done",
+        "outcome": outcome,
+        "listener": listener.name,
+        "title": title,
+        "html": to_html(text),
+        "code": end.code if finished else None,
+        "redirect": redirect if finished else None,
+        "report": links.report(listener.report_key) if finished and end.report else None,
+        "next_listener": recruiting.access == "open"
+        and recruiting.participant is None
+        and outcome != "closed",
+    }

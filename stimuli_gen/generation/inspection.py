@@ -1,0 +1,128 @@
+"""Everything that is wrong or odd about a design's audio, found without writing anything."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from stimuli_gen import limits
+from stimuli_gen.audio import read_audio
+from stimuli_gen.design import Design, ItemsDesign, PaeDesign
+from stimuli_gen.dsp.signals import is_clipped, is_silent
+from stimuli_gen.generation.file_items import silent_reference
+from stimuli_gen.generation.item_files import Job, make_item
+from stimuli_gen.generation.item_plan import ItemPlan, Survey
+from stimuli_gen.generation.pae_items import forget_prepared_pair
+from stimuli_gen.generation.planning import TooLargeError, plan_items
+from stimuli_gen.notes import Level, Note, group_notes, sentence
+from stimuli_gen.pae.scenes import read_source, usable_seconds
+
+LEVELS = ("error", "warning", "note")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`message` is complete in itself; `path` and `item` are set where it is about just one."""
+
+    level: Level
+    path: Path | None
+    item: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class ItemFacts:
+    seconds: float
+    rate: int
+    channels: int
+    bytes_per_stimulus: int
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Findings with the errors first, and facts about each item that could be planned."""
+
+    findings: list[Finding]
+    items: dict[str, ItemFacts]
+
+
+def inspect(design: Design) -> Inspection:
+    """Check the recordings' headers, their samples and the stimuli they give.
+
+    PAE methods are tried on the first usable pair and the first γ only, at each k.
+    """
+    survey = Survey()
+    plans = plan_items(design, survey)
+    notes = {plan.name: plan.notes for plan in plans}
+    findings = []
+    too_large = any(isinstance(problem, TooLargeError) for _, problem in survey.problems.values())
+    if not too_large:
+        if isinstance(design, PaeDesign):
+            findings += _read_pairs(design, plans, survey)
+        else:
+            _read_files(design, survey)
+        for plan in _worth_making(design, plans, survey):
+            with survey.collecting(plan.name):
+                notes[plan.name] = make_item(Job(plan, {}, {}))[0].record.notes
+        forget_prepared_pair()
+
+    findings += [
+        Finding("error", getattr(problem, "path", None), item, str(problem))
+        for item, problem in survey.problems.values()
+    ]
+    by_name = {plan.name: plan for plan in plans}
+    grouped = group_notes((name, note) for name, found in notes.items() for note in found)
+    findings += [
+        _finding(note, [by_name[n] for n in names], len(plans)) for note, names in grouped.items()
+    ]
+    facts = {
+        plan.name: ItemFacts(
+            plan.frames / plan.rate, plan.rate, plan.channels, plan.bytes_per_stimulus
+        )
+        for plan in plans
+    }
+    return Inspection(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), facts)
+
+
+def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
+    paths = {plan.sources[note.source].path for plan in plans if note.source in plan.sources}
+    return Finding(
+        note.level,
+        paths.pop() if len(paths) == 1 else None,
+        plans[0].name if len(plans) == 1 else None,
+        sentence(note, [plan.name for plan in plans], total),
+    )
+
+
+def _read_pairs(design: PaeDesign, plans: list[ItemPlan], survey: Survey) -> list[Finding]:
+    """Read each recording by itself, so that one bad file does not hide the next."""
+    frames = {source.path: plan.frames for plan in plans for source in plan.sources.values()}
+    findings = []
+    for source in survey.sources:
+        path = source.path
+        with survey.collecting():
+            used = frames.get(path) or round(
+                min(usable_seconds(path, design.duration), limits.ADVISED_SECONDS) * design.rate
+            )
+            read_source(path, design.rate, max(used, round(limits.MIN_SCENE_SECONDS * design.rate)))
+            if is_clipped(read_audio(path, seconds=used / design.rate)[0]):
+                message = f"{path} is clipped. Use a cleaner recording if you have one."
+                findings.append(Finding("warning", path, None, message))
+    return findings
+
+
+def _read_files(design: ItemsDesign, survey: Survey) -> None:
+    """Read each file by itself, so that one bad file does not hide the next."""
+    readable = {source.path for source in survey.sources}
+    for item in design.items:
+        for path in filter(readable.__contains__, (item.reference, *item.conditions.values())):
+            with survey.collecting(item.name):
+                samples, _ = read_audio(path)
+                if path == item.reference and is_silent(samples):
+                    raise silent_reference(path)
+
+
+def _worth_making(design: Design, plans: list[ItemPlan], survey: Survey) -> list[ItemPlan]:
+    bad = {getattr(problem, "path", None) for _, problem in survey.problems.values()}
+    sound = [p for p in plans if all(source.path not in bad for source in p.sources.values())]
+    if isinstance(design, PaeDesign):
+        return sound[: len(design.k) * len(design.gamma) : len(design.gamma)]
+    return sound
