@@ -1,40 +1,49 @@
-"""What users stored with a release opens, whole, today.
-
-Each folder in `released/` is a study as that format left it, in the middle of a run.
-Never make one again: add a folder for a new format.
-"""
+"""What users stored with a release opens, whole, today, and its listeners can go on."""
 
 import json
-import shutil
 import sqlite3
+import zlib
 from contextlib import closing
-from pathlib import Path
 
+import pandas as pd
 import pytest
+import soundfile as sf
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.storage import Database, schema
+from stimuli_gen.manifest import read_manifest
+from tests.mushra.commands import mushra
+from tests.mushra.released import HERE, STUDIES, copy_study
 from tests.scripted import Listener
 
-RELEASED = sorted(Path(__file__).with_name("released").iterdir())
+TABLES = ("ratings", "answers", "playback", "training", "listeners")
 SCORES = {
     "one": {"reference": 20, "lowpass-3500": 20, "opus": 30, "aac": 40},
     "two": {"reference": 21, "lowpass-3500": 21, "opus": 31, "aac": 41},
 }
 
 
-def take_steps(listener, count):
-    for _ in range(count):
-        step = listener.next()
+def fingerprint(samples):
+    """A score from 0 to 100 that shows which audio it was given to."""
+    return zlib.crc32(samples.tobytes()) % 101
+
+
+def fingerprints(listener, step):
+    return {each["id"]: fingerprint(listener.hear(each["url"])[0]) for each in step["stimuli"]}
+
+
+def finish(listener, scores_of=Listener.scores_by_ear):
+    while (step := listener.next())["kind"] != "done":
         match step["kind"]:
-            case "done":
-                return
             case "mushra":
                 events = [{"time": 1, "type": "play", "stimulus": "reference"}]
-                body = {"scores": listener.scores_by_ear(step), "comment": "ü", "events": events}
+                body = {"scores": scores_of(listener, step), "comment": "ü", "events": events}
+            case "preference":
+                scores = scores_of(listener, step)
+                body = {"choice": max(scores, key=scores.get)}
             case "headphones":
                 body = {"answers": listener.bursts_by_ear(step)}
             case "questions":
@@ -43,12 +52,24 @@ def take_steps(listener, count):
             case _:
                 body = listener.answer(step)
         assert listener.save(step, body).status == 200
+    assert step["code"] == "DONE"
 
 
-@pytest.fixture(params=RELEASED, ids=lambda folder: folder.name)
-def released(request, tmp_path):
-    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
-    return Project.open(tmp_path / "study.yaml")
+def cells(file):
+    return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+
+def exported(study, database, *options):
+    out = study.with_name("exported.csv")
+    where = ["--database", database] if database else []
+    done = mushra("export", study, "--out", out, *where, *options)
+    assert done.exit_code == 0, done.output
+    return cells(out)
+
+
+@pytest.fixture
+def released(database, tmp_path):
+    return Project.open(copy_study("format_1", tmp_path, database), database=database)
 
 
 def test_everything_that_was_stored_is_read(released):
@@ -65,16 +86,65 @@ def test_everything_that_was_stored_is_read(released):
     assert sizes == [11, 8, 12, 4]
 
 
-def test_the_run_goes_on(released, start_app, tmp_path):
+def test_the_run_goes_on(released, database, start_app, tmp_path):
     keys = json.loads((tmp_path / "listeners.json").read_text())
-    app = start_app()
+    app = start_app(database)
     invited = Listener(app).start(participant="late", invitation=keys["unused_invitation"])
     for listener in (Listener(app, keys["halfway"]), Listener(app, keys["new"]), invited):
-        take_steps(listener, 99)
-        assert listener.next()["code"] == "DONE"
+        finish(listener)
     ratings = released.ratings()
     assert len(ratings) == 40
     assert all(row.score == SCORES[row.item][row.condition] for row in ratings.itertuples())
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_exported_cell_is_as_the_release_wrote_it(name, database, tmp_path):
+    study = copy_study(name, tmp_path, database)
+    options = {f"{table}.csv": ("--table", table) for table in TABLES}
+    options["mushra.csv"] = ("--format", "webmushra")
+    for file in (HERE / name / "expected").glob("*.csv"):
+        expected, found = cells(file), exported(study, database, *options[file.name])
+        pd.testing.assert_frame_equal(found[expected.columns], expected, obj=file.name)
+
+
+@pytest.mark.parametrize(
+    ("name", "ratings_given"),
+    [
+        # Trials left to those under way and to a newcomer, times the stimuli of a trial.
+        ("format_1_pae", (6 + 3 + 2 + 12) * 4),
+        ("format_1_preference", (1 + 3 + 3) * 3),
+    ],
+)
+def test_a_half_rated_study_is_finished(name, ratings_given, database, start_app, tmp_path):
+    study = copy_study(name, tmp_path, database)
+    app = start_app(database)
+    tokens = json.loads((tmp_path / "listeners.json").read_text()).values()
+    for listener in [*(Listener(app, token) for token in tokens), Listener(app).start()]:
+        finish(listener, fingerprints)
+
+    assert set(app.project.table("listeners").outcome) == {"finished"}
+    added = {}
+    for table in ("ratings", "answers", "playback", "training"):
+        before = cells(tmp_path / f"expected/{table}.csv").drop(columns="finished", errors="ignore")
+        both = exported(study, database, "--table", table).merge(before, "outer", indicator=True)
+        assert (both["_merge"] == "both").sum() == len(before), table
+        added[table] = both[both["_merge"] == "left_only"]
+    assert len(added["ratings"]) == ratings_given
+
+    files = {
+        (each.task, each.item, each.condition, each.sha256): tmp_path / "stimuli" / each.file
+        for each in read_manifest(tmp_path / "stimuli/manifest.json").stimuli
+    }
+    stimuli = ["task", "item", "condition", "sha256"]
+    assert set(cells(tmp_path / "expected/ratings.csv")[stimuli].itertuples(False)) <= set(files)
+    for _, trial in added["ratings"].groupby(["listener", "trial"]):
+        heard = [fingerprint(sf.read(files[key])[0]) for key in trial[stimuli].itertuples(False)]
+        scores = list(trial.score.astype(float))
+        if set(trial.test) == {"preference"}:
+            assert sorted(scores) == [0, 0, 1]
+            assert heard[scores.index(1)] == max(heard)
+        else:
+            assert scores == heard
 
 
 def test_the_migrations_arrive_at_todays_schema(database, tmp_path):
@@ -89,7 +159,8 @@ def test_the_migrations_arrive_at_todays_schema(database, tmp_path):
         ("DROP TABLE alembic_version", "another program's tables"),
     ],
 )
-def test_a_database_that_is_not_understood_is_left_alone(released, tmp_path, statement, message):
+def test_a_database_that_is_not_understood_is_left_alone(tmp_path, statement, message):
+    released = Project.open(copy_study("format_1", tmp_path))
     file = tmp_path / "ratings.sqlite3"
     with closing(sqlite3.connect(file, isolation_level=None)) as connection:
         connection.execute(statement)
