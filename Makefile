@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ESLINT := tests/lint/node_modules/.bin/eslint
 
 .PHONY: help demo install test lint
 
@@ -8,7 +9,7 @@ help:
 	@echo "make demo     set everything up and serve a short study; PORT=N sets its port"
 	@echo "make install  put the mushra command in $(BIN)"
 	@echo "make test     install what the tests need, then lint and test"
-	@echo "make lint     run ruff and mypy"
+	@echo "make lint     run ruff, mypy, import-linter and ESLint"
 
 demo: install
 	$(BIN)/mushra demo $(if $(PORT),--port $(PORT))
@@ -19,10 +20,12 @@ test: lint
 	$(BIN)/python -m tests.install_programs
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
-lint: $(VENV)/installed-for-tests
+lint: $(VENV)/installed-for-tests $(ESLINT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(ESLINT) --config tests/lint/eslint.config.js --max-warnings 0 --ignore-pattern '$(VENV)/' .
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("MUSHRA Lab needs Python 3.11 or newer. Name one with: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
@@ -35,3 +38,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[test]'
 	@touch $@ $(VENV)/installed
+
+$(ESLINT): tests/lint/package.json | $(VENV)/installed-for-tests
+	$(BIN)/python -m tests.install_programs node
+	cd tests/lint && npm install --no-audit --no-fund --loglevel=error
+	@touch $@

@@ -1,4 +1,4 @@
-"""Installs the programs that the tests drive and pip cannot supply: Chromium and PostgreSQL."""
+"""Installs what the tests need and pip cannot supply. Arguments name some of INSTALLERS."""
 
 import os
 import shutil
@@ -6,6 +6,9 @@ import subprocess
 import sys
 
 from tests.postgresql import find_programs
+
+# The pages must fit in both: one of the widest fonts that a system may choose, and a narrow one.
+FONTS = {"DejaVu Sans": "fonts-dejavu-core", "Liberation Sans": "fonts-liberation"}
 
 
 def apt_install(package):
@@ -17,17 +20,36 @@ def apt_install(package):
         apt = ["sudo", "--non-interactive", *apt]
     print(f"Installing {package}", flush=True)
     subprocess.run([*apt, "update"], check=False)
-    return subprocess.run([*apt, "install", "-y", package], check=False).returncode == 0
+    install = [*apt, "install", "-y", "--no-install-recommends", package]
+    return subprocess.run(install, check=False).returncode == 0
 
 
-def main():
+def chromium():
     if not (
         os.environ.get("MUSHRA_CHROMIUM") or shutil.which("chromium") or apt_install("chromium")
     ):
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
+def fonts():
+    for family, package in FONTS.items():
+        found = shutil.which("fc-list") and subprocess.check_output(["fc-list", family])
+        if not (found or apt_install(package)):
+            print(f"Install the font {family} if it is missing: the pages are tested in it.")
+
+
+def node():
+    if not (shutil.which("npm") or apt_install("npm")):
+        sys.exit("ESLint needs Node.js 18.18 or newer, with npm. Install it, then try again.")
+
+
+def postgresql():
     if find_programs() is None and not apt_install("postgresql"):
         print("PostgreSQL could not be installed. Put its initdb on the PATH to run its tests.")
 
 
+INSTALLERS = {"chromium": chromium, "fonts": fonts, "node": node, "postgresql": postgresql}
+
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or INSTALLERS:
+        INSTALLERS[name]()
