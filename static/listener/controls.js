@@ -61,7 +61,7 @@ export class Choices {
   }
 }
 
-/** "Still to hear: A, C." for a list that has anything in it, else null. */
-export function stillTo(verb, names) {
-  return names.length > 0 ? `Still to ${verb}: ${names.join(", ")}.` : null;
+/** A sentence about `names`, which `phrase` gets as "A, C", or null if there are none. */
+export function listing(names, phrase) {
+  return names.length > 0 ? phrase(names.join(", ")) : null;
 }

@@ -69,7 +69,7 @@ export class StepForm {
   submit() {
     if (this.signal.aborted) return;
     if (this.#missing().length > 0) {
-      this.#status.classList.add("insist");
+      if (!this.#view.advance?.()) this.#status.classList.add("insist");
       return;
     }
     this.#writeDraft();

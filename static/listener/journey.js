@@ -39,7 +39,7 @@ export class Journey {
         await this.#send(unconfirmed);
         continue;
       }
-      const form = this.#open(step);
+      const form = this.#open(step, await kindOf(step));
       if (!form.answerable) return;
       const answer = unconfirmed?.answer ?? (await form.answered);
       form.close();
@@ -53,12 +53,12 @@ export class Journey {
     if (unconfirmed) await this.#send(unconfirmed);
   }
 
-  #open(step) {
+  #open(step, kind) {
     const form = new StepForm(this.#place, draftName(step.id));
     const changed = () => form.changed();
     const onLoad = () => form.update();
     const sound = new Sound(this.#library, form.signal, { onChange: changed, onLoad });
-    const view = KINDS[step.kind](step, {
+    const view = kind(step, {
       draft: form.draft,
       signal: form.signal,
       sound,
@@ -92,6 +92,20 @@ export class Journey {
     }
     if (this.#place.read(UNCONFIRMED)?.id === id) this.#place.write(UNCONFIRMED, null);
   }
+}
+
+/** A kind from outside the package brings its page as a module, named by the step's `script`. */
+async function kindOf({ kind, script }) {
+  if (!script) return KINDS[kind];
+  let failures = 0;
+  const load = () =>
+    // A browser remembers a failed import by its address, so each new try gets another.
+    import(failures > 0 ? `${script}#${failures}` : script).catch((error) => {
+      failures++;
+      // A failed download is a TypeError. No other error is mended by trying again.
+      throw error instanceof TypeError ? error : new Refusal("script", error.message);
+    });
+  return (await persist(load, NO_STEP)).default;
 }
 
 function draftName(id) {

@@ -1,8 +1,9 @@
-// Plays one of several clips of equal rate and length, switching as ITU-R BS.1534-3 asks:
-// a fade out, then a fade in at the same place. It knows nothing of the page.
+// Plays one of several clips of equal rate, switching as ITU-R BS.1534-3 asks: a fade out, then a
+// fade in at the same place, or at the beginning where lengths differ. It knows nothing of the page.
 // Its interface is in seconds; inside, everything is whole frames.
 
 import { clamp } from "../numbers.js";
+import { cover, firstGap } from "./coverage.js";
 import { openOutput } from "./output.js";
 import { SHORTEST_LOOP_SECONDS, Voice } from "./voice.js";
 
@@ -14,32 +15,37 @@ const UNREPORTED_LATENCY_SECONDS = 0.04;
 export class Player {
   #clips;
   #rate;
-  #frames;
   #output;
   #restartOnSwitch;
   #loop;
-  #region;
+  // In seconds, for all clips: `to` is null for each one's own end.
+  #chosen;
   #context = null;
   #voice = null;
   #selected = null;
   #restingAt = 0;
   #silentFrom = 0;
+  #finished = false;
   #heard = new Map();
+  #covered;
   #observers = [];
 
   /**
    * @param {Map<string, import("./wav.js").Clip>} clips
-   * @param options `output` gives the audio context for a sample rate.
+   * @param options `output` gives the audio context for a sample rate. `region` and `covered`
+   *   carry on from an earlier player's `memory`.
    */
-  constructor(clips, { loop = false, restartOnSwitch = false, output = openOutput } = {}) {
+  constructor(clips, options = {}) {
+    const { loop = false, restartOnSwitch = false, output = openOutput, region, covered } = options;
     const [{ rate, frames }] = clips.values();
     this.#clips = clips;
     this.#rate = rate;
-    this.#frames = frames;
+    this.lengthsDiffer = [...clips.values()].some((clip) => clip.frames !== frames);
     this.#output = output;
-    this.#restartOnSwitch = restartOnSwitch;
+    this.#restartOnSwitch = restartOnSwitch || this.lengthsDiffer;
     this.#loop = loop;
-    this.#region = { from: 0, to: frames };
+    this.#chosen = region ?? { from: 0, to: null };
+    this.#covered = new Map(Object.entries(covered ?? {}));
   }
 
   /** The clip that is playing, or that played last. */
@@ -55,8 +61,14 @@ export class Player {
     return this.#loop;
   }
 
+  /** Whether the selected clip has run to its end, and not been played or moved in since. */
+  get finished() {
+    return this.#finished;
+  }
+
+  /** Of the selected clip, as are the position and the region. */
   get duration() {
-    return this.#frames / this.#rate;
+    return this.#framesOf(this.#selected) / this.#rate;
   }
 
   get position() {
@@ -75,6 +87,18 @@ export class Player {
     return ((this.#heard.get(id) ?? 0) + current) / this.#rate;
   }
 
+  /** Seconds to the first moment of a clip that has never sounded, or null if all of it has. */
+  unheardFrom(id) {
+    const gap = firstGap(this.#spansOf(id));
+    return gap < this.#framesOf(id) ? gap / this.#rate : null;
+  }
+
+  /** What a reload must keep. */
+  get memory() {
+    const covered = [...this.#clips.keys()].map((id) => [id, this.#spansOf(id)]);
+    return { region: this.#chosen, covered: Object.fromEntries(covered) };
+  }
+
   /** Calls `observer` after each "play", "pause", "seek", "loop" and "end". */
   observe(observer) {
     this.#observers.push(observer);
@@ -83,9 +107,16 @@ export class Player {
   play(id) {
     this.#context = this.#output(this.#rate);
     const switching = id !== this.#selected;
-    if (this.#restartOnSwitch && (switching || this.playing)) this.#sound(id, this.#region.from);
-    else if (switching || !this.playing) this.#sound(id);
-    else return;
+    if (this.#restartOnSwitch && (switching || this.playing)) return this.playFrom(id, 0);
+    if (!switching && this.playing) return;
+    this.#sound(id);
+    this.#announce("play");
+  }
+
+  /** Plays from `seconds` in the clip, no sooner than `silence` seconds after the last sound. */
+  playFrom(id, seconds, silence = 0) {
+    this.#context = this.#output(this.#rate);
+    this.#sound(id, this.#within(Math.round(seconds * this.#rate), id), silence);
     this.#announce("play");
   }
 
@@ -99,32 +130,34 @@ export class Player {
     const position = this.#within(Math.round(seconds * this.#rate));
     if (this.playing) this.#sound(this.#selected, position);
     else this.#restingAt = position;
+    this.#finished = false;
     this.#announce("seek");
   }
 
   /** Plays only this part from now on, widened where it is shorter than the standard allows. */
   setRegion(fromSeconds, toSeconds) {
-    const shortest = Math.min(Math.ceil(SHORTEST_LOOP_SECONDS * this.#rate), this.#frames);
-    const from = clamp(Math.round(fromSeconds * this.#rate), 0, this.#frames - shortest);
-    const to = clamp(Math.round(toSeconds * this.#rate), from + shortest, this.#frames);
-    if (from === this.#region.from && to === this.#region.to) return;
-    this.#region = { from, to };
+    const { from, to } = this.#regionOf(this.#selected, { from: fromSeconds, to: toSeconds });
+    const toTheEnd = to === this.#framesOf(this.#selected);
+    const before = this.#region;
+    this.#chosen = { from: from / this.#rate, to: toTheEnd ? null : to / this.#rate };
+    if (from === before.from && to === before.to) return;
     if (this.playing) this.#sound(this.#selected);
     else this.#restingAt = this.#within(this.#restingAt);
     this.#announce("loop");
   }
 
   /** Follows whatever is sounding with clip `id`, at `position` or else where that leaves off. */
-  #sound(id, position) {
+  #sound(id, position, silence = 0) {
     const began = performance.now();
-    const voice = new Voice(this.#context, this.#clips.get(id), this.#region, this.#loop);
+    const voice = new Voice(this.#context, this.#clips.get(id), this.#regionOf(id), this.#loop);
     // Firefox's clock stands still while a script runs, and a long clip takes time to copy.
     const time = this.#soon((performance.now() - began) / 1000);
     if (this.playing) this.#release(time);
-    const start = Math.max(time, this.#silentFrom);
+    const start = Math.max(time, this.#silentFrom + Math.round(silence * this.#rate));
     voice.start(start, position ?? this.#restingAt, () => this.#ended(voice));
     this.#voice = voice;
     this.#selected = id;
+    this.#finished = false;
   }
 
   #release(time) {
@@ -134,19 +167,46 @@ export class Player {
 
   #ended(voice) {
     if (voice !== this.#voice) return;
-    this.#retire(this.#region.from);
+    this.#silentFrom = voice.end;
+    this.#retire(this.#region.to);
     this.#announce("end");
   }
 
   #retire(position) {
     const before = this.#heard.get(this.#selected) ?? 0;
     this.#heard.set(this.#selected, before + this.#voice.framesPlayedBy(Infinity));
+    this.#covered.set(this.#selected, this.#spansOf(this.#selected, Infinity));
+    this.#finished = !this.#loop && position >= this.#region.to;
     this.#restingAt = this.#within(position);
     this.#voice = null;
   }
 
-  #within(position) {
-    const { from, to } = this.#region;
+  #spansOf(id, time) {
+    const sounding = this.#voice && id === this.#selected;
+    const current = sounding ? this.#voice.spansPlayedBy(time ?? this.#now()) : [];
+    return cover(this.#covered.get(id) ?? [], current);
+  }
+
+  /** Until a clip is selected, the first stands in for it. */
+  #framesOf(id) {
+    const [first] = this.#clips.values();
+    return (this.#clips.get(id) ?? first).frames;
+  }
+
+  get #region() {
+    return this.#regionOf(this.#selected);
+  }
+
+  #regionOf(id, chosen = this.#chosen) {
+    const frames = this.#framesOf(id);
+    const shortest = Math.min(Math.ceil(SHORTEST_LOOP_SECONDS * this.#rate), frames);
+    const from = clamp(Math.round(chosen.from * this.#rate), 0, frames - shortest);
+    const to = clamp(Math.round((chosen.to ?? Infinity) * this.#rate), from + shortest, frames);
+    return { from, to };
+  }
+
+  #within(position, id = this.#selected) {
+    const { from, to } = this.#regionOf(id);
     return position >= from && position < to ? position : from;
   }
 

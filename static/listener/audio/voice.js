@@ -7,6 +7,7 @@ export const SHORTEST_LOOP_SECONDS = 0.5;
 export class Voice {
   #context;
   #from;
+  #to;
   #loop;
   #rise;
   #source;
@@ -20,6 +21,7 @@ export class Voice {
   constructor(context, clip, { from, to }, loop) {
     this.#context = context;
     this.#from = from;
+    this.#to = to;
     this.#loop = loop;
     this.#rise = raisedCosine(Math.round(FADE_SECONDS * clip.rate));
     const buffer = fadedRegion(clip, from, to, this.#rise, loop);
@@ -63,6 +65,11 @@ export class Voice {
     return silent;
   }
 
+  /** The time at which it goes quiet, as far as that is known. */
+  get end() {
+    return this.#end;
+  }
+
   positionAt(time) {
     const offset = this.#offset + Math.max(0, time - this.#start);
     return this.#from + (this.#loop ? offset % this.#source.buffer.length : offset);
@@ -70,6 +77,15 @@ export class Voice {
 
   framesPlayedBy(time) {
     return Math.max(0, Math.min(time, this.#end) - this.#start);
+  }
+
+  /** The spans of the clip that have sounded by `time`. The second is from a loop's later rounds. */
+  spansPlayedBy(time) {
+    const reached = this.#from + this.#offset + this.framesPlayedBy(time);
+    return [
+      [this.#from + this.#offset, Math.min(reached, this.#to)],
+      [this.#from, Math.min(reached - this.#source.buffer.length, this.#to)],
+    ];
   }
 
   #fade(node, curve, time) {

@@ -1,4 +1,4 @@
-import { Choices, ClipButton, stillTo } from "../controls.js";
+import { Choices, ClipButton, listing } from "../controls.js";
 import { animate, element } from "../dom.js";
 import { introduction } from "./page.js";
 
@@ -22,8 +22,8 @@ export function headphones(step, { draft, signal, sound }) {
     content: [...introduction(step), step.attempt > 1 && anotherTry(step), ...rounds.map(row)],
     update: () => rounds.forEach(({ clip }) => clip.update()),
     missing: () => [
-      stillTo("hear", numbers(({ clip }) => !clip.played)),
-      stillTo("answer", numbers(({ burst }) => burst.value === null)),
+      listing(numbers(({ clip }) => !clip.played), (list) => `Still to hear: ${list}.`),
+      listing(numbers(({ burst }) => burst.value === null), (list) => `Still to answer: ${list}.`),
     ],
     draft: () => ({ answers: answers(), played: rounds.map(({ clip }) => clip.played) }),
     answer: () => ({ answers: answers() }),

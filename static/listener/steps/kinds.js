@@ -1,15 +1,22 @@
 // Every kind of step, by the name that the server gives it. A kind is a function from the step
 // and its Context to a View.
 
+import { abx } from "./abx.js";
 import { restBreak } from "./break.js";
+import { bs1116 } from "./bs1116.js";
+import { cmos } from "./cmos.js";
 import { consent } from "./consent.js";
+import { dmos } from "./dmos.js";
 import { done } from "./done.js";
 import { headphones } from "./headphones.js";
 import { level } from "./level.js";
+import { mos } from "./mos.js";
 import { mushra } from "./mushra.js";
 import { page } from "./page.js";
+import { pairs } from "./pairs.js";
 import { preference } from "./preference.js";
 import { questions } from "./questions.js";
+import { rating } from "./rating.js";
 
 /**
  * @typedef {object} Context
@@ -28,16 +35,26 @@ import { questions } from "./questions.js";
  * @property {() => (string | null | false)[]} [missing] Sentences that hold Next back.
  * @property {() => object} [draft] What a reload must keep; the answer by default.
  * @property {() => void} [update] Redraws after a change.
+ * @property {() => boolean} [advance] When Next is held back: turns to another part of the page
+ *   that needs an answer, and says whether it did.
  */
 
 export const KINDS = {
+  abx,
   break: restBreak,
+  bs1116,
+  cmos,
   consent,
+  dmos,
   done,
   headphones,
   level,
+  mos,
   mushra,
+  p835: mos,
   page,
+  pairs,
   preference,
   questions,
+  rating,
 };

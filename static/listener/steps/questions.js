@@ -4,14 +4,20 @@ import { introduction } from "./page.js";
 
 const LONGEST_ANSWER = 2000;
 
-export function questions(step, { draft, changed }) {
-  const fields = step.questions.map((question, index) => {
-    const typed = draft ? draft.typed[index] : question.default;
+export function questions(step, context) {
+  const view = questionnaire(step.questions, context);
+  return { ...view, content: [...introduction(step), ...view.content] };
+}
+
+/** The fields alone, as part of a view: a trial's page can have them too. */
+export function questionnaire(asked, { draft, changed }) {
+  const fields = asked.map((question, index) => {
+    const typed = draft?.typed ? draft.typed[index] : question.default;
     const build = question.type === "choice" ? choiceField : typedField;
     return { question, ...build(question, `question-${index}`, typed, changed) };
   });
   return {
-    content: [...introduction(step), ...fields.map((field) => field.element)],
+    content: fields.map((field) => field.element),
     missing: () => [fields.map(problem).find(Boolean)],
     draft: () => ({ typed: fields.map((field) => field.typed()) }),
     answer: () => ({
@@ -73,5 +79,8 @@ function problem(field) {
   if (type !== "number") return null;
   if (!Number.isFinite(answer)) return `“${label}” needs a number, written like 1500 or 2.5.`;
   const fits = answer >= (min ?? -Infinity) && answer <= (max ?? Infinity);
-  return !fits && `“${label}” must be ${range(field.question)}.`;
+  if (fits) return null;
+  if (min === null) return `“${label}” must be at most ${max}.`;
+  if (max === null) return `“${label}” must be at least ${min}.`;
+  return `“${label}” must be from ${min} to ${max}.`;
 }

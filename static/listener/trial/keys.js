@@ -16,43 +16,45 @@ const LOOPING = {
 };
 
 /** Keys that are not the player's go to `onKey`, with the key's name in lower case. */
-export function listenForKeys(trial, signals, { signal, submit }, onKey) {
+export function listenForKeys(trial, cues, { signal, submit }, onKey) {
   const commandFor = (key, target) => {
     const { player } = trial;
-    const chosen = signals.find(({ letter }) => letter.toLowerCase() === key);
+    const chosen = cues.find(({ letter }) => letter?.toLowerCase() === key);
     if (chosen) return () => trial.choose(chosen);
     if (key === "enter" && !target.closest("button, a")) return submit;
     // Space still presses a button, unless that would only play what is playing.
-    const current = signals.find(({ id }) => id === trial.selected)?.button;
-    if (key === " " && (target === current || !target.closest("button, [type=radio]"))) {
+    const current = cues.find(({ turn }) => turn.includes(trial.selected))?.button;
+    if (key === " " && (target === current || !target.closest("button, [type=radio]:not(:checked)"))) {
       return () => trial.toggle();
     }
+    if (!trial.seeks) return null;
     const command = TRANSPORT[key] ?? (player.loops ? LOOPING[key] : null);
     return command && (() => command(player));
   };
 
   const listener = (event) => {
-    if (event.target.matches("textarea")) {
+    if (event.target.matches("textarea, input:not([type])")) {
       if (event.key === "Escape") event.target.blur();
       return;
     }
     if (!trial.player || event.defaultPrevented || belongsToBrowser(event)) return;
     const key = keyName(event);
     const command = commandFor(key, event.target);
-    if (!command) return onKey(event, key);
+    // The arrows belong to a question that has the focus.
+    if (!command) return event.target.closest(".asked") || onKey(event, key);
     event.preventDefault();
     if (!event.repeat) command();
   };
   document.addEventListener("keydown", listener, { signal });
 }
 
-export function legend({ stimuli, reference }, loops, ownKeys) {
+export function legend({ stimuli, reference, inTurn, seeks, loops }, ownKeys) {
   const rows = [
-    [["A", "–", stimuli[stimuli.length - 1].letter], "Play a version"],
-    reference && [["R"], "Reference"],
-    [["Space"], "Pause, resume"],
+    !inTurn && [letterKeys(stimuli.map(({ letter }) => letter)), "Play a version"],
+    !inTurn && reference && [[reference.letter], "Reference"],
+    [["Space"], inTurn ? "Play, pause" : "Pause, resume"],
     ...ownKeys,
-    [[",", "."], "Back, forward"],
+    seeks && [[",", "."], "Back, forward"],
     loops && [["[", "]"], "Loop from, to here"],
     loops && [["W"], "Whole clip"],
     [["Enter"], "Save and go on"],
@@ -62,6 +64,13 @@ export function legend({ stimuli, reference }, loops, ownKeys) {
     element("div", {}, element("dt", {}, keys.map(cap)), element("dd", {}, meaning));
   const list = element("dl", {}, rows.filter(Boolean).map(row));
   return element("div", { class: "keys" }, element("h2", {}, "Keys"), list);
+}
+
+/** "A – E" for a run of the alphabet, and otherwise each letter. */
+function letterKeys(letters) {
+  const [first, last] = [letters[0], letters[letters.length - 1]];
+  const run = last !== first && last.charCodeAt(0) - first.charCodeAt(0) === letters.length - 1;
+  return run ? [first, "–", last] : letters;
 }
 
 // Many layouts reach the brackets only through AltGr (reported as Ctrl and Alt) or Option.

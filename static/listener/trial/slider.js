@@ -1,40 +1,26 @@
-// A score from 0 to 100 that starts unset. A native range input takes the focus and speaks to
+// A score on a scale, which starts unset. A native range input takes the focus and speaks to
 // screen readers, but it lies unseen over a drawn one: it has no unset state, reports nothing when
 // set to the value it already has, and on an iPhone ignores a tap on its track.
 
 import { element, onDrag } from "../dom.js";
-import { clamp } from "../numbers.js";
 
-const MIDDLE = 50;
 const GRIP_PIXELS = 10;
 
-const STEPS = {
-  ArrowUp: 1,
-  ArrowRight: 1,
-  ArrowDown: -1,
-  ArrowLeft: -1,
-  PageUp: 10,
-  PageDown: -10,
-};
-const ENDS = { Home: 0, End: 100 };
-
 export class Slider {
-  #labels;
+  #scale;
   #onScore;
   #rail = element("div", { class: "rail" }, element("div", { class: "thumb" }));
   #dragging = false;
 
-  constructor(name, labels, score, { onScore, onLockedClick }) {
-    this.#labels = labels;
+  /** @param {import("./scale.js").Scale} scale */
+  constructor(name, scale, score, { onScore, onLockedClick }) {
+    this.#scale = scale;
     this.#onScore = onScore;
     this.score = score;
     this.input = element("input", {
       type: "range",
-      min: 0,
-      max: 100,
-      step: 1,
+      ...scale.inputRange,
       "aria-label": name,
-      onkeydown: (event) => this.press(event),
       oninput: () => this.#takeNativeValue(),
       onchange: () => this.#takeNativeValue(),
       // A tap would otherwise come back later as a mouse press on the native input.
@@ -42,24 +28,33 @@ export class Slider {
     });
     const onclick = () => this.input.disabled && onLockedClick();
     this.track = element("div", { class: "track", onclick }, this.input, this.#rail);
+    this.#rail.prepend(...scale.places.map(mark));
     this.readout = element("span", { class: "readout", "aria-hidden": "true" });
     onDrag(this.track, (event) => !this.input.matches(":disabled") && this.#grab(event));
     this.#draw();
   }
 
-  /** Moves the slider, if the key is one of its own. */
-  press(event) {
-    const step = STEPS[event.key] * (event.shiftKey && event.key.startsWith("Arrow") ? 10 : 1);
-    const score = ENDS[event.key] ?? (this.score ?? MIDDLE) + step;
-    if (Number.isNaN(score) || event.altKey || event.metaKey || event.ctrlKey) return;
-    event.preventDefault();
+  set locked(locked) {
+    this.input.disabled = locked;
+  }
+
+  focus() {
     this.input.focus({ preventScroll: true });
+  }
+
+  /** Moves the slider if the key is one of its own, and says whether it was. */
+  press(event) {
+    const score = this.#scale.afterKey(event, this.score);
+    if (score === null) return false;
+    event.preventDefault();
+    this.focus();
     this.#set(score);
+    return true;
   }
 
   #takeNativeValue() {
     if (this.#dragging) this.#draw();
-    else this.#set(this.input.valueAsNumber);
+    else this.#set(this.#scale.fromInput(this.input.valueAsNumber));
   }
 
   #grab(down) {
@@ -67,10 +62,10 @@ export class Slider {
     const length = Math.max(width, height);
     const along = ({ clientX, clientY }) => (height > width ? bottom - clientY : clientX - left);
     // Taking hold of the thumb does not make it jump.
-    const slip = this.score === null ? 0 : along(down) - (this.score / 100) * length;
+    const slip = this.score === null ? 0 : along(down) - this.#scale.fractionOf(this.score) * length;
     const grip = Math.abs(slip) <= GRIP_PIXELS ? slip : 0;
     const move = (event) => {
-      if (!this.input.disabled) this.#set((100 * (along(event) - grip)) / length);
+      if (!this.input.disabled) this.#set(this.#scale.at((along(event) - grip) / length));
     };
     this.#dragging = true;
     move(down);
@@ -78,8 +73,7 @@ export class Slider {
     return { move, end: () => setTimeout(() => (this.#dragging = false)) };
   }
 
-  #set(value) {
-    const score = clamp(Math.round(value), 0, 100);
+  #set(score) {
     if (score === this.score) return;
     this.score = score;
     this.#draw();
@@ -87,23 +81,19 @@ export class Slider {
   }
 
   #draw() {
-    const { score } = this;
-    const bands = this.#labels.length;
-    const label = this.#labels[Math.min(Math.floor((score * bands) / 100), bands - 1)];
-    this.input.value = score ?? MIDDLE;
-    this.input.setAttribute("aria-valuetext", score === null ? "Not rated" : `${score}, ${label}`);
-    this.readout.textContent = score ?? "–";
-    this.track.classList.toggle("unset", score === null);
-    this.track.style.setProperty("--score", `${score ?? 0}%`);
+    const scale = this.#scale;
+    const unset = this.score === null;
+    const score = this.score ?? scale.at(0.5);
+    this.input.value = scale.toInput(score);
+    this.input.setAttribute("aria-valuetext", unset ? "Not rated" : scale.describe(score));
+    this.readout.textContent = unset ? "–" : scale.text(score) || "✓";
+    this.track.classList.toggle("unset", unset);
+    this.track.style.setProperty("--score", `${unset ? 0 : 100 * scale.fractionOf(score)}%`);
   }
 }
 
-/** The labelled bands beside the sliders, from lowest to highest. */
-export function scale(labels) {
-  const mark = (index) => Math.round((100 * index) / labels.length);
-  const band = (label, index) => {
-    const marks = { "data-from": mark(index), "data-to": mark(index + 1) };
-    return element("li", marks, element("span", {}, label));
-  };
-  return element("ol", { class: "scale", "aria-label": "Scale" }, labels.map(band));
+function mark(fraction) {
+  const node = element("i", { class: "mark" });
+  node.style.setProperty("--at", `${100 * fraction}%`);
+  return node;
 }

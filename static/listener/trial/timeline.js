@@ -4,6 +4,9 @@ import { SHORTEST_LOOP_SECONDS } from "../audio/voice.js";
 import { animate, button, element, icon, onDrag, setText, svg } from "../dom.js";
 import { clamp } from "../numbers.js";
 
+/** The id under which the open reference is played. */
+export const REFERENCE = "reference";
+
 const BARS = 140;
 const CLICK_PIXELS = 6;
 const NUDGE_SECONDS = {
@@ -20,6 +23,9 @@ const NUDGE_SECONDS = {
 export class Timeline {
   #player = null;
   #loops;
+  #seeks;
+  // Where signals have their own lengths, an exact figure would match a hidden one to its twin.
+  #hidesLength = false;
   #toggle;
   #reset;
   #handles = {};
@@ -28,8 +34,10 @@ export class Timeline {
   // While a loop is being dragged it is only drawn: the player hears of it on release.
   #dragged = null;
 
-  constructor(loops, onToggle) {
+  constructor({ loops, seeks }, onToggle) {
     this.#loops = loops;
+    this.#seeks = seeks;
+    this.#strip.classList.toggle("fixed", !seeks);
     this.#toggle = button({ class: "toggle", onclick: onToggle }, icon("play"), icon("pause"));
     const onclick = () => this.#player.setRegion(0, this.#player.duration);
     this.#reset = button({ class: "quiet small", onclick }, "Whole clip");
@@ -38,24 +46,39 @@ export class Timeline {
   }
 
   /** `clip` is the open reference or nothing: any other waveform would give a stimulus away. */
-  attach(player, clip, signal) {
+  attach(player, clip, signal, hidesLength) {
     this.#player = player;
+    this.#hidesLength = hidesLength;
     const playhead = element("div", { class: "playhead" });
     const whole = waveform(clip);
     const looped = element("div", { class: "looped" }, whole.cloneNode(true));
     this.#strip.replaceChildren(whole, looped, playhead);
+    const paths = [...this.#strip.querySelectorAll("path")];
+    const [own, flat] = [whole, waveform()].map((shape) => shape.firstChild.getAttribute("d"));
+    // The reference's waveform does not line up with a signal of another length.
+    const follow = () => {
+      const fits = !hidesLength || player.selected === REFERENCE;
+      for (const path of paths) path.setAttribute("d", fits ? own : flat);
+    };
+    player.observe(follow);
+    follow();
     if (this.#loops) this.#strip.append(this.#handle("from"), this.#handle("to"));
-    onDrag(this.#strip, (down) => this.#seekOrSelect(down));
+    onDrag(this.#strip, (down) => this.#seeks && this.#known && this.#seekOrSelect(down));
     animate(signal, () => {
       const { position, duration } = player;
       playhead.style.left = this.#percent(position);
-      setText(this.#clock, `${position.toFixed(1)} / ${duration.toFixed(1)} s`);
+      const [now, length] = [position.toFixed(1), duration.toFixed(1)];
+      setText(this.#clock, hidesLength ? `${now} s` : `${now} / ${length} s`);
     });
+  }
+
+  /** Whether the round button has anything to pause or resume. */
+  set resumable(can) {
+    this.#toggle.disabled = !can;
   }
 
   update() {
     const player = this.#player;
-    this.#toggle.disabled = !player?.selected;
     this.#toggle.classList.toggle("playing", Boolean(player?.playing));
     this.#toggle.setAttribute("aria-label", player?.playing ? "Pause" : "Resume");
     const region = this.#dragged ?? player?.region;
@@ -63,9 +86,24 @@ export class Timeline {
     if (!player) return;
     for (const edge of ["from", "to"]) {
       this.#strip.style.setProperty(`--${edge}`, this.#percent(region[edge]));
-      this.#handles[edge]?.setAttribute("aria-valuenow", region[edge].toFixed(2));
-      this.#handles[edge]?.setAttribute("aria-valuetext", `${region[edge].toFixed(1)} seconds`);
+      if (this.#loops) this.#describe(this.#handles[edge], region[edge]);
     }
+  }
+
+  /** Whether there is a clip that the strip stands for. */
+  get #known() {
+    return !this.#hidesLength || this.#player.selected !== null;
+  }
+
+  #describe(handle, seconds) {
+    const percent = Math.round((100 * seconds) / this.#player.duration);
+    const [now, most, text] = this.#hidesLength
+      ? [percent, 100, `${percent}%`]
+      : [seconds.toFixed(2), this.#player.duration.toFixed(2), `${seconds.toFixed(1)} seconds`];
+    handle.hidden = !this.#known;
+    handle.setAttribute("aria-valuenow", now);
+    handle.setAttribute("aria-valuemax", most);
+    handle.setAttribute("aria-valuetext", text);
   }
 
   #handle(edge) {
@@ -80,9 +118,8 @@ export class Timeline {
       class: `handle ${edge}`,
       role: "slider",
       tabindex: 0,
-      "aria-label": `Loop ${edge}`,
+      "aria-label": edge === "from" ? "Loop from" : "Loop to",
       "aria-valuemin": 0,
-      "aria-valuemax": player.duration.toFixed(2),
       onkeydown,
     });
     onDrag(handle, (down) => {

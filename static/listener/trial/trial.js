@@ -2,40 +2,80 @@
 // log. The kind adds the desk on which the listener answers.
 
 import { soundCardRate } from "../audio/output.js";
-import { ClipButton, playButton, showPlayback, stillTo } from "../controls.js";
-import { element, prose } from "../dom.js";
+import { ClipButton, listing } from "../controls.js";
+import { animate, element, prose } from "../dom.js";
+import { questionnaire } from "../steps/questions.js";
 import { Comments } from "./comments.js";
+import { Cue, Stages } from "./cue.js";
 import { legend, listenForKeys } from "./keys.js";
 import { Log } from "./log.js";
-import { Timeline } from "./timeline.js";
+import { Playback } from "./playback.js";
+import { REFERENCE, Timeline } from "./timeline.js";
 
-const REFERENCE = "reference";
+const LIMITED = "Plays are limited. The number on a play button says how many are left.";
+const LONGEST_EVENT_TYPE = 40;
+
+/**
+ * @typedef {object} Desk Where the listener answers.
+ * @property {Node} element
+ * @property {[string[], string][]} keys Rows of the legend: some keys, and what they do.
+ * @property {(event: KeyboardEvent, key: string) => void} onKey Gets all but the player's keys.
+ * @property {() => void} update
+ * @property {() => (string | null | false)[]} missing
+ * @property {() => object} answer
+ * @property {() => object} [draft] The answer by default.
+ * @property {() => boolean} [advance]
+ */
 
 export class Trial {
   player = null;
   #step;
   #context;
   #signals;
+  #cues;
+  #stages;
+  #playback;
   #log;
   #timeline;
+  #questions;
   #comments;
   #examples;
+  // A stimulus with no plays left can still be picked, to answer for it.
+  #picked = null;
 
-  constructor(step, context) {
+  /**
+   * @param options With `inTurn`, one button plays the reference and the stimuli one after
+   *   another. `reference` can give the open reference another `letter`, `name` and `label`.
+   *   Without `commentOnEach`, there is only the comment on the trial.
+   */
+  constructor(step, context, { inTurn = false, reference, commentOnEach = !inTurn } = {}) {
     this.#step = step;
     this.#context = context;
-    /** Each has `id`, `letter` and `button`. A kind may add the `control` that takes the focus. */
-    this.stimuli = step.stimuli.map(({ id, url }, index) => {
-      const letter = String.fromCharCode("A".charCodeAt(0) + index);
-      return this.#signal({ id, url, letter }, `Play ${letter}`, letter);
-    });
-    const reference = { id: REFERENCE, url: step.reference, letter: "R" };
-    this.reference = step.reference ? this.#signal(reference, "Play reference", "Reference") : null;
-    this.#signals = [this.reference, ...this.stimuli].filter(Boolean);
+    this.inTurn = inTurn;
+    this.rules = step.rating;
+    this.limited = Boolean(step.player.max_plays);
+    this.seeks = !this.limited;
 
+    /** Each has `id`, `letter` and `button`. A desk may add the `control` that takes the focus. */
+    this.stimuli = step.stimuli.map(({ id, url, letter }, index) => {
+      letter ??= String.fromCharCode("A".charCodeAt(0) + index);
+      return this.#cue([id], { url, letter, name: `Play ${letter}`, label: letter });
+    });
+    const open = { url: step.reference, letter: "R", name: "Play reference", label: "Reference" };
+    this.reference = step.reference ? this.#cue([REFERENCE], { ...open, ...reference }) : null;
+    this.#signals = [this.reference, ...this.stimuli].filter(Boolean);
+    const all = this.#signals.map(({ id }) => id);
+    this.#cues = inTurn ? [this.#cue(all, { name: "Play", label: "Play" })] : this.#signals;
+    const several = inTurn && all.length > 1;
+    this.#stages = several ? new Stages(this.#signals) : null;
+    this.loops = step.player.loop && !several;
+
+    this.#playback = new Playback(step.player.max_plays ?? null, context.draft?.plays);
     this.#log = new Log(context.draft);
-    this.#timeline = new Timeline(step.player.loop, () => this.toggle());
-    this.#comments = step.rating.comments ? new Comments(this.stimuli, context.draft) : null;
+    this.#timeline = new Timeline(this, () => this.toggle());
+    this.#questions = step.questions?.length > 0 ? questionnaire(step.questions, context) : null;
+    const commented = commentOnEach ? this.stimuli : [];
+    this.#comments = step.rating.comments ? new Comments(commented, context.draft) : null;
     this.#load();
     this.#examples = step.examples.map(({ url }, index) => {
       const label = String(index + 1);
@@ -45,79 +85,151 @@ export class Trial {
 
   /** The id of what is playing, or played last. */
   get selected() {
-    return this.player?.selected ?? null;
+    return this.#picked ?? this.player?.selected ?? null;
+  }
+
+  /** Whether the study asks for hearing to the end, and that is still to do. */
+  get awaitsEnd() {
+    return this.rules.require_heard === "to-the-end" && this.#unheard().length > 0;
   }
 
   /** Plays a signal, and leaves the keyboard on the control that answers for it. */
-  choose({ id, button, control }) {
-    this.player.play(id);
-    (control ?? button).focus({ preventScroll: true });
+  choose(cue) {
+    this.#play(cue);
+    (cue.control ?? cue.button).focus({ preventScroll: true });
   }
 
   toggle() {
     if (this.player.playing) this.player.pause();
-    else this.player.play(this.selected ?? this.#signals[0].id);
+    else this.#playback.start(this.#currentCue.turn);
   }
 
   /** Logs an answer's change, and has it drawn and kept. */
   note(type, stimulus, value) {
-    this.#log.add(type, { stimulus, value });
+    this.#log.add([...type].slice(0, LONGEST_EVENT_TYPE).join(""), { stimulus, value });
     this.#context.changed();
   }
 
   /**
-   * The view's layout and content. `hint` tells a newcomer how to use the desk, and `onKey` gets
-   * the keys that the legend lists as `ownKeys`.
+   * The whole page around a desk. `hint` tells a newcomer how to use it.
+   * @param {Desk} desk
+   * @returns {import("../steps/kinds.js").View}
    */
-  arrange(desk, { hint, ownKeys, onKey }) {
-    listenForKeys(this, this.#signals, this.#context, onKey);
+  view(desk, hint) {
+    listenForKeys(this, this.#cues, this.#context, (event, key) => desk.onKey(event, key));
+    const questions = this.#questions;
+    const record = () => ({ ...this.#log.summary(), ...this.#comments?.summary() });
+    return {
+      ...this.#arrange(desk, hint),
+      update: () => {
+        this.#update();
+        desk.update();
+      },
+      missing: () => [this.#stillToHear(), ...desk.missing(), ...(questions?.missing() ?? [])],
+      advance: () => desk.advance?.(),
+      draft: () => ({
+        ...record(),
+        ...this.#memory(),
+        ...questions?.draft(),
+        ...(desk.draft?.() ?? desk.answer()),
+      }),
+      answer: () => ({
+        ...record(),
+        browser_rate: soundCardRate(),
+        ...questions?.answer(),
+        ...desk.answer(),
+      }),
+    };
+  }
+
+  #arrange(desk, hint) {
     const comments = this.#comments?.element;
-    const panel = element("div", { class: "panel card" }, this.#timeline.element, desk, comments);
-    const keys = legend(this, this.#step.player.loop, ownKeys);
-    const layout = ["trial", this.stimuli.length > 7 && "wide", comments && "commented"];
-    const margin = element("div", { class: "margin" }, this.#brief(hint), keys);
+    const asked = this.#questions && element("div", { class: "asked" }, this.#questions.content);
+    if (this.inTurn) this.#timeline.element.prepend(this.#cues[0].button);
+    const parts = [this.#timeline.element, this.#stages?.element, desk.element, asked, comments];
+    const panel = element("div", { class: "panel card" }, parts);
+    const margin = element("div", { class: "margin" }, this.#brief(hint), legend(this, desk.keys));
+    const layout = [
+      "trial",
+      this.stimuli.length > 7 && "wide",
+      this.inTurn && "in-turn",
+      comments && "commented",
+      asked && "questioned",
+    ];
     return { layout: layout.filter(Boolean).join(" "), content: [margin, panel] };
   }
 
-  update() {
-    for (const { id, button } of this.#signals) showPlayback(button, this.player, id);
+  #update() {
+    const { player } = this;
+    for (const cue of this.#cues) cue.update(player, this.#playback);
     for (const example of this.#examples) example.update();
+    this.#stages?.update(player);
+    this.#timeline.resumable = player?.selected && this.#playback.allows(this.#currentCue.turn);
     this.#timeline.update();
     this.#comments?.follow(this.selected);
   }
 
-  missing() {
-    const unheard = this.stimuli.filter(({ id }) => !this.#log.started(id));
-    const letters = unheard.map(({ letter }) => letter);
-    return this.#step.rating.require_heard && stillTo("hear", letters);
+  #unheard() {
+    const whole = this.rules.require_heard === "to-the-end";
+    const heard = (id) => (whole ? this.player?.unheardFrom(id) === null : this.#log.started(id));
+    return (this.inTurn ? this.#signals : this.stimuli).filter(({ id }) => !heard(id));
   }
 
-  draft() {
-    const region = this.player?.region ?? this.#context.draft?.region;
-    return { ...this.#log.summary(), ...this.#comments?.summary(), region };
+  #stillToHear() {
+    const letters = this.#unheard().map(({ letter }) => letter);
+    if (!this.rules.require_heard || letters.length === 0) return null;
+    if (this.inTurn) return this.awaitsEnd ? "Listen from start to end." : "Play it and listen.";
+    if (this.awaitsEnd) return listing(letters, (list) => `Still to hear in full: ${list}.`);
+    return listing(letters, (list) => `Still to hear: ${list}.`);
   }
 
-  answer() {
-    return { ...this.#log.summary(), ...this.#comments?.summary(), browser_rate: soundCardRate() };
+  /** Until the audio is here, what was remembered stays as it is. */
+  #memory() {
+    const { region, covered } = this.player?.memory ?? this.#context.draft ?? {};
+    return { region, covered, plays: this.#playback.plays };
   }
 
-  #signal(signal, name, label) {
+  get #currentCue() {
+    return this.#cues.find(({ turn }) => turn.includes(this.player.selected)) ?? this.#cues[0];
+  }
+
+  #cue(turn, description) {
     // A keyboard's press has no click count, and leaves the focus where it is.
-    const play = (event) => (event.detail > 0 ? this.choose(signal) : this.player.play(signal.id));
-    signal.button = playButton(name, label, play);
-    return signal;
+    const press = (event) => (event.detail > 0 ? this.choose(cue) : this.#play(cue));
+    const cue = new Cue(turn, description, press);
+    return cue;
+  }
+
+  #play({ id, turn }) {
+    if (this.inTurn) return this.toggle();
+    this.#playback.start(turn);
+    const picked = id === this.player.selected ? null : id;
+    if (picked === this.#picked) return;
+    this.#picked = picked;
+    this.#context.changed();
   }
 
   // All the buttons wake together, so that the order of arrival gives nothing away.
   #load() {
-    const { loop, restart_on_switch: restartOnSwitch, waveform } = this.#step.player;
-    const { sound, signal, draft } = this.#context;
+    const { restart_on_switch: restartOnSwitch, waveform } = this.#step.player;
+    const { sound, signal, draft, changed } = this.#context;
     const urls = new Map(this.#signals.map(({ id, url }) => [id, url]));
-    sound.load(urls, { loop, restartOnSwitch }, (player, clips) => {
-      if (draft?.region) player.setRegion(draft.region.from, draft.region.to);
+    const { region, covered } = draft ?? {};
+    sound.load(urls, { loop: this.loops, restartOnSwitch, region, covered }, (player, clips) => {
       this.player = player;
       this.#log.follow(player);
-      this.#timeline.attach(player, waveform && clips.get(REFERENCE), signal);
+      this.#playback.follow(player);
+      player.observe((change) => change === "play" && (this.#picked = null));
+      // In turn, it is hidden even where lengths are equal, which would mark a signal played twice.
+      const hidesLength = this.inTurn || player.lengthsDiffer;
+      this.#timeline.attach(player, waveform && clips.get(REFERENCE), signal, hidesLength);
+      // A clip can come to have been heard in full while it plays on, with no event to say so.
+      let unheard = this.#unheard().length;
+      animate(signal, () => {
+        const before = unheard;
+        unheard = this.#unheard().length;
+        if (unheard !== before) changed();
+      });
     });
   }
 
@@ -135,7 +247,8 @@ export class Trial {
       prose(task.html),
       title ? element("h2", {}, title) : null,
       html ? prose(html) : null,
-      progress.done === 0 && element("p", { class: "hint" }, hint),
+      (progress.done === 0 || task.first) && element("p", { class: "hint" }, hint),
+      this.limited && element("p", { class: "hint" }, LIMITED),
       this.#examples.length > 0 && this.#exampleList(),
     );
   }

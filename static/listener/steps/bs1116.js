@@ -1,0 +1,12 @@
+import { Lanes } from "../trial/lanes.js";
+import { Trial } from "../trial/trial.js";
+
+const HINT = "Play B or C, then click or tap on its dotted line to grade it against A.";
+const REFERENCE = { letter: "A", name: "Play A (reference)", label: "A (reference)" };
+
+export function bs1116(step, context) {
+  const trial = new Trial(step, context, { reference: REFERENCE, commentOnEach: false });
+  const askForTop =
+    step.rating.require_top !== false && ((top) => `Give ${top} to the one that is the same as A.`);
+  return trial.view(new Lanes(trial, step.scales, context, { askForTop }), HINT);
+}

@@ -1,0 +1,14 @@
+import { Trial } from "../trial/trial.js";
+import { Vote } from "../trial/vote.js";
+
+const HINT = "Press Play to hear A and then B. Then say how B compares with A.";
+
+export function cmos(step, context) {
+  const trial = new Trial(step, context, { inTurn: true });
+  const vote = new Vote(trial, step.scales, context, {
+    question: "B, compared with A",
+    required: true,
+    toAnswer: (grade) => ({ grade }),
+  });
+  return trial.view(vote, HINT);
+}

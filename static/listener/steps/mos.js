@@ -1,0 +1,13 @@
+import { Trial } from "../trial/trial.js";
+import { Vote } from "../trial/vote.js";
+
+const HINT = "Press Play and listen, then give your answer.";
+
+export function mos(step, context) {
+  const trial = new Trial(step, context, { inTurn: true });
+  const vote = new Vote(trial, step.scales, context, {
+    question: "Your rating",
+    toAnswer: (verdict, id) => ({ scores: { [id]: verdict } }),
+  });
+  return trial.view(vote, HINT);
+}

@@ -1,0 +1,184 @@
+// A scale as the server describes it: its values, how they are written, and which keys give them.
+// It counts in whole steps from the lowest value, so no arithmetic leaves dust on a score.
+
+import { clamp } from "../numbers.js";
+
+const MOST_DECIMALS = 12;
+// On a scale of no more steps than this, the first arrow gives the middle itself.
+const FEW_STEPS = 20;
+const ARROWS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
+const PAGES = { PageUp: 1, PageDown: -1 };
+
+export class Scale {
+  #min;
+  #step;
+  #decimals;
+  #steps;
+  #leap;
+  #byKey;
+  #minusPressed = false;
+
+  constructor({ name, question, type, min, max, step, bands, points }) {
+    Object.assign(this, { name, question, categories: type === "categories", bands: bands ?? [] });
+    this.#min = min;
+    this.#step = step;
+    this.#decimals = Math.max(decimalsOf(min), decimalsOf(step ?? 1));
+    this.#steps = this.categories ? points.length - 1 : Math.round((max - min) / step);
+    this.#leap = 10 ** Math.max(0, Math.round(Math.log10(this.#steps / 10)));
+    /** Labelled values, lowest first: on a scale of categories, all of them. */
+    this.points = points ?? [];
+    if (this.bands.length + this.points.length === 0) {
+      this.points = [min, max].map((value) => ({ value, label: "", text: this.text(value) }));
+    }
+    this.lowest = this.#value(0);
+    this.highest = this.#value(this.#steps);
+    this.#byKey = this.#digitKeys();
+  }
+
+  /** The value nearest to a place on the scale, which runs from 0 to 1. */
+  at(fraction) {
+    return this.#value(Math.round(fraction * this.#steps));
+  }
+
+  fractionOf(value) {
+    return this.#index(value) / this.#steps;
+  }
+
+  /** Where each of the points lies. A slider's label may lie between two of its values. */
+  get places() {
+    if (this.categories) return this.points.map((_, index) => index / this.#steps);
+    return this.points.map(({ value }) => (value - this.lowest) / (this.highest - this.lowest));
+  }
+
+  /** The number as it is shown, which is nothing on a scale of words. */
+  text(value) {
+    if (this.categories) return this.points[this.#index(value)].text;
+    const sign = value < 0 ? "−" : value > 0 && this.#min < 0 ? "+" : "";
+    // A step of a third is shown as 0.333.
+    const enough = Math.max(0, Math.ceil(-Math.log10(this.#step))) + 2;
+    return sign + Math.abs(value).toFixed(Math.min(this.#decimals, enough));
+  }
+
+  /** The number with its label, for a screen reader. */
+  describe(value) {
+    const { bands, points } = this;
+    const band = Math.floor((this.#index(value) * bands.length) / this.#steps);
+    const label = bands[Math.min(band, bands.length - 1)];
+    const point = points.find((each) => this.#index(each.value) === this.#index(value));
+    return [this.text(value), label ?? point?.label].filter(Boolean).join(", ");
+  }
+
+  /** For a range input. Categories need not be evenly spaced, so it counts them from 1. */
+  get inputRange() {
+    if (this.categories) return { min: 1, max: this.#steps + 1, step: 1 };
+    return { min: this.lowest, max: this.highest, step: this.#step };
+  }
+
+  toInput(value) {
+    return this.categories ? this.#index(value) + 1 : value;
+  }
+
+  fromInput(number) {
+    return this.#value(this.categories ? number - 1 : this.#index(number));
+  }
+
+  /** What to type for a value, if anything. */
+  keyFor(value) {
+    return [...this.#byKey].find(([, each]) => each === value)?.[0];
+  }
+
+  /** The score after a key press, or null if the key is not one of the scale's. */
+  afterKey({ key, shiftKey, altKey, metaKey, ctrlKey, repeat }, score) {
+    if (altKey || metaKey || ctrlKey || key === "Shift") return null;
+    const typed = this.#minusPressed && key !== "0" ? `-${key}` : key;
+    this.#minusPressed = key === "-" && this.lowest < 0;
+    if (this.#byKey.has(typed)) return repeat ? null : this.#byKey.get(typed);
+    if (key === "Home") return this.lowest;
+    if (key === "End") return this.highest;
+    const direction = ARROWS[key] ?? PAGES[key];
+    if (!direction) return null;
+    if (score === null && this.#steps <= FEW_STEPS) return this.at(0.5);
+    const steps = direction * (key in PAGES || shiftKey ? this.#leap : 1);
+    return this.#value(this.#index(score ?? this.at(0.5)) + steps);
+  }
+
+  /** Rows for the legend of keys. */
+  get keys() {
+    const digits = [...this.#byKey.keys()].filter((key) => !key.startsWith("-"));
+    const last = digits[digits.length - 1];
+    const counted = this.categories && this.text(this.highest) === "";
+    const meaning = counted ? "Answer, lowest first" : "Answer";
+    const typed = [
+      digits.length > 0 && [digits.length > 1 ? [digits[0], "–", last] : digits, meaning],
+      digits.length < this.#byKey.size && [["-"], "Minus, before a digit"],
+    ];
+    if (this.categories) return [...typed, [["↑", "↓"], "Higher, lower"]].filter(Boolean);
+    const size = (steps) => Number((steps * this.#step).toPrecision(3));
+    return [
+      ...typed,
+      [["↑", "↓"], `Score ±${size(1)}`],
+      this.#leap > 1 && [["PgUp", "PgDn"], `Score ±${size(this.#leap)}`],
+      [["Home", "End"], `${this.text(this.lowest)}, ${this.text(this.highest)}`],
+    ].filter(Boolean);
+  }
+
+  /** A digit gives the number that it is. Where categories have no such numbers, it counts them. */
+  #digitKeys() {
+    const values = this.points.map(({ value }) => value);
+    const small = this.lowest >= -10 && this.highest <= 10;
+    if (this.categories && !(small && values.every(Number.isInteger))) {
+      return new Map(values.length > 9 ? [] : values.map((value, rank) => [`${rank + 1}`, value]));
+    }
+    const digits = small ? Array.from({ length: 19 }, (_, index) => index - 9) : [];
+    const offered = digits.filter((digit) => this.#value(this.#index(digit)) === digit);
+    const keys = new Map(offered.map((digit) => [String(digit), digit]));
+    if (this.highest === 10 && this.lowest > 0) keys.set("0", 10);
+    return keys;
+  }
+
+  #value(index) {
+    const within = clamp(index, 0, this.#steps);
+    if (this.categories) return this.points[within].value;
+    // Adding 0 turns −0 into 0.
+    return Number((this.#min + within * this.#step).toFixed(this.#decimals)) + 0;
+  }
+
+  #index(value) {
+    if (this.categories) return this.points.findIndex((point) => point.value === value);
+    return Math.round((value - this.#min) / this.#step);
+  }
+}
+
+/** The legend's rows for a desk with these scales. Where their keys differ, it names no figures. */
+export function keysOf(scales) {
+  const [{ keys }] = scales;
+  if (scales.length === 1) return keys;
+  const alike = scales.every((scale) => String(scale.keys) === String(keys));
+  const typed = scales.some((scale) => scale.keyFor(scale.highest));
+  const general = [typed && [["0", "–", "9"], "Answer"], [["↑", "↓"], "Higher, lower"]];
+  return [...(alike ? keys : general.filter(Boolean)), [["S"], "Next scale"]];
+}
+
+/** What is sent for one thing's `scores`, one for each scale: a number, or numbers by scale. */
+export function packScores(scales, scores) {
+  const given = scales.map(({ name }, index) => [name, scores[index]]).filter(([, s]) => s !== null);
+  if (given.length === 0) return undefined;
+  return scales.length === 1 ? scores[0] : Object.fromEntries(given);
+}
+
+/** One scale's score out of what `packScores` made, or null. The scale may have changed since. */
+export function unpackScore(scale, packed) {
+  const score = typeof packed === "number" ? packed : packed?.[scale.name];
+  return typeof score === "number" && scale.at(scale.fractionOf(score)) === score ? score : null;
+}
+
+/** The type under which the playback log has a score. */
+export function eventType({ name }) {
+  return name ? `rate:${name}` : "rate";
+}
+
+function decimalsOf(number) {
+  let decimals = 0;
+  while (decimals < MOST_DECIMALS && Number(number.toFixed(decimals)) !== number) decimals++;
+  return decimals;
+}
