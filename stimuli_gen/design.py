@@ -37,7 +37,7 @@ class PaeDesign:
     """Every pair × k × γ is an item; every method's output is a condition.
 
     Without `duration` (seconds) a pair lasts as long as its shorter recording.
-    Methods are told k and γ only where `blind` is false.
+    Methods are told k and γ only where `blind` is false. `bs1534_tasks` is as in `ItemsDesign`.
     """
 
     pairs: tuple[Pair, ...]
@@ -50,27 +50,47 @@ class PaeDesign:
     rate: int = 44100
     blind: bool = True
     seed: int = 1
+    bs1534_tasks: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
 class FileItem:
-    """A reference, its ready-made versions by condition, and the anchors to derive from it."""
+    """Ready-made versions by condition, their reference if any, and the anchors to make from it.
+
+    The item is heard in `tasks`, by default all of the design's. Its files are made equal in
+    length, unless they are to keep their `own_lengths`.
+    """
 
     name: str
-    reference: Path
+    reference: Path | None
     conditions: Mapping[str, Path]
     anchors: tuple[str, ...] = ()
+    tasks: tuple[str, ...] | None = None
+    own_lengths: bool = False
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """Every file by its condition, the reference first."""
+        return ({REFERENCE: self.reference} if self.reference else {}) | dict(self.conditions)
 
 
 @dataclass(frozen=True)
 class ItemsDesign:
-    """Ready-made audio, heard in every task. Without `rate` an item keeps its highest one."""
+    """Ready-made audio. Without `rate` an item keeps its highest one.
+
+    ITU-R BS.1534-3's advice on a clip's length is given for the items of `bs1534_tasks`, by
+    default all tasks.
+    """
 
     items: tuple[FileItem, ...]
     tasks: tuple[str, ...] = ("overall",)
     rate: int | None = None
     align: bool = False
     match_loudness: bool = False
+    bs1534_tasks: tuple[str, ...] | None = None
+
+    def tasks_of(self, item: FileItem) -> tuple[str, ...]:
+        return self.tasks if item.tasks is None else item.tasks
 
 
 Design = PaeDesign | ItemsDesign

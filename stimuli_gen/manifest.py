@@ -4,6 +4,8 @@ It holds no time and no absolute path, so the same design gives the same bytes a
 """
 
 import json
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +16,9 @@ from stimuli_gen.errors import StimulusError
 from stimuli_gen.notes import Note
 
 MANIFEST = "manifest.json"
-FORMAT = 1
+# The newest format. Format 1 has the same keys, and promises more: see `lowest_format`.
+FORMAT = 2
+FORMATS = (1, 2)
 
 Role = Literal["reference", "anchor", "system"]
 
@@ -81,7 +85,7 @@ class ItemRecord:
 class Manifest:
     """`notes` says in sentences what was reconciled, and which stimuli are identical or silent."""
 
-    format: int = FORMAT
+    format: int = 1
     version: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -92,13 +96,23 @@ class Manifest:
 _JSON = TypeAdapter(Manifest)
 
 
+def lowest_format(stimuli: Sequence[Stimulus]) -> int:
+    """1 where every item is in every task, with a reference and one length; else 2."""
+    lengths = defaultdict(set)
+    for stimulus in stimuli:
+        lengths[stimulus.item].add(stimulus.frames)
+    references = {(s.task, s.item) for s in stimuli if s.role == "reference"}
+    complete = len(references) == len({s.task for s in stimuli}) * len(lengths)
+    return 1 if complete and all(len(each) == 1 for each in lengths.values()) else 2
+
+
 def read_manifest(path: str | Path) -> Manifest:
     """Read a manifest, given the file or its folder."""
     path = Path(path, MANIFEST) if Path(path).is_dir() else Path(path)
     try:
         document = json.loads(path.read_bytes())
         found = document["format"]
-        if found == FORMAT:
+        if found in FORMATS:
             return _JSON.validate_python(document)
     except OSError as error:
         raise StimulusError(
@@ -109,7 +123,7 @@ def read_manifest(path: str | Path) -> Manifest:
             f"{path} is damaged, or is no manifest of stimuli. Run mushra generate to write one."
         ) from error
     raise StimulusError(
-        f"{path} has format {found}, and this version reads {FORMAT}. Upgrade mushra-lab."
+        f"{path} has format {found}, and this version reads up to {FORMAT}. Upgrade mushra-lab."
     )
 
 

@@ -21,8 +21,8 @@ def command(study: Path, workdir: Path | None, database: str | None, jobs: int |
     project = Project.open(study, workdir=workdir, database=database)
     with progress_bar("Generating") as progress:
         generated = project.generate(progress, jobs=jobs)
-    for note in generated.manifest.notes:
-        click.echo(f"Note: {note}")
+    for note in generated.notes:
+        click.echo(f"{note.level.capitalize()}: {note.message}")
     click.echo(
         f"{len(generated.manifest.stimuli)} stimuli in {project.stimuli_folder} "
         f"(items made: {len(generated.built)}, up to date: {len(generated.reused)})."

@@ -1,6 +1,7 @@
 """Items of ready-made audio, changed no more than one trial needs."""
 
 import math
+import statistics
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from stimuli_gen import limits
-from stimuli_gen.audio import open_audio, read_audio
+from stimuli_gen.audio import read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem, ItemsDesign
 from stimuli_gen.dsp import alignment, anchors
 from stimuli_gen.dsp.loudness import loudness
@@ -22,14 +23,11 @@ from stimuli_gen.dsp.signals import (
     resample,
 )
 from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.generation import item_plan
+from stimuli_gen.generation import item_plan, lengths
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note
 
-# Codecs add up to a few frames of up to 2048 samples; a greater difference is another recording.
-PADDING_SECONDS = 0.25
-PADDING_SAMPLES = 4096
 NOTICEABLE_DELAY_SECONDS = 0.00025
 NOTICEABLE_LU = 1.0
 # Files equal in loudness as far as it can be measured are left bit for bit as they are.
@@ -40,28 +38,37 @@ Adjustments = dict[str, int | float]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadyMadeItem(ItemPlan):
+    """Without a reference, the first condition sets the timing and the median the loudness."""
+
     align: bool
     match_loudness: bool
 
+    @property
+    def _guide(self) -> str:
+        return next(iter(self.sources))
+
     def render(self, slots: Collection[Slot]) -> Rendering:
         notes: list[Note] = []
-        reference = excerpt(self._read(REFERENCE, notes), 0, self.frames)
-        if is_silent(reference):
+        guide = self._read(self._guide, notes)
+        if self._guide == REFERENCE and not self.own_frames:
+            guide = excerpt(guide, 0, self.frames)
+        if self._guide == REFERENCE and is_silent(guide):
             raise silent_reference(self.sources[REFERENCE].path)
-        reference_lufs = loudness(reference, self.rate)
+        target_lufs = loudness(guide, self.rate) if self._guide == REFERENCE else self._median()
         signals = {}
         for slot in {slot.settings: slot for slot in self.slots}.values():
+            name = slot.condition
             adjustments: Adjustments = {}
             if slot.role == "reference":
-                samples = reference
+                samples = guide
             elif slot.role == "anchor":
-                samples = anchors.lowpass(reference, self.rate, LOWPASS_ANCHORS[slot.condition])
+                samples = anchors.lowpass(guide, self.rate, LOWPASS_ANCHORS[name])
             else:
-                samples = self._read(slot.condition, notes)
-                samples = self._in_time(slot.condition, samples, reference, adjustments, notes)
-                samples = self._in_level(
-                    slot.condition, samples, reference_lufs, adjustments, notes
-                )
+                samples = guide if name == self._guide else self._read(name, notes)
+                if not self.own_frames:
+                    start = self._start(name, samples, guide, adjustments, notes)
+                    samples = self._in_length(name, samples, start, adjustments, notes)
+                samples = self._in_level(name, samples, target_lufs, adjustments, notes)
             signals[slot.settings] = Signal(samples, peak(samples), adjustments)
         return Rendering(signals, notes)
 
@@ -76,60 +83,85 @@ class ReadyMadeItem(ItemPlan):
         samples = resample(samples, rate, self.rate)
         return np.repeat(samples, self.channels // samples.shape[1], axis=1)
 
-    def _in_time(
+    def _median(self) -> float:
+        """The median loudness of the conditions that are not silent."""
+        versions = (self._read(condition, []) for condition in self.sources)
+        levels = [loudness(samples, self.rate) for samples in versions if not is_silent(samples)]
+        return statistics.median(levels or [-math.inf])
+
+    def _start(
         self,
         condition: str,
         samples: np.ndarray,
-        reference: np.ndarray,
+        guide: np.ndarray,
         adjustments: Adjustments,
         notes: list[Note],
-    ) -> np.ndarray:
-        """`samples` at the reference's length, and aligned with it if that was asked for."""
-        delay = alignment.find_delay(samples, reference, self.rate)
+    ) -> int:
+        """Where the stimulus starts in `samples`: after their delay, if that was asked for."""
+        delay = 0 if samples is guide else alignment.find_delay(samples, guide, self.rate)
         offset = f"{self._span(delay)} {'late' if delay > 0 else 'early'}" if delay else None
+        against = _called(self._guide)
         if self.align and delay is None:
-            message = f"{condition} is too unlike the reference to be aligned, and was not moved."
+            message = f"{condition} is too unlike {against} to be aligned, and was not moved."
             notes.append(Note("warning", message, condition))
         elif self.align and delay:
             adjustments["delay_samples"] = delay
             notes.append(Note("note", f"{condition} was {offset}, and is aligned.", condition))
+            return delay
         elif delay and abs(delay) >= NOTICEABLE_DELAY_SECONDS * self.rate:
             message = (
-                f"{condition} is offset: {offset} against the reference. "
-                "Set `audio: {align: true}`."
+                f"{condition} is offset: {offset} against {against}. Set `audio: {{align: true}}`."
             )
             notes.append(Note("warning", message, condition))
+        return 0
 
-        start = int(adjustments.get("delay_samples", 0))
+    def _in_length(
+        self,
+        condition: str,
+        samples: np.ndarray,
+        start: int,
+        adjustments: Adjustments,
+        notes: list[Note],
+    ) -> np.ndarray:
+        """The item's length of `samples`, from `start`."""
+        changes = []
         if missing := self.frames - (len(samples) - start):
             adjustments["padded_samples" if missing > 0 else "trimmed_samples"] = abs(missing)
             change = "padded with silence" if missing > 0 else "trimmed"
+            whose = "reference's" if self._guide == REFERENCE else "longest file's"
+            changes.append(f"is {change} by {self._span(missing)}, to the {whose} length")
+        if lengths.cuts_sound(samples, start, self.frames, self.rate):
+            cut = " and ".join(["is aligned"] * bool(start) + changes)
             message = (
-                f"{condition} is {change} by {self._span(missing)}, to the reference's length."
+                f"{condition} {cut}, which cuts off audible sound. "
+                f"To keep every file whole, set {lengths.OWN_LENGTHS}."
             )
-            notes.append(Note("note", message, condition))
+            notes.append(Note("warning", message, condition))
+        elif changes:
+            notes.append(Note("note", f"{condition} {changes[0]}.", condition))
         return excerpt(samples, start, self.frames)
 
     def _in_level(
         self,
         condition: str,
         samples: np.ndarray,
-        reference_lufs: float,
+        target_lufs: float,
         adjustments: Adjustments,
         notes: list[Note],
     ) -> np.ndarray:
-        """`samples` at the reference's loudness, if that was asked for."""
-        excess = 0.0 if is_silent(samples) else loudness(samples, self.rate) - reference_lufs
-        difference = f"{abs(excess):.1f} LU {'louder' if excess > 0 else 'quieter'}"
+        """`samples` at the item's loudness, if that was asked for."""
+        excess = 0.0 if is_silent(samples) else loudness(samples, self.rate) - target_lufs
+        target = "the reference" if self._guide == REFERENCE else "the item's median"
+        difference = f"{abs(excess):.1f} LU {'louder' if excess > 0 else 'quieter'} than {target}"
         if self.match_loudness and NEGLIGIBLE_LU <= abs(excess) < math.inf:
             adjustments["loudness_gain_db"] = round(-excess, 2)
-            message = f"{condition} was {difference} than the reference, and is matched to it."
+            message = f"{condition} was {difference}, and is matched to it."
             notes.append(Note("note", message, condition))
             return samples * amplitude(adjustments["loudness_gain_db"])
         if NOTICEABLE_LU <= abs(excess) < math.inf:
             message = (
-                f"{condition} is {difference} than the reference. Unless loudness is under "
-                "test, set `audio: {match_loudness: true}`."
+                f"{condition} is {difference}. Unless loudness is under test, "
+                "set `audio: {match_loudness: true}`."
             )
             notes.append(Note("warning", message, condition))
         return samples
@@ -141,82 +173,104 @@ class ReadyMadeItem(ItemPlan):
 
 def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
     """The items, with those of their files that can be used; `survey` is told of the rest."""
-    for item in design.items:
-        if REFERENCE in item.conditions:
-            raise StimulusError(f"A condition of {item.name} is called {REFERENCE}. Rename it.")
-        paths = {REFERENCE: item.reference, **item.conditions}
-        sources, seconds = {}, {}
-        for condition, path in paths.items():
+    for item in filter(design.tasks_of, design.items):
+        _check_names(design, item)
+        sources: dict[str, Source] = {}
+        seconds: dict[str, float] = {}
+        for condition, path in item.files.items():
             with survey.collecting(item.name):
-                seconds[condition] = _seconds(path)
-                source = survey.source(path)
-                if REFERENCE in sources:
-                    _check_length(source, seconds[condition], seconds[REFERENCE], design.align)
-                sources[condition] = source
-        if REFERENCE in sources:
+                length, source = lengths.file_seconds(path), survey.source(path)
+                guide = REFERENCE if item.reference else next(iter(sources), None)
+                if guide in seconds and not item.own_lengths:
+                    _check_length(source, length, guide, seconds[guide], design.align)
+                sources[condition], seconds[condition] = source, length
+        if REFERENCE in sources or (sources and not item.reference):
             with survey.collecting(item.name):
-                yield _plan(design, item, sources, seconds[REFERENCE])
+                yield _plan(design, item, sources, seconds)
 
 
 def silent_reference(path: Path) -> AudioFileError:
     return AudioFileError(path, "is silent, so nothing can be rated against it. Use another file.")
 
 
-def _seconds(path: Path) -> float:
-    with open_audio(path) as file:
-        seconds = file.frames_up_to(limits.MAX_SECONDS * file.rate + 1) / file.rate
-    if seconds > limits.MAX_SECONDS:
-        raise AudioFileError(
-            path,
-            f"lasts more than {limits.MAX_SECONDS // 60} minutes, which is the limit. "
-            "Cut out a passage; about 10 s is best.",
-        )
-    return seconds
+def _called(condition: str) -> str:
+    return "the reference" if condition == REFERENCE else condition
 
 
-def _check_length(source: Source, seconds: float, expected: float, align: bool) -> None:
-    allowed = max(PADDING_SECONDS, PADDING_SAMPLES / source.rate)
-    if abs(seconds - expected) > allowed + alignment.MAX_DELAY_SECONDS * align:
+def _check_names(design: ItemsDesign, item: FileItem) -> None:
+    if REFERENCE in item.conditions:
+        raise StimulusError(f"A condition of {item.name} is called {REFERENCE}. Rename it.")
+    if not item.files:
+        raise StimulusError(f"The item {item.name} has no audio. Give it a condition.")
+    for task in design.tasks_of(item):
+        if task not in design.tasks:
+            raise StimulusError(f"The item {item.name} is in {task!r}, which is not a task.")
+
+
+def _check_length(source: Source, seconds: float, guide: str, expected: float, align: bool) -> None:
+    allowed = lengths.padding_seconds(source.rate) + alignment.MAX_DELAY_SECONDS * align
+    if abs(seconds - expected) > allowed:
+        other = "its reference" if guide == REFERENCE else f"the condition {guide}"
         raise AudioFileError(
             source.path,
-            f"lasts {seconds:.2f} s and its reference {expected:.2f} s, which is more than a "
-            "codec's padding explains. Check that it is the right file and complete, or cut "
-            "both to one length.",
+            f"lasts {seconds:.2f} s and {other} {expected:.2f} s, which is more than a codec's "
+            "padding explains. If lengths are meant to differ, as in synthetic speech, set "
+            f"{lengths.OWN_LENGTHS}. If not, check that it is the right file and complete.",
         )
 
 
 def _plan(
-    design: ItemsDesign, item: FileItem, sources: dict[str, Source], seconds: float
+    design: ItemsDesign, item: FileItem, sources: dict[str, Source], seconds: dict[str, float]
 ) -> ReadyMadeItem:
     highest_rate = max(source.rate for source in sources.values())
     rate = design.rate or min(max(highest_rate, limits.MIN_RATE), limits.MAX_RATE)
     channels = max(source.channels for source in sources.values())
-    for anchor in item.anchors:
-        item_plan.check_lowpass_anchor(anchor, min(rate, sources[REFERENCE].rate))
-
-    notes = item_plan.source_notes(sources, rate) + item_plan.length_notes(seconds)
-    notes += [
-        Note("note", f"{condition} is mono, and is played in both channels.", condition)
-        for condition, source in sources.items()
-        if source.channels < channels
-    ]
-    roles: list[tuple[str, Role]] = [(REFERENCE, "reference")]
-    roles += [(anchor, "anchor") for anchor in item.anchors]
+    frames = {condition: max(1, round(length * rate)) for condition, length in seconds.items()}
+    roles: list[tuple[str, Role]] = []
+    if item.reference:
+        roles.append((REFERENCE, "reference"))
+        for anchor in item.anchors:
+            item_plan.check_lowpass_anchor(anchor, min(rate, sources[REFERENCE].rate))
+            roles.append((anchor, "anchor"))
+            frames.setdefault(anchor, frames[REFERENCE])
     roles += [(condition, "system") for condition in sources if condition != REFERENCE]
-    common = [sources[REFERENCE].sha256, rate, channels, design.align, design.match_loudness]
+    trimmed = item.reference and not item.own_lengths
+    longest = frames[REFERENCE] if trimmed else max(frames.values())
+
     hashes = {condition: source.sha256 for condition, source in sources.items()}
+    # Each file of an item without a reference bears on the others' length and loudness.
+    basis = hashes[REFERENCE] if item.reference else list(hashes.items())
+    # Stimuli of earlier releases are recognised by this list, so it grows only for new options.
+    common = [basis, rate, channels, design.align, design.match_loudness]
+    common += ["own lengths"] * item.own_lengths
     return ReadyMadeItem(
         name=item.name,
         rate=rate,
         channels=channels,
-        frames=max(1, round(seconds * rate)),
+        frames=longest,
+        own_frames=frames if item.own_lengths else {},
         sources=sources,
         slots=[
             Slot(task, name, role, item_plan.settings_hash(common, name, hashes.get(name)))
-            for task in design.tasks
+            for task in design.tasks_of(item)
             for name, role in roles
         ],
-        notes=notes,
+        notes=item_plan.source_notes(sources, rate) + _notes(design, item, sources, channels),
         align=design.align,
         match_loudness=design.match_loudness,
     )
+
+
+def _notes(
+    design: ItemsDesign, item: FileItem, sources: dict[str, Source], channels: int
+) -> list[Note]:
+    notes = [
+        Note("note", f"{condition} is mono, and is played in both channels.", condition)
+        for condition, source in sources.items()
+        if source.channels < channels
+    ]
+    if item.anchors and not item.reference:
+        notes.append(Note("warning", "there is no reference, so no anchor can be made."))
+    if design.align and item.own_lengths:
+        notes.append(Note("note", "nothing is aligned, as every file keeps its own length."))
+    return notes

@@ -19,7 +19,14 @@ from filelock import FileLock, Timeout
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import file_hash, settings_hash
-from stimuli_gen.manifest import FORMAT, MANIFEST, Manifest, Stimulus, manifest_bytes, read_manifest
+from stimuli_gen.manifest import (
+    FORMATS,
+    MANIFEST,
+    Manifest,
+    Stimulus,
+    manifest_bytes,
+    read_manifest,
+)
 
 PENDING = ".mushra-pending"
 DAMAGED_MANIFEST = "manifest.damaged.json"
@@ -150,7 +157,7 @@ class StimulusFolder:
                     f"{path} was not written by mushra generate, so it is left alone. "
                     "Move it, or choose another folder with --workdir."
                 ) from None
-            if found and found["format"] != FORMAT:
+            if found and found["format"] not in FORMATS:
                 raise
         self._damaged = True
         return Manifest(stimuli=[])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
 from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
@@ -9,7 +10,7 @@ from stimuli_gen.design import Design, ItemsDesign, PaeDesign
 from stimuli_gen.dsp.signals import is_clipped, is_silent
 from stimuli_gen.generation.file_items import silent_reference
 from stimuli_gen.generation.item_files import Job, make_item
-from stimuli_gen.generation.item_plan import ItemPlan, Survey
+from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
 from stimuli_gen.generation.pae_items import forget_prepared_pair
 from stimuli_gen.generation.planning import TooLargeError, plan_items
 from stimuli_gen.notes import Level, Note, group_notes, sentence
@@ -30,6 +31,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class ItemFacts:
+    """Where an item's stimuli differ in length, these are the mean length and the largest size."""
+
     seconds: float
     rate: int
     channels: int
@@ -69,13 +72,17 @@ def inspect(design: Design) -> Inspection:
         for item, problem in survey.problems.values()
     ]
     by_name = {plan.name: plan for plan in plans}
-    grouped = group_notes((name, note) for name, found in notes.items() for note in found)
+    grouped = group_notes(
+        (plan.name, note)
+        for plan in plans
+        for note in (*length_advice(plan, design.bs1534_tasks), *notes[plan.name])
+    )
     findings += [
         _finding(note, [by_name[n] for n in names], len(plans)) for note, names in grouped.items()
     ]
     facts = {
         plan.name: ItemFacts(
-            plan.frames / plan.rate, plan.rate, plan.channels, plan.bytes_per_stimulus
+            fmean(plan.lengths) / plan.rate, plan.rate, plan.channels, plan.bytes_per_stimulus
         )
         for plan in plans
     }
@@ -113,7 +120,7 @@ def _read_files(design: ItemsDesign, survey: Survey) -> None:
     """Read each file by itself, so that one bad file does not hide the next."""
     readable = {source.path for source in survey.sources}
     for item in design.items:
-        for path in filter(readable.__contains__, (item.reference, *item.conditions.values())):
+        for path in filter(readable.__contains__, item.files.values()):
             with survey.collecting(item.name):
                 samples, _ = read_audio(path)
                 if path == item.reference and is_silent(samples):

@@ -89,7 +89,7 @@ def _record(plan: ItemPlan, slot: Slot, rendering: Rendering, sha256: str) -> St
         sha256=sha256,
         rate=plan.rate,
         channels=plan.channels,
-        frames=plan.frames,
+        frames=len(signal.samples),
         measures=rendering.measures.get((slot.settings, slot.task), {}),
         method=slot.method,
         parameters=slot.parameters,
@@ -118,7 +118,9 @@ def _compared(stimuli: list[Stimulus], contents: dict[str, bytes]) -> list[Stimu
 
     @cache
     def same(a: str, b: str) -> bool:
-        if not math.isclose(energies[a], energies[b], rel_tol=1e-3):
+        if len(audio[a]) != len(audio[b]) or not math.isclose(
+            energies[a], energies[b], rel_tol=1e-3
+        ):
             return False
         # In a quiet stimulus, the file's own last bit is more than `same_audio` allows.
         return same_audio(audio[a], audio[b]) or peak(audio[a] - audio[b]) <= 1 / FULL_SCALE
@@ -143,7 +145,7 @@ def _comparison_notes(slots: list[Slot], stimuli: list[Stimulus]) -> list[Note]:
     components = {slot.task: slot.component for slot in slots if slot.role == "reference"}
     notes = []
     for stimulus in stimuli:
-        component = components[stimulus.task]
+        component = components.get(stimulus.task)
         if stimulus.silent:
             what = f"gives a silent {component} stimulus" if component else "is silent"
             notes.append(Note("warning", f"{stimulus.condition} {what}.", stimulus.condition))

@@ -74,6 +74,8 @@ class Rendering:
 
 @dataclass(frozen=True, kw_only=True)
 class ItemPlan(ABC):
+    """`frames` is the length of the longest stimulus; `own_frames` has those of their own."""
+
     name: str
     rate: int
     channels: int
@@ -81,6 +83,13 @@ class ItemPlan(ABC):
     sources: dict[str, Source]
     slots: list[Slot]
     notes: list[Note]
+    own_frames: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def lengths(self) -> list[int]:
+        """The frames of each distinct stimulus."""
+        conditions = {slot.settings: slot.condition for slot in self.slots}.values()
+        return [self.own_frames.get(condition, self.frames) for condition in conditions]
 
     @property
     def bytes_per_stimulus(self) -> int:
@@ -88,7 +97,7 @@ class ItemPlan(ABC):
 
     @property
     def total_bytes(self) -> int:
-        return self.bytes_per_stimulus * len({slot.settings for slot in self.slots})
+        return sum(wav_size(frames, self.channels) for frames in self.lengths)
 
     @property
     def coordinates(self) -> dict[str, Any]:
@@ -161,6 +170,13 @@ def source_notes(sources: dict[str, Source], rate: int, called: str = "{}") -> l
         for name, source in sources.items()
         if source.rate != rate
     ]
+
+
+def length_advice(plan: ItemPlan, bs1534_tasks: Collection[str] | None) -> list[Note]:
+    """Kept out of an item's record, which outlives a change of the kind of test."""
+    if bs1534_tasks is not None and not any(slot.task in bs1534_tasks for slot in plan.slots):
+        return []
+    return length_notes(plan.frames / plan.rate)
 
 
 def length_notes(seconds: float) -> list[Note]:

@@ -157,7 +157,7 @@ def _items_of(
             frames=frames,
             sources=sources,
             slots=list(_slots(design, scene, fingerprints)),
-            notes=_notes(pair, sources, design.rate, frames),
+            notes=_notes(pair, sources, design.rate),
             design=design,
             pair=pair,
             k=k,
@@ -191,10 +191,8 @@ def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) ->
             )
 
 
-def _notes(pair: Pair, sources: dict[str, Source], rate: int, frames: int) -> list[Note]:
-    notes = item_plan.source_notes(sources, rate, "the {} source") + item_plan.length_notes(
-        frames / rate
-    )
+def _notes(pair: Pair, sources: dict[str, Source], rate: int) -> list[Note]:
+    notes = item_plan.source_notes(sources, rate, "the {} source")
     if sources["primary"].channels == 2:
         notes.append(Note("note", "the primary source is mixed down to mono.", "primary"))
     if pair.keep_stereo and sources["ambient"].channels == 1:

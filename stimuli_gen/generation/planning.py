@@ -47,10 +47,13 @@ def _check_item(plan: ItemPlan) -> None:
 def _check_design(design: Design) -> None:
     if isinstance(design, PaeDesign):
         conditions = 1 + len(design.anchors) + len(design.methods)
-        count = len(design.pairs) * len(design.k) * len(design.gamma) * conditions
+        items = len(design.pairs) * len(design.k) * len(design.gamma)
+        count = len(design.tasks) * items * conditions
     else:
-        count = sum(1 + len(item.anchors) + len(item.conditions) for item in design.items)
-    count *= len(design.tasks)
+        count = sum(
+            len(design.tasks_of(item)) * (len(item.anchors) + len(item.files))
+            for item in design.items
+        )
     if count == 0:
         raise StimulusError("The study has no stimuli. Give it at least one item and one task.")
     if count > limits.MAX_STIMULI:

@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -13,22 +13,26 @@ from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import ProtectedStimuliError
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
 from stimuli_gen.generation.item_files import Job, MadeItem
-from stimuli_gen.generation.item_plan import ItemPlan, Survey
+from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
 from stimuli_gen.generation.planning import plan_items
 from stimuli_gen.generation.workers import make_items
-from stimuli_gen.manifest import Manifest, SourceRecord
-from stimuli_gen.notes import group_notes, sentence
+from stimuli_gen.manifest import Manifest, SourceRecord, lowest_format
+from stimuli_gen.notes import Note, group_notes, sentence
 
 Key = tuple[str, str, str]  # task, item, condition
 
 
 @dataclass(frozen=True)
 class Generated:
-    """The manifest, and the names of the items that this run made and that it found made."""
+    """The manifest, and the names of the items that this run made and that it found made.
+
+    `notes` are the manifest's, each with its level.
+    """
 
     manifest: Manifest
     built: list[str]
     reused: list[str]
+    notes: list[Note] = field(default_factory=list)
 
 
 def generate(
@@ -64,9 +68,10 @@ def generate(
         if changed := _changed(protected, made.values()):
             out.discard()
             raise ProtectedStimuliError(changed)
-        manifest = _manifest(design, plans, made)
+        notes = _notes(design, plans, made)
+        manifest = _manifest(design, plans, made, notes)
         out.commit(manifest, _source_paths(plans))
-    return Generated(manifest, [job.plan.name for job in todo], reused)
+    return Generated(manifest, [job.plan.name for job in todo], reused, notes)
 
 
 def endangered(design: Design, folder: str | Path, protected: Mapping[Key, str]) -> list[Key]:
@@ -124,7 +129,22 @@ def _job(plan: ItemPlan, earlier: MadeItem, folder: StimulusFolder, *, rated: bo
     return Job(plan, kept, paths, earlier.record.gain_db)
 
 
-def _manifest(design: Design, plans: list[ItemPlan], made: dict[str, MadeItem]) -> Manifest:
+def _notes(design: Design, plans: list[ItemPlan], made: dict[str, MadeItem]) -> list[Note]:
+    """Each note once, as a sentence that names its items."""
+    grouped = group_notes(
+        (plan.name, note)
+        for plan in plans
+        # An earlier release kept the advice in the record too.
+        for note in dict.fromkeys(
+            length_advice(plan, design.bs1534_tasks) + made[plan.name].record.notes
+        )
+    )
+    return [Note(note.level, sentence(note, about, len(plans))) for note, about in grouped.items()]
+
+
+def _manifest(
+    design: Design, plans: list[ItemPlan], made: dict[str, MadeItem], notes: list[Note]
+) -> Manifest:
     names = _portable_names(_source_paths(plans))
     items = {
         plan.name: replace(
@@ -136,12 +156,12 @@ def _manifest(design: Design, plans: list[ItemPlan], made: dict[str, MadeItem]) 
         )
         for plan in plans
     }
-    notes = group_notes((name, note) for name, item in items.items() for note in item.notes)
     stimuli = [stimulus for plan in plans for stimulus in made[plan.name].stimuli]
     return Manifest(
+        format=lowest_format(stimuli),
         version=metadata.version("mushra-lab"),
         settings=_settings(design),
-        notes=[sentence(note, about, len(items)) for note, about in notes.items()],
+        notes=[note.message for note in notes],
         items=items,
         stimuli=sorted(stimuli, key=lambda stimulus: design.tasks.index(stimulus.task)),
     )

@@ -180,8 +180,8 @@ def test_an_edited_manifest_cannot_remove_other_files(design, out):
     ("text", "cause"),
     [
         ('{"audio": "a.wav"}\n{"audio": "b.wav"}\n', "not written by mushra"),
-        ('{"format": 2, "stimuli": []}', "Upgrade"),
-        ('{"format": 2, "stimuli": {"new": "layout"}}', "Upgrade"),
+        ('{"format": 3, "stimuli": []}', "Upgrade"),
+        ('{"format": 3, "stimuli": {"new": "layout"}}', "Upgrade"),
     ],
 )
 def test_a_manifest_that_is_not_ours_stays(design, out, text, cause):

@@ -28,7 +28,7 @@ def find_items(shelf: Shelf, reference: str | None) -> dict[str, Any]:
         "anchors": _anchors(shelf, items),
         "items": {
             item.name: {
-                "reference": shelf.typed(item.reference),
+                "reference": shelf.typed(item.files[REFERENCE]),
                 "conditions": {name: shelf.typed(path) for name, path in item.conditions.items()},
             }
             for item in items
@@ -71,7 +71,7 @@ def _without(item: FileItem, faulty: set[Path]) -> FileItem | None:
 def _anchors(shelf: Shelf, items: list[FileItem]) -> list[str]:
     rates = set()
     for item in items:
-        with open_audio(item.reference) as file:
+        with open_audio(item.files[REFERENCE]) as file:
             rates.add(file.rate)
     ready_made = {name.casefold() for item in items for name in item.conditions}
     anchors = []
