@@ -1,6 +1,7 @@
 """Audio replies that say nothing about their condition."""
 
 import io
+import math
 import struct
 from typing import IO
 
@@ -14,19 +15,27 @@ _DATA_OFFSET = 36
 _BLOCK_BYTES = 256 * 1024
 
 
-class _MarkedWav(io.RawIOBase):
-    """A WAV file with a padding chunk of its own put before the samples.
+class _PaddedWav(io.RawIOBase):
+    """A WAV file with a padding chunk put before the samples.
 
-    Without it, the hidden reference would have the same checksum as the open one. It is a
-    seekable file so that the server can send it without a thread waiting on a slow listener.
+    The chunk starts with `mark`, without which the hidden reference would have the same checksum
+    as the open one. The rest makes up what the file lacks of `size`. It is a seekable file so
+    that the server can send it without a thread waiting on a slow listener.
     """
 
-    def __init__(self, file: IO[bytes], mark: bytes) -> None:
-        padding = b"JUNK" + struct.pack("<I", len(mark)) + mark
+    def __init__(self, file: IO[bytes], mark: bytes, size: int) -> None:
         header = file.read(_DATA_OFFSET)
-        self.size = file.seek(0, io.SEEK_END) + len(padding)
-        self._head = b"RIFF" + struct.pack("<I", self.size - 8) + header[8:] + padding
-        self._shift = len(padding)
+        own_size = file.seek(0, io.SEEK_END)
+        lacking = max(size - own_size, 0)
+        length = len(mark) + lacking
+        length += length % 2
+        self.size = own_size + 8 + length
+        self._head = b"RIFF" + struct.pack("<I", self.size - 8) + header[8:]
+        self._head += b"JUNK" + struct.pack("<I", length) + mark
+        self._data_start = _DATA_OFFSET + 8 + length
+        # Samples, since zeros would vanish in a proxy that compresses in spite of no-transform.
+        file.seek(max((own_size - _BLOCK_BYTES) // 2, _DATA_OFFSET + 8))
+        self._filler = file.read(_BLOCK_BYTES if lacking else 0) or b"\0"
         self._file = file
         self._position = 0
 
@@ -41,22 +50,32 @@ class _MarkedWav(io.RawIOBase):
         return self._position
 
     def read(self, size: int = -1) -> bytes:
-        end = self.size if size < 0 else self._position + size
-        data = self._head[self._position : end]
-        self._file.seek(max(self._position, len(self._head)) - self._shift)
-        data += self._file.read(max(0, end - self._position - len(data)))
+        start = self._position
+        end = self.size if size < 0 else start + size
+        data = self._head[start:end]
+        data += self._padding(start + len(data), min(end, self._data_start))
+        if (position := start + len(data)) < end:
+            self._file.seek(position - self._data_start + _DATA_OFFSET)
+            data += self._file.read(end - position)
         self._position += len(data)
         return data
+
+    def _padding(self, start: int, end: int) -> bytes:
+        skipped, count = start % len(self._filler), max(end - start, 0)
+        return (self._filler * math.ceil((skipped + count) / len(self._filler)))[skipped:][:count]
 
     def close(self) -> None:
         self._file.close()
         super().close()
 
 
-def audio_response(clip: Clip, key: str) -> Response:
-    """No file name, date or ETag: each would be the same for equal files."""
+def audio_response(clip: Clip, key: str, size: int | None = None) -> Response:
+    """A reply as large as that for a file of `size` bytes, such as the largest of a trial.
+
+    It has no file name, date or ETag: each would be the same for equal files.
+    """
     file = io.BytesIO(clip) if isinstance(clip, bytes) else clip.open("rb")
-    wav = _MarkedWav(file, key.encode("ascii"))
+    wav = _PaddedWav(file, key.encode("ascii"), size or 0)
     body = wrap_file(request.environ, wav, _BLOCK_BYTES)  # type: ignore[arg-type]
     response = Response(body, mimetype="audio/wav", direct_passthrough=True)
     response.content_length = wav.size
