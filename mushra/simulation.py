@@ -12,12 +12,12 @@ from tempfile import TemporaryDirectory
 
 from mushra.errors import MushraError
 from mushra.keys.flow import Recruiting
+from mushra.kinds import KINDS
 from mushra.project import Progress, Project
 from mushra.project.workdir import SIMULATED_FILE
 from mushra.running import listening
 from mushra.running.enrolment import enrol
 from mushra.running.experiment import Experiment
-from mushra.steps import trial_kind
 from mushra.storage import Database
 from mushra.storage.database import database_url
 from mushra.storage.listeners import study_row
@@ -62,7 +62,7 @@ def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
     bias, noise, taste_seed = random.gauss(0, 6), random.uniform(6, 12), random.random()
     while (step := listening.next_step(experiment, token, _NO_LINKS))["kind"] != "done":
         body = {}
-        if step["kind"] == experiment.study.test:
+        if step["kind"] in KINDS:
             with experiment.database.read() as connection:
                 row = find_step(connection, token, step["id"])
             assert row is not None
@@ -75,7 +75,8 @@ def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
                     if stimulus.role == "reference"
                     else random.gauss(_quality(stimulus, seed) + bias + taste, noise)
                 )
-            body = trial_kind(step["kind"]).pretend(impressions)
+            task = experiment.study.setups[row.task]
+            body = task.kind.pretend(task, impressions)
         listening.save_step(experiment, token, step["id"], body)
 
 

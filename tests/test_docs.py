@@ -5,6 +5,7 @@ import re
 import click
 import pytest
 
+from mushra import kinds
 from mushra.cli import COMMANDS, main
 from mushra.project import Project
 from mushra.steps import KINDS
@@ -32,7 +33,7 @@ def test_every_option_is_documented(name):
 
 
 def test_every_kind_of_step_and_exported_column_is_documented(tmp_path):
-    assert all(f"`{kind}`" in page("api.md") for kind in KINDS)
+    assert all(f"`{kind}`" in page("api.md") for kind in [*KINDS, *kinds.KINDS])
     columns = Project.open(write_study(tmp_path)).ratings()
     assert all(f"`{column}`" in page("commands.md") for column in columns)
 

@@ -1,7 +1,7 @@
 """The kinds of value in a study file, with the shorthands and spellings that each accepts."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
@@ -54,7 +54,9 @@ class Section(BaseModel):
     def sections(cls) -> Iterator[tuple[str, type["Section"]]]:
         """Each section within this one, at any depth, with the dotted keys that lead to it."""
         for key, field in cls.model_fields.items():
-            for section in set(_sections_in(field.annotation)) - {cls}:
+            # A default may have more keys than its annotation: those that the kinds of test add.
+            typed = type(field.default) if isinstance(field.default, Section) else field.annotation
+            for section in set(_sections_in(typed)) - {cls}:
                 yield key, section
                 yield from ((f"{key}.{inner}", each) for inner, each in section.sections())
 
@@ -90,18 +92,19 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def pick_word(value: Any, choices: Iterable[str]) -> str:
+    """One of `choices`, typed in any case. For a wrong word it offers the nearest."""
+    words = {fold_key(word): word for word in choices}
+    if not isinstance(value, str):
+        raise mistake(f"Write one of these words here: {', '.join(words.values())}.")
+    if fold_key(value) not in words:
+        raise mistake(f"'{value}' is not known here. {suggest(value, words.values())}")
+    return words[fold_key(value)]
+
+
 def any_case(choices: Any) -> BeforeValidator:
-    """Lets a Literal's words be typed in any case, and offers the nearest for a wrong one."""
-    words = {fold_key(word): word for word in get_args(choices)}
-
-    def pick(value: Any) -> Any:
-        if not isinstance(value, str):
-            raise mistake(f"Write one of these words here: {', '.join(words.values())}.")
-        if fold_key(value) not in words:
-            raise mistake(f"'{value}' is not known here. {suggest(value, words.values())}")
-        return words[fold_key(value)]
-
-    return BeforeValidator(pick)
+    """Lets a Literal's words be typed in any case."""
+    return BeforeValidator(lambda value: pick_word(value, get_args(choices)))
 
 
 def switch(section: type[Section]) -> BeforeValidator:

@@ -18,17 +18,6 @@ from mushra.keys.fields import (
 _Access = Literal["open", "invitation"]
 
 
-class Task(Section):
-    """The wording of one thing that listeners judge."""
-
-    title: Text | None = None
-    """The trial's heading."""
-    instructions: Text | None = None
-    """What to listen for, in Markdown."""
-    labels: Annotated[list[Text], Field(min_length=2, max_length=10)] | None = None
-    """Replaces the scale's labels in this task."""
-
-
 class Consent(Section):
     """A page on which listeners agree to take part, or leave."""
 
@@ -91,22 +80,12 @@ class Player(Section):
 
 
 class RatingRules(Section):
-    """The scale and its rules."""
+    """How listeners answer. Each kind of test adds keys of its own to these."""
 
-    labels: list[Text] = Field(
-        default=["Bad", "Poor", "Fair", "Good", "Excellent"], min_length=2, max_length=10
-    )
-    """The scale's equal parts, from lowest to highest."""
     comments: bool = False
     """Offers a field for comments."""
     require_heard: bool = True
     """Every stimulus must be played before the next trial."""
-    require_rated: bool = True
-    """Every stimulus must be rated before the next trial."""
-    require_100: bool = True
-    """At least one score must be 100."""
-    only_playing: bool = True
-    """Only the slider of the stimulus that is playing moves."""
 
 
 def _free_parameter(name: str) -> str:

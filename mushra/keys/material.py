@@ -73,6 +73,18 @@ class Method(Section):
     parameters: dict[str, Parameter] = Field(default_factory=dict)
     """The method's parameters."""
 
+    @property
+    def conditions(self) -> dict[str, str]:
+        """The conditions that this entry stands for, each with the name of its method."""
+        from stimuli_gen import METHODS
+
+        if ".py:" in self.name.casefold():
+            return {self.label or self.name.rpartition(":")[2]: self.name}
+        if self.name.casefold() == "all":
+            return {name: name for name in METHODS}
+        name = self.name if self.name in METHODS else self.name.casefold()
+        return {self.label or name: name}
+
 
 def _expand_method(value: Any) -> Any:
     if not isinstance(value, dict):
@@ -138,6 +150,11 @@ class Pae(Section):
     """The stimuli's sample rate in Hz."""
     blind: bool = True
     """`false` tells the methods the true k and γ."""
+
+    @property
+    def size(self) -> int:
+        """The number of items."""
+        return len(self.pairs) * len(self.k) * len(self.gamma)
 
 
 class Item(Section):

@@ -1,5 +1,6 @@
 """The keys that put items and pages in order."""
 
+from collections.abc import Container
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -44,6 +45,14 @@ class Entry(Section):
         """This entry and all within it, as they are written."""
         children = self.random or self.sequence or []
         return [self, *(entry for child in children for entry in child.walk())]
+
+    def shuffles(self, items: Container[str | None]) -> bool:
+        """Whether listeners get these items in different orders."""
+        return self.random == [] or any(
+            sum(any(each.item in items for each in child.walk()) for child in entry.random) > 1
+            for entry in self.walk()
+            if entry.random
+        )
 
 
 TypedEntry = str | list[Any] | Entry

@@ -1,6 +1,6 @@
 """What is wrong with a study file, and on which line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,11 @@ from mushra.messages import printable
 
 # The keys and list indices that lead to a value, such as ("pae", "gamma", 0).
 Place = tuple[str | int, ...]
+
+# Mistakes, each with its place.
+Findings = Iterator[tuple[Place, str]]
+# Advice: "warning" or "note", the place, and the message.
+Remarks = Iterator[tuple[str, Place, str]]
 
 _LONGEST_MESSAGE = 1000
 

@@ -9,11 +9,12 @@ from urllib.parse import quote
 
 from sqlalchemy import Row
 
+from mushra.bodies import Json, invalid
 from mushra.errors import RefusalError
+from mushra.kinds import KINDS
 from mushra.running.experiment import Experiment
-from mushra.steps import KINDS, Response, View
+from mushra.steps import Response, View, step_kind
 from mushra.steps.catalogue import Clip
-from mushra.steps.kind import Json, invalid
 from mushra.steps.markup import to_html
 from mushra.storage import progress
 
@@ -29,10 +30,11 @@ _EARLY_ENDS = {
 
 @dataclass(frozen=True)
 class Links:
-    """Makes the URL of a step's audio, and of the report, from their keys."""
+    """Makes the URL of a step's audio, of the report and of a kind's own page."""
 
     audio: Callable[[str, str], str]
     report: Callable[[str], str]
+    script: Callable[[str], str] = str
 
 
 def next_step(experiment: Experiment, token: str, links: Links) -> Json:
@@ -49,10 +51,12 @@ def next_step(experiment: Experiment, token: str, links: Links) -> Json:
     view = View(experiment.study, partial(links.audio, step.key))
     # A second attempt at a step is seldom needed, so its audio is not fetched ahead.
     ahead = next((s for s in later if "audio" in s.spec and s.spec.get("attempt", 1) == 1), None)
+    script = step.kind in KINDS and KINDS[step.kind].script
     return {
         "id": step.key,
+        **({"script": links.script(step.kind)} if script else {}),
         "kind": step.kind,
-        **KINDS[step.kind].present(step.spec, view),
+        **step_kind(step.kind).present(step.spec, view),
         "progress": {"done": listener.trials_done, "total": listener.trials_total},
         "preload": [links.audio(ahead.key, key) for key in ahead.spec["audio"]] if ahead else [],
     }
@@ -65,7 +69,7 @@ def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
         raise invalid("The request's body must be a JSON object.")
     if step.digest is None and (step.position != step.open_position or step.outcome is not None):
         raise RefusalError("not_open", "This is not the step that you are at.")
-    response = KINDS[step.kind].accept(step.spec, body, experiment.study)
+    response = step_kind(step.kind).accept(step.spec, body, experiment.study)
     digest = _digest(response)
     if step.digest is None:
         if experiment.saves.submit(progress.Save(step, response, digest)):
@@ -81,7 +85,7 @@ def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> Clip
     step = _own_step(experiment, token, key)
     if audio not in step.spec.get("audio", {}):
         raise RefusalError("not_found", "There is no such audio in this step.")
-    return KINDS[step.kind].clip(step.spec["audio"][audio], experiment.catalogue)
+    return step_kind(step.kind).clip(step.spec["audio"][audio], experiment.catalogue)
 
 
 def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:

@@ -5,13 +5,11 @@ from mushra.steps.consent import ConsentKind
 from mushra.steps.headphones import HeadphonesKind
 from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.steps.level import LevelKind
-from mushra.steps.mushra import MushraKind
 from mushra.steps.page import PageKind
-from mushra.steps.preference import PreferenceKind
 from mushra.steps.questions import QuestionsKind
 from mushra.steps.trial import TrialKind
 
-__all__ = ["KINDS", "Draft", "Kind", "Response", "Step", "TrialKind", "View", "trial_kind"]
+__all__ = ["KINDS", "Draft", "Kind", "Response", "Step", "TrialKind", "View", "step_kind"]
 
 # Steps before and after the trials come in this order.
 KINDS: dict[str, Kind] = {
@@ -23,13 +21,10 @@ KINDS: dict[str, Kind] = {
         HeadphonesKind(),
         PageKind(),
         BreakKind(),
-        MushraKind(),
-        PreferenceKind(),
     )
 }
 
 
-def trial_kind(test: str) -> TrialKind:
-    kind = KINDS[test]
-    assert isinstance(kind, TrialKind)
-    return kind
+def step_kind(name: str) -> Kind:
+    """A step of any other name is a trial, named after its kind of test."""
+    return KINDS.get(name) or TrialKind()

@@ -1,6 +1,7 @@
 """A break after every so many trials."""
 
-from mushra.steps.kind import Draft, Json, Kind, Step, View
+from mushra.bodies import Json
+from mushra.steps.kind import Draft, Kind, Step, View
 from mushra.steps.markup import to_html
 
 

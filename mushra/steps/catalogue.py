@@ -66,6 +66,9 @@ class Catalogue:
     def item(self, task: str, item: str) -> list[Playable]:
         return self._items[task, item]
 
+    def conditions(self, task: str, item: str) -> dict[str, Playable]:
+        return {entry.condition: entry for entry in self.item(task, item)}
+
     def clip(self, number: int) -> Path:
         """A stimulus's file, once it is known to hold the audio that its ratings will name."""
         if (stimulus := self.stimuli.get(number)) is None:

@@ -1,6 +1,7 @@
 """Consent: a listener who declines goes no further."""
 
-from mushra.steps.kind import Body, Draft, Json, Kind, Response, Step, View, parse
+from mushra.bodies import Body, Json, parse
+from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.steps.markup import to_html
 from mushra.study import Study
 

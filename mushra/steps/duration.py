@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from mushra.steps import trial_kind
+from mushra.kinds import TaskSetup
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.plan import MAX_EXAMPLES
 from mushra.study import Study
@@ -28,6 +29,7 @@ class Effort:
     trials: int
     minutes: int
     download_bytes: int
+    conditions: int
 
 
 class _Cost(NamedTuple):
@@ -43,34 +45,44 @@ def estimate_effort(
 
     Where listeners get a subset of the items, the figures are for an average one.
     """
-    items, practice = study.item_names, study.training_item_names
-    costs = {item: _item_cost(study, item, len(conditions[item]), *clips[item]) for item in clips}
-    mean = _Cost(*map(fmean, zip(*(costs[item] for item in items), strict=True)))
-    trials, seconds, size = (each * (study.items_per_listener or len(items)) for each in mean)
-    if study.training:
-        seconds += sum(costs[item].seconds for item in practice) or mean.seconds / mean.trials
-        size += sum(costs[item].size for item in practice) or mean.size / mean.trials
-        example_seconds, example_size = clips[items[0]]
-        seconds += MAX_EXAMPLES * min(LONGEST_PLAY, example_seconds)
-        size += MAX_EXAMPLES * example_size
-    seconds += SECONDS_A_PAGE * sum(entry.is_page for entry in study.order.walk())
-    trials, seconds, size = (each * len(study.task_names) for each in (trials, seconds, size))
-
+    heard: set[str] = set()
+    costs = [_task_cost(task, conditions, clips, heard) for task in study.setups.values()]
+    trials, seconds, size = _Cost(*map(sum, zip(*costs, strict=True)))
     pages = 1 + bool(study.consent) + bool(study.level) + len(study.questions) / 2
     seconds += SECONDS_A_PAGE * pages + HEADPHONE_SECONDS * bool(study.headphone_check)
     if study.breaks:
         seconds += (trials - 1) // study.breaks.every * study.breaks.seconds
-    return Effort(round(trials), max(1, round(seconds / 60)), round(size))
+    return Effort(round(trials), max(1, round(seconds / 60)), round(size), len(heard))
 
 
-def _item_cost(study: Study, item: str, conditions: int, seconds: float, size: int) -> _Cost:
-    """Of one item in one task."""
-    anchors = len(study.anchors_for(study.items.get(item)))
-    sizes = trial_kind(study.test).sizes(study, conditions - 1 - anchors, anchors)
-    trials, stimuli = len(sizes), sum(sizes)
-    signals = stimuli + trials * study.player.open_reference
-    listening = signals * PLAYS * min(seconds, LONGEST_PLAY) + stimuli * SECONDS_TO_RATE
-    return _Cost(trials, listening, signals * size)
+def _task_cost(
+    task: TaskSetup,
+    conditions: Mapping[str, Collection[str]],
+    clips: Mapping[str, tuple[float, int]],
+    heard: set[str],
+) -> _Cost:
+    """Adds the conditions that the task's trials hold to `heard`."""
+
+    def cost(item: str) -> _Cost:
+        versions = {c: role for c, role in task.versions(item).items() if c in conditions[item]}
+        trials = list(task.kind.deal(task, versions, Random(0)))
+        heard.update(*trials if item in task.items else ())
+        stimuli, (seconds, size) = sum(map(len, trials)), clips[item]
+        signals = stimuli + len(trials) * task.player.open_reference
+        listening = signals * PLAYS * min(seconds, LONGEST_PLAY) + stimuli * SECONDS_TO_RATE
+        return _Cost(len(trials), listening, signals * size)
+
+    mean = _Cost(*map(fmean, zip(*map(cost, task.items), strict=True)))
+    trials, seconds, size = (each * (task.items_per_listener or len(task.items)) for each in mean)
+    if task.training:
+        practice = list(map(cost, task.practice_items))
+        seconds += sum(each.seconds for each in practice) or mean.seconds / mean.trials
+        size += sum(each.size for each in practice) or mean.size / mean.trials
+        example_seconds, example_size = clips[next(iter(task.items))]
+        seconds += MAX_EXAMPLES * min(LONGEST_PLAY, example_seconds)
+        size += MAX_EXAMPLES * example_size
+    seconds += SECONDS_A_PAGE * sum(entry.is_page for entry in task.order.walk())
+    return _Cost(trials, seconds, size)
 
 
 def served_effort(study: Study, catalogue: Catalogue) -> Effort:

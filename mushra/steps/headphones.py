@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from mushra.bodies import Body, Json, parse
 from mushra.keys.flow import HeadphoneCheck
 from mushra.steps.catalogue import Catalogue, Clip
-from mushra.steps.kind import Body, Draft, Json, Kind, Response, Step, View, audio_key, parse
+from mushra.steps.kind import Draft, Kind, Response, Step, View, audio_key
 from mushra.steps.markup import to_html
 from mushra.study import Study
 from stimuli_gen.audio import wav_bytes

@@ -1,22 +1,15 @@
 """What every kind of step provides: its place in a plan, its page's data, its validation."""
 
-import re
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
-
-from mushra.errors import RefusalError
+from mushra.bodies import Json
 from mushra.steps.catalogue import Catalogue, Clip
 from mushra.study import Study
-
-MAX_TEXT = 2000
-
-Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -105,33 +98,3 @@ class Kind(ABC):
 def audio_key() -> str:
     """Not drawn from the study's seed, which may be public."""
     return secrets.token_hex(12)
-
-
-def invalid(message: str) -> RefusalError:
-    return RefusalError("invalid", message)
-
-
-def _storable(text: str) -> str:
-    """PostgreSQL refuses a zero byte, spreadsheets other controls, and UTF-8 half a surrogate."""
-    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "", text).strip()
-
-
-TypedText = Annotated[str, AfterValidator(_storable), Field(max_length=MAX_TEXT)]
-
-
-class Body(BaseModel):
-    """A request's JSON, in which "50" and `true` are not numbers."""
-
-    model_config = ConfigDict(strict=True, allow_inf_nan=False)
-
-
-BodyType = TypeVar("BodyType", bound=Body)
-
-
-def parse(model: type[BodyType], body: Any) -> BodyType:
-    try:
-        return model.model_validate(body)
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        place = ".".join(map(str, error["loc"])) or "body"
-        raise invalid(f"{_storable(place)[:80]}: {error['msg']}.") from None

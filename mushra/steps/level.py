@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from mushra.bodies import Json
 from mushra.keys.flow import Level
 from mushra.steps.catalogue import Catalogue, Clip
-from mushra.steps.kind import Draft, Json, Kind, Step, View, audio_key
+from mushra.steps.kind import Draft, Kind, Step, View, audio_key
 from mushra.steps.markup import to_html
 
 

@@ -1,7 +1,8 @@
 """A page of text that the study's `order` puts among the trials."""
 
+from mushra.bodies import Json
 from mushra.keys.order import Entry
-from mushra.steps.kind import Json, Kind, Step, View
+from mushra.steps.kind import Kind, Step, View
 from mushra.steps.markup import to_html
 from mushra.study import Study
 

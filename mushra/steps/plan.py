@@ -5,10 +5,10 @@ from itertools import cycle
 from random import Random
 
 from mushra.keys.order import Entry
-from mushra.steps import KINDS, Draft, Step, trial_kind
+from mushra.steps import KINDS, Draft, Step
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.page import PageKind
-from mushra.steps.trial import add_examples
+from mushra.steps.trial import TrialKind, add_examples
 from mushra.study import Study
 
 MAX_EXAMPLES = 6
@@ -61,7 +61,7 @@ def _task_steps(draft: Draft, task: str, items: list[str]) -> list[Step]:
     if study.training:
         if not study.training_item_names:
             item = draft.random.choice(items)
-            steps.insert(first, trial_kind(study.test).trials(draft, task, item, training=True)[0])
+            steps.insert(first, _trials(draft, task, item, training=True)[0])
         _show_the_range(draft, next(s for s in steps if s.spec.get("training")), task, items)
     steps[first].spec["first"] = True
     return steps
@@ -76,13 +76,19 @@ def _blocks(draft: Draft, task: str, entry: Entry, items: set[str]) -> list[list
         training = entry.item in study.items and study.items[entry.item].training
         if not training and entry.item not in items:
             return []
-        trials = trial_kind(study.test).trials(draft, task, entry.item, training=training)
-        return [[trial] for trial in trials]
+        return [[trial] for trial in _trials(draft, task, entry.item, training=training)]
     children = entry.random or entry.sequence or []
     blocks = [block for child in children for block in _blocks(draft, task, child, items)]
     if entry.random:
         draft.random.shuffle(blocks)
     return [_flatten(blocks)]
+
+
+def _trials(draft: Draft, name: str, item: str, *, training: bool) -> list[Step]:
+    task = draft.study.setups[name]
+    versions = {entry.condition: entry.role for entry in draft.catalogue.item(name, item)}
+    dealt = task.kind.deal(task, versions, draft.random)
+    return [TrialKind().step(draft, task, item, conditions, training) for conditions in dealt]
 
 
 def _flatten(blocks: Sequence[list[Step]]) -> list[Step]:

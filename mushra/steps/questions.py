@@ -1,18 +1,8 @@
 """Questions about the listener, before or after the trials."""
 
+from mushra.bodies import Body, Json, TypedText, invalid, parse
 from mushra.keys.questions import Question
-from mushra.steps.kind import (
-    Body,
-    Draft,
-    Json,
-    Kind,
-    Response,
-    Step,
-    TypedText,
-    View,
-    invalid,
-    parse,
-)
+from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.study import Study
 
 _TITLES = {"before": "Before you begin", "after": "Before you go"}

@@ -1,93 +1,43 @@
-"""What all trials share: lettered stimuli, an open reference, and a record of the listening."""
+"""A trial of any kind of test: lettered stimuli, an open reference, a record of the listening."""
 
-from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Annotated
 
-from pydantic import Field
-from typing_extensions import TypedDict
-
+from mushra.bodies import Json, TrialBody, invalid, parse
+from mushra.kinds import TaskSetup
 from mushra.steps.catalogue import Playable
-from mushra.steps.kind import (
-    Body,
-    Draft,
-    Json,
-    Kind,
-    Rating,
-    Response,
-    Step,
-    TypedText,
-    View,
-    audio_key,
-    invalid,
-)
+from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
 from mushra.steps.markup import to_html
 from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
+from stimuli_gen.design import REFERENCE
 
-MAX_EVENTS = 5000
 OPEN_REFERENCE = "open reference"
-
-Seconds = Annotated[float, Field(ge=0)]
-
-
-class Event(TypedDict, total=False):
-    """Not a model, since a trial has many and dictionaries validate several times faster."""
-
-    time: float | None
-    type: Annotated[str, Field(pattern=r"^[^\p{Cc}]{0,40}$")]
-    stimulus: str | None
-    position: float | None
-    value: float | None
-
-
-class TrialBody(Body):
-    comments: dict[str, TypedText] = Field(default_factory=dict)
-    comment: TypedText | None = None
-    seconds: Seconds | None = None
-    heard: dict[str, Seconds] = Field(default_factory=dict)
-    events: list[Event] = Field(default_factory=list, max_length=MAX_EVENTS)
-    browser_rate: float | None = Field(default=None, gt=0)
 
 
 class TrialKind(Kind):
-    """A kind that a study can name as its `test`."""
+    """Its steps are named after their task's kind of test, which decides what is asked."""
 
-    @abstractmethod
-    def sizes(self, study: Study, systems: int, anchors: int) -> list[int]:
-        """How many stimuli each trial of an item has."""
-
-    @abstractmethod
-    def groups(self, draft: Draft, stimuli: Sequence[Playable]) -> list[list[Playable]]:
-        """An item's stimuli, as the contents of one or more trials."""
-
-    @abstractmethod
-    def pretend(self, impressions: Mapping[str, float]) -> Json:
-        """What a simulated listener sends, given how good (0 to 100) each stimulus seems."""
-
-    def trials(self, draft: Draft, task: str, item: str, *, training: bool = False) -> list[Step]:
-        stimuli = draft.catalogue.item(task, item)
-        reference = next(entry for entry in stimuli if entry.role == "reference")
-        steps = []
-        for group in self.groups(draft, stimuli):
-            draft.random.shuffle(group)
-            audio = {audio_key(): entry.id for entry in group}
-            spec: Json = {"task": task, "item": item, "training": training, "rate": reference.rate}
-            spec |= {"stimuli": list(audio), "reference": None, "examples": [], "first": False}
-            if draft.study.player.open_reference:
-                spec["reference"] = audio_key()
-                audio[spec["reference"]] = reference.id
-            steps.append(Step(self.name, spec | {"audio": audio}, task, item, not training))
-        return steps
+    def step(
+        self, draft: Draft, task: TaskSetup, item: str, conditions: Sequence[str], training: bool
+    ) -> Step:
+        stimuli = draft.catalogue.conditions(task.name, item)
+        audio = {audio_key(): stimuli[condition].id for condition in conditions}
+        spec: Json = {"task": task.name, "item": item, "training": training}
+        spec |= {"rate": stimuli[conditions[0]].rate, "stimuli": list(audio), "reference": None}
+        spec |= {"examples": [], "first": False}
+        if task.player.open_reference:
+            spec["reference"] = audio_key()
+            audio[spec["reference"]] = stimuli[REFERENCE].id
+        return Step(task.kind.name, spec | {"audio": audio}, task.name, item, not training)
 
     def present(self, spec: Json, view: View) -> Json:
-        study, task = view.study, spec["task"]
+        study, task = view.study, view.study.setups[spec["task"]]
         item = study.items.get(spec["item"])
         return {
             "training": spec["training"],
             "task": {
-                "title": task_title(study, task),
-                "html": to_html(task_instructions(study, task)),
+                "title": task_title(study, task.name),
+                "html": to_html(task_instructions(study, task.name)),
                 "first": spec["first"],
             },
             "title": item and item.title,
@@ -96,9 +46,14 @@ class TrialKind(Kind):
             "stimuli": [{"id": key, "url": view.url(key)} for key in spec["stimuli"]],
             "examples": [{"url": view.url(key)} for key in spec["examples"]],
             "rate": spec["rate"],
-            "player": study.player.model_dump(exclude={"open_reference"}),
-            "rating": study.rating.model_dump() | {"labels": study.labels_for(task)},
+            "player": task.player.model_dump(exclude={"open_reference"}),
+            "rating": study.rating.model_dump() | task.rating.model_dump(),
         }
+
+    def accept(self, spec: Json, body: Json, study: Study) -> Response:
+        task = study.setups[spec["task"]]
+        answer = parse(task.kind.Answer, body)
+        return trial_response(spec, answer, task.kind.scores(task, spec["stimuli"], answer))
 
 
 def add_examples(step: Step, examples: Sequence[Playable]) -> None:

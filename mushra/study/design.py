@@ -12,19 +12,14 @@ from stimuli_gen.design import Design, FileItem, ItemsDesign, MethodChoice, PaeD
 
 def method_choices(method: Method, folder: Path) -> Iterator[MethodChoice]:
     """The conditions that one entry of `methods` stands for."""
-    from stimuli_gen import METHODS
-
-    # The parameters of a user's own function may be in capitals, so they stay as typed.
-    folded = {fold_key(key): value for key, value in method.parameters.items()}
-    if ".py:" in method.name.casefold():
-        file, _, function = method.name.rpartition(":")
-        name = f"{resolve(folder, file)}:{function}"
-        yield MethodChoice(name, method.label or function, method.parameters)
-    elif method.name.casefold() == "all":
-        yield from (MethodChoice(name, name, folded) for name in METHODS)
-    else:
-        name = method.name if method.name in METHODS else method.name.casefold()
-        yield MethodChoice(name, method.label or name, folded)
+    for label, name in method.conditions.items():
+        if ".py:" in name.casefold():
+            # The parameters of a user's own function may be in capitals, so they stay as typed.
+            file, _, function = name.rpartition(":")
+            yield MethodChoice(f"{resolve(folder, file)}:{function}", label, method.parameters)
+        else:
+            folded = {fold_key(key): value for key, value in method.parameters.items()}
+            yield MethodChoice(name, label, folded)
 
 
 def build_design(study: Study, folder: Path) -> Design:

@@ -1,6 +1,8 @@
 """The study as a whole."""
 
 import re
+from collections.abc import Iterable
+from functools import cached_property
 from itertools import product
 from typing import Annotated, Any, Literal
 
@@ -8,11 +10,8 @@ from pydantic import AfterValidator, Field
 
 from mushra.keys.fields import (
     NO,
-    Count,
     Name,
-    Section,
     Text,
-    any_case,
     as_list,
     mistake,
     one_or_more,
@@ -25,21 +24,18 @@ from mushra.keys.flow import (
     End,
     HeadphoneCheck,
     Level,
-    Player,
-    RatingRules,
     Recruiting,
-    Task,
 )
 from mushra.keys.material import Anchors, Audio, Item, Pae
-from mushra.keys.order import Entry, TypedEntry, expand_entry
+from mushra.keys.problems import Place
 from mushra.keys.questions import Question
-from stimuli_gen.design import MIXTURE, item_name
+from mushra.kinds import KINDS
+from mushra.kinds.kind import TaskSetup, Versions
+from mushra.study.tasks import Task, TaskKeys, set_up_task
+from stimuli_gen.design import REFERENCE, item_name
 
 FORMAT = 1
 DEFAULT_TASK = "overall"
-
-_Test = Literal["mushra", "preference"]
-_Order = Literal["random", "fixed"]
 
 
 def _known_format(number: int) -> int:
@@ -63,15 +59,6 @@ def _expand_tasks(value: Any) -> Any:
     return value
 
 
-def _expand_order(value: Any) -> Any:
-    """`random` and `fixed` become an empty group, which stands for all items."""
-    if not isinstance(value, str):
-        return expand_entry(value)
-    if value.casefold() not in ("random", "fixed"):
-        raise mistake(f"'{value}' is not an order. Write random, fixed, or a list of items.")
-    return {"random" if value.casefold() == "random" else "sequence": []}
-
-
 def _expand_breaks(value: Any) -> Any:
     if str(value).casefold() in (*NO, "0"):
         return None
@@ -92,7 +79,7 @@ def _expand_end(value: Any) -> Any:
     return {"text": value} if isinstance(value, str) else value
 
 
-class Study(Section):
+class Study(TaskKeys):
     """A MUSHRA Lab study file."""
 
     format: Annotated[int, Field(ge=1), AfterValidator(_known_format)] = FORMAT
@@ -103,8 +90,6 @@ class Study(Section):
     """The `session_test_id` of `mushra export --format webmushra`; the title by default."""
     seed: int = Field(default=1, ge=0, lt=2**32)
     """Decides the decorrelation filters and each listener's order."""
-    test: Annotated[_Test, any_case(_Test)] = "mushra"
-    """The kind of trial."""
     pae: Pae | None = None
     """Generates the stimuli by primary-ambient extraction."""
     items: dict[Name, Item] = Field(default_factory=dict)
@@ -130,24 +115,10 @@ class Study(Section):
     """Lets listeners set their volume."""
     headphone_check: Annotated[HeadphoneCheck | None, switch(HeadphoneCheck)] = None
     """Turns away listeners who have no headphones."""
-    training: bool = True
-    """Starts each task with examples and a practice trial."""
-    order: Annotated[Entry, shorthand(_expand_order, _Order | list[TypedEntry] | Entry)] = Entry(
-        random=[]
-    )
-    """`random`, `fixed`, or a list of items, pages and groups."""
-    items_per_listener: Count | None = None
-    """Gives each listener only this many items, the least rated first."""
-    max_signals: int = Field(default=12, ge=2, le=12)
-    """An item with more stimuli than this is split into several trials."""
     breaks: Annotated[Breaks | None, shorthand(_expand_breaks, int | Literal[False] | Breaks)] = (
         None
     )
     """Pauses between trials; a number means `every`."""
-    player: Player = Player()
-    """How stimuli are played."""
-    rating: RatingRules = RatingRules()
-    """The scale and its rules."""
     recruiting: Recruiting = Recruiting()
     """Who may take part."""
     end: Annotated[End, shorthand(_expand_end, str | End)] = End()
@@ -169,12 +140,43 @@ class Study(Section):
     def training_item_names(self) -> list[str]:
         return [name for name, item in self.items.items() if item.training]
 
+    @property
+    def screens(self) -> bool:
+        """Whether any task's kind of test can exclude a listener."""
+        return any(task.kind.screens for task in self.setups.values())
+
     def anchors_for(self, item: Item | None = None) -> list[str]:
+        """The anchors that are made for an item."""
         if item is not None and item.anchors is not None:
             return list(item.anchors)
-        if self.anchors is not None:
-            return list(self.anchors)
-        return [MIXTURE] if self.pae and self.test == "mushra" else []
+        if self.anchors is not None or self.pae is None:
+            return list(self.anchors or [])
+        return list(KINDS[self.test].pae_anchors)
 
     def labels_for(self, task: str) -> list[str]:
         return self.tasks.get(task, Task()).labels or self.rating.labels
+
+    @cached_property
+    def setups(self) -> dict[str, TaskSetup]:
+        """Each task, with every key settled."""
+        if self.pae:
+            methods = [name for method in self.pae.methods for name in method.conditions]
+            items = dict.fromkeys(self.item_names, _versions(methods, self.anchors_for()))
+            places: dict[Place, Place] = {("items",): ("pae",)}
+        else:
+            items = {
+                name: _versions(item.conditions, self.anchors_for(item))
+                for name, item in self.items.items()
+            }
+            own = [("items", n, "anchors") for n, i in self.items.items() if i.anchors is not None]
+            places = dict(zip(own, own, strict=True))
+        practice = {name: items.pop(name) for name in self.training_item_names if name in items}
+        return {
+            name: set_up_task(name, self, self.tasks.get(name, Task()), items, practice, places)
+            for name in self.task_names
+        }
+
+
+def _versions(systems: Iterable[str], anchors: list[str]) -> Versions:
+    roles = {REFERENCE: "reference"} | dict.fromkeys(anchors, "anchor")
+    return dict.fromkeys(systems, "system") | roles

@@ -1,20 +1,17 @@
 """What the keys of a study must satisfy together. Each rule yields places and messages."""
 
-import math
 from collections.abc import Iterable, Iterator
 
 from mushra.keys.order import Entry
-from mushra.keys.problems import Place
+from mushra.keys.problems import Findings, Place
+from mushra.kinds import KINDS
 from mushra.messages import listing, suggest
 from mushra.study.model import Study
 from stimuli_gen.design import MIXTURE, REFERENCE
 
-Findings = Iterator[tuple[Place, str]]
-
 MAX_ITEMS = 5000
 # These are stored beside the answers to a study's own questions.
 RESERVED_QUESTIONS = ("consent", "headphone_check")
-_SLIDER_KEYS = ("labels", "require_rated", "require_100", "only_playing")
 
 
 def check_keys(study: Study) -> Findings:
@@ -44,10 +41,7 @@ def check_keys(study: Study) -> Findings:
 
 def check_names(study: Study) -> Findings:
     """Rules that need all of the study's items and tasks."""
-    if (
-        study.pae
-        and math.prod(map(len, (study.pae.pairs, study.pae.k, study.pae.gamma))) > MAX_ITEMS
-    ):
+    if study.pae and study.pae.size > MAX_ITEMS:
         yield ("pae",), f"Pairs × k × γ is over the limit of {MAX_ITEMS:,} items. Use fewer."
         return
     items = study.item_names
@@ -58,8 +52,9 @@ def check_names(study: Study) -> Findings:
         cure = "an item that is not for training" if study.items else "`items`, or `pae`"
         yield ("items",), f"There is nothing to rate. Add {cure}."
         return
-    for name, item in study.items.items():
-        yield from check_room(study, ("items", name), len(item.conditions), study.anchors_for(item))
+    for setup in () if study.pae else study.setups.values():
+        for name in study.items:
+            yield from setup.kind.check_item(setup, ("items", name), setup.versions(name))
     tasks = study.task_names
     for name, task in study.tasks.items() if study.pae else ():
         if name not in tasks:
@@ -86,13 +81,12 @@ def _check_pae(study: Study) -> Findings:
 
 def _check_effects(study: Study) -> Findings:
     """Keys that would do nothing beside the others."""
-    if study.test == "preference":
-        places: list[Place] = [
-            ("rating", key) for key in _SLIDER_KEYS if key in study.rating.model_fields_set
-        ]
-        places += [("tasks", name, "labels") for name, task in study.tasks.items() if task.labels]
-        for place in places:
-            yield place, f"A preference test has no sliders. Delete `{place[-1]}`."
+    kind = KINDS[study.test]
+    places: list[Place] = [("rating", key) for key in study.rating.model_fields_set]
+    places += [("tasks", name, "labels") for name, task in study.tasks.items() if task.labels]
+    for place in places:
+        if place[-1] not in kind.Keys.model_fields:
+            yield place, kind.refuse_key(str(place[-1]))
     player = study.player
     if "waveform" in player.model_fields_set and player.waveform and not player.open_reference:
         yield ("player", "waveform"), "Only the open reference has a waveform. Delete this."
@@ -104,16 +98,6 @@ def taken_name(condition: str, anchors: list[str]) -> str | None:
     if condition.casefold() in anchors:
         return f"'{condition}' names an anchor of this study. Rename it."
     return None
-
-
-def check_room(study: Study, place: Place, systems: int, anchors: list[str]) -> Findings:
-    versions = systems + len(anchors)
-    if study.test == "preference" and not 2 <= versions <= study.max_signals:
-        limit = study.max_signals
-        yield place, f"A preference trial needs 2 to {limit} versions, and this has {versions}."
-    if study.test == "mushra" and len(anchors) + 2 > study.max_signals:
-        cure = f"Raise it to {len(anchors) + 2} or more."
-        yield ("max_signals",), f"The hidden reference and anchors fill the whole trial. {cure}"
 
 
 def _check_order(study: Study) -> Findings:

@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
+from mushra.keys.problems import Findings
 from mushra.study.design import method_choices
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.model import Study
-from mushra.study.rules import Findings, check_room, taken_name
+from mushra.study.rules import MAX_ITEMS, taken_name
 from stimuli_gen.design import MethodChoice
 
 
@@ -31,8 +32,8 @@ def check_sources(study: Study, folder: Path, *, whole: bool) -> Findings:
             if choice.label in labels:
                 yield place, f"Two methods are called '{choice.label}'. Give one its own `label`."
             labels.add(choice.label)
-    if whole:
-        yield from check_room(study, ("pae", "methods"), len(labels), study.anchors_for())
+    for task in study.setups.values() if whole and study.pae.size <= MAX_ITEMS else ():
+        yield from task.kind.check_item(task, ("pae", "methods"), next(iter(task.items.values())))
 
 
 def method_fault(choice: MethodChoice) -> tuple[str, str] | None:

@@ -1,7 +1,7 @@
 """What listeners are told where the study does not word it."""
 
-from mushra.keys.flow import Task
 from mushra.study.model import DEFAULT_TASK, Study
+from mushra.study.tasks import Task
 
 # Each task's heading, what the reference is, and what to listen for.
 _PAE_TASKS = {
@@ -22,15 +22,6 @@ _PAE_TASKS = {
     ),
 }
 
-# What is asked in each kind of test, with the open reference and without it.
-_REQUESTS = {
-    ("mushra", True): "Rate how close each version comes to the reference. "
-    "One of them is the reference itself.",
-    ("mushra", False): "Rate each version.",
-    ("preference", True): "Pick the version that comes closest to the reference.",
-    ("preference", False): "Pick the version that you prefer.",
-}
-
 
 def task_title(study: Study, task: str) -> str:
     if title := study.tasks.get(task, Task()).title:
@@ -44,11 +35,12 @@ def task_instructions(study: Study, task: str) -> str:
     """Markdown."""
     if instructions := study.tasks.get(task, Task()).instructions:
         return instructions
-    request = _REQUESTS[study.test, study.player.open_reference]
+    setup = study.setups[task]
+    request = setup.kind.request(setup)
     if not study.pae:
         return request
     _, reference, focus = _PAE_TASKS[task]
-    if not study.player.open_reference:
+    if not setup.player.open_reference:
         reference = reference.replace("The reference", "The ideal")
     return f"{reference} {request} {focus}"
 
@@ -57,10 +49,9 @@ def welcome(study: Study) -> str:
     """Markdown."""
     if study.instructions:
         return study.instructions
-    action = "rate each one from 0 to 100" if study.test == "mushra" else "pick your favourite"
-    return (
-        f"You will hear several versions of the same sound and {action}. "
-        "Switch between them as often as you like.\n\n"
+    actions = dict.fromkeys(task.kind.welcome(task) for task in study.setups.values())
+    return "\n\n".join(actions) + (
+        "\n\n"
         "Please use headphones, in a quiet room. Each trial is saved as you go, so you can stop "
         "and come back later."
     )

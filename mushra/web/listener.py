@@ -6,9 +6,10 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
 from markupsafe import Markup
 
+from mushra.bodies import Body, invalid, parse
 from mushra.errors import RefusalError
+from mushra.kinds import KINDS
 from mushra.running import enrolment, listening
-from mushra.steps.kind import Body, invalid, parse
 from mushra.steps.markup import to_html
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
@@ -27,7 +28,8 @@ class Credentials(Body):
 
 @blueprint.url_value_preprocessor
 def check_keys(_: str | None, values: dict[str, Any] | None) -> None:
-    if not all(re.fullmatch("[0-9a-f]{1,64}", key) for key in (values or {}).values()):
+    keys = (value for name, value in (values or {}).items() if name in ("step", "key"))
+    if not all(re.fullmatch("[0-9a-f]{1,64}", key) for key in keys):
         abort(404)
 
 
@@ -42,7 +44,6 @@ def page() -> str:
         "listener.html",
         title=study.title,
         welcome=Markup(to_html(welcome(study))),
-        test=study.test,
         trials=experiment.effort.trials,
         minutes=experiment.effort.minutes,
         refusal=enrolment.refusal(experiment, participant, invitation),
@@ -68,6 +69,7 @@ def next_step() -> Response:
     links = listening.Links(
         audio=lambda step, key: f"{root}/api/audio/{step}/{key}",
         report=lambda key: url_for(".report", key=key),
+        script=lambda name: url_for(".script", test=name),
     )
     return jsonify(listening.next_step(current_experiment(), _token(), links))
 
@@ -81,6 +83,14 @@ def save(step: str) -> Response:
 @blueprint.get("/api/audio/<step>/<key>")
 def audio(step: str, key: str) -> Response:
     return audio_response(listening.step_audio(current_experiment(), _token(), step, key), key)
+
+
+@blueprint.get("/kinds/<test>.js")
+def script(test: str) -> Response:
+    """The page of a kind of test that comes from outside this package."""
+    if test not in KINDS or (file := KINDS[test].script) is None:
+        abort(404)
+    return Response(file.read_bytes(), mimetype="text/javascript")
 
 
 @blueprint.get("/report/<key>")

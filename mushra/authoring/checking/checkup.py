@@ -50,12 +50,11 @@ def check_study(path: Path, *, workdir: Path | None = None, database: str | None
         remarks += advice.advise(file.study)
     if not checkup.errors:
         project = Project.open(path, workdir=workdir, database=database)
-        conditions = project.meaning["conditions"]
         effort = _effort(project, facts)
-        remarks += advice.advise_on_size(file.study, conditions, effort)
+        remarks += advice.advise_on_size(file.study, effort)
         checkup.overview = _overview(project, effort)
         _check_ratings(project, checkup)
-    for level, place, message in remarks:
+    for level, place, message in dict.fromkeys(remarks):  # tasks share their keys
         checkup.add(level, Problem(file.document.line(*place), message))
     for problems in (checkup.errors, checkup.warnings, checkup.notes):
         problems.sort(key=lambda problem: problem.line)
@@ -68,12 +67,11 @@ def _effort(project: Project, facts: Mapping[str, ItemFacts]) -> Effort:
 
 
 def _overview(project: Project, effort: Effort) -> str:
-    study, conditions = project.study, project.meaning["conditions"]
-    heard = {name for item in study.item_names for name in conditions[item]}
+    study = project.study
     sizes = [
         count(len(study.task_names), "task"),
         count(len(study.item_names), "item"),
-        count(len(heard) - (study.test == "preference"), "condition"),
+        count(effort.conditions, "condition"),
     ]
     trials = count(effort.trials, "trial") + " and training" * study.training
     megabytes = effort.download_bytes / 1e6

@@ -28,8 +28,10 @@ class Exported:
 def export_results(project: Project) -> Exported:
     """The layout cannot mark a listener, so it has only those whom the analysis would count."""
     study = project.served_study()
-    if study.test != "mushra":
-        raise MushraError("mushra.csv cannot hold a preference test. Export without --format.")
+    for task in study.setups.values():
+        if task.kind.webmushra_file is None:
+            cure = "Export without --format."
+            raise MushraError(f"mushra.csv cannot hold a {task.kind.name} test. {cure}")
     ratings, notes = _counted(project.ratings())
     if ratings["trial_comment"].notna().any():
         notes.append("Comments on a whole trial are only in the ordinary export.")

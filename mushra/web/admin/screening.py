@@ -62,7 +62,7 @@ class _Screener:
 
 def current_verdicts() -> Verdicts:
     experiment = current_experiment()
-    if experiment.study.test != "mushra":
+    if not experiment.study.screens:
         return Verdicts()
     screener: _Screener = current_app.extensions.setdefault("screener", _Screener())
     return screener.verdicts(experiment)

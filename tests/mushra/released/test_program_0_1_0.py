@@ -238,10 +238,11 @@ def take_test(client, **credentials):
 
 
 def test_mixing_extracting_and_measuring():
+    from stimuli_gen.upmix import upmix_51
+
     from stimuli_gen import METHODS, StimulusError, extract, mix, read_audio
     from stimuli_gen.measures import BssEval, component_measures, frame_measures
     from stimuli_gen.methods.pitch import track_f0
-    from stimuli_gen.upmix import upmix_51
 
     samples, rate = read_audio("noise.wav")
     assert (samples.shape, rate) == (NOISE.shape, RATE)
@@ -337,8 +338,9 @@ def test_a_study_from_python():
 
 
 def test_a_pae_study():
-    from mushra.project import Project
     from stimuli_gen.evaluation import evaluate
+
+    from mushra.project import Project
     from stimuli_gen.manifest import read_manifest
 
     assert "trials" in mushra(f"check {study(PAE)} --workdir run --database run/other.sqlite3")
