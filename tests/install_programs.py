@@ -25,9 +25,10 @@ def apt_install(package):
 
 
 def chromium():
-    if not (
-        os.environ.get("MUSHRA_CHROMIUM") or shutil.which("chromium") or apt_install("chromium")
-    ):
+    if os.environ.get("MUSHRA_CHROMIUM"):
+        return
+    names = ("chromium-headless-shell", "chromium")
+    if not any(shutil.which(name) or apt_install(name) for name in names):
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 

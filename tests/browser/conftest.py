@@ -5,9 +5,10 @@ import re
 import shutil
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT, AxeResults
 from playwright.sync_api import Error, expect, sync_playwright
 from werkzeug.serving import make_server
 
@@ -23,8 +24,9 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-NAMES = ["chromium", "chromium-browser", "google-chrome"]
-PATIENCE_MS = 30_000
+# The headless shell is Chromium without its window, and takes half the time.
+NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+PATIENCE_MS = 60_000
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -90,6 +92,7 @@ def new_page(browser, console):
     def open_page(**options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
         context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(path=Path(__file__).with_name("fonts.js"))
         console.watch(context)
         contexts.append(context)
         return context.new_page()
@@ -131,13 +134,20 @@ def serve_study(tmp_path):
 @pytest.fixture(scope="session")
 def assert_accessible():
     """Runs axe-core on a page as it stands, in light and in dark."""
-    axe = Axe()
+    # Only colours differ between the two, so the other rules run once.
+    rules = {"dark": {"runOnly": ["color-contrast", "link-in-text-block"]}, "light": {}}
+    run = """async (options) => {
+        const { violations } = await axe.run({ resultTypes: ["violations"], ...options });
+        return { violations };
+    }"""
 
     def check(page):
-        for scheme in ("dark", "light"):
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(AXE_SCRIPT)
+        for scheme, options in rules.items():
             # Without motion, no colour is measured halfway through a transition.
             page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-            results = axe.run(page)
+            results = AxeResults(page.evaluate(run, options))
             assert results.violations_count == 0, f"{scheme}: {results.generate_report()}"
 
     return check

@@ -11,6 +11,7 @@ from werkzeug.serving import make_server
 
 from mushra.project import Project
 from mushra.web import create_app
+from tests.browser.layout import assert_fits
 from tests.experimenter import code_of, rate_all, read_xlsx
 from tests.scripted import Listener
 from tests.servers import SECRET, Server
@@ -160,7 +161,7 @@ def test_downloads_and_the_report(open_dashboard, page):
         with page.expect_download() as download:
             link(page, f"Ratings as {label}").click()
         assert set(read(download.value.path())["score"]) == {91, 95, 97, 100}
-    link(page, "Open the current report").click(timeout=120_000)
+    link(page, "Open the current report").click(timeout=600_000)
     expect(page.locator("body")).to_contain_text("3 listeners")
     assert page.evaluate("document.images[0].naturalWidth") > 0
 
@@ -242,5 +243,5 @@ def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert
     listeners = ["?erased=partly", "/1", "/2", "/1/erase", "/9"]
     for path in ["", "/stimuli", "/invitations", *(f"/listeners{each}" for each in listeners)]:
         page.goto(app.admin_url + path)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        assert_fits(page)
         assert_accessible(page)

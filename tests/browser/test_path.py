@@ -7,6 +7,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from mushra.project import Project
+from tests.browser.layout import assert_fits
 from tests.browser.listening import (
     Ear,
     button,
@@ -76,7 +77,7 @@ def test_every_page_of_a_study(new_page, serve_study, assert_accessible, width):
 
     def check(title):
         expect(heading(page)).to_have_text(title)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert_fits(page)
         assert_accessible(page)
 
     page.goto(site.url)
@@ -108,10 +109,11 @@ def test_every_page_of_a_study(new_page, serve_study, assert_accessible, width):
     finish_trial(page)
 
     expect_trial(page, 1)
+    page.evaluate("{ const now = Date.now(); Date.now = () => now; }")  # for the countdown
     finish_trial(page)
     for _ in range(2):
         if heading(page).inner_text() != "Second half":
-            expect(page.get_by_role("timer")).to_contain_text("1:")
+            expect(page.get_by_role("timer")).to_have_text("1:30")
         check(heading(page).inner_text())
         go_on(page)
     expect_trial(page, 2)

@@ -1,21 +1,49 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from analysis import StudyInfo, analyze
 from tests.analysis.synthetic import TRICKY, with_tricky_names
+from tests.browser.layout import assert_fits, each_font
+
+A4_WITHIN_MARGINS = {"width": 688, "height": 1009}
 
 
-def test_the_report_is_one_file_that_fits_a_phone_and_a_printed_page(new_page, tmp_path):
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    file = tmp_path_factory.mktemp("report") / "report.html"
     results = analyze(with_tricky_names(), study=StudyInfo(title="<i>Title</i>"))
+    file.write_text(results.html(), encoding="utf-8")
+    return file.as_uri()
+
+
+def test_the_report_is_one_file_that_fits_a_phone_and_a_printed_page(new_page, report):
     page, requests = new_page(viewport={"width": 390, "height": 800}), []
     page.on("request", lambda request: requests.append(request.url))
-    page.goto(results.write(tmp_path).as_uri())
+    page.goto(report)
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.locator("script, b, i").count() == 0
     assert page.locator("h1").inner_text() == "<i>Title</i>"
     assert TRICKY[1] in page.locator("#findings").inner_text()
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert_fits(page)
     assert Axe().run(page).generate_snapshot() == ""
-    page.set_viewport_size({"width": 688, "height": 800})  # A4 within its margins
+    page.set_viewport_size(A4_WITHIN_MARGINS)
     page.emulate_media(media="print")
-    assert page.evaluate("document.documentElement.scrollWidth") == 688
+    assert_fits(page)
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert_fits(page)
+
+
+def test_pages_are_drawn_in_the_fonts_that_the_tests_choose(page, report, serve_study):
+    """Fails where a font is not installed, or a style sheet does not take it from `--font`."""
+    for url in (report, serve_study().url):
+        page.goto(url)
+        tools = page.context.new_cdp_session(page)
+        tools.send("DOM.enable")
+        tools.send("CSS.enable")
+        root = tools.send("DOM.getDocument")["root"]["nodeId"]
+        title = tools.send("DOM.querySelector", {"nodeId": root, "selector": "h1"})
+        for family in each_font(page):
+            page.evaluate("document.body.offsetWidth")  # lays the page out
+            fonts = tools.send("CSS.getPlatformFontsForNode", title)["fonts"]
+            assert [font["familyName"] for font in fonts] == [f"{family} Sans"]

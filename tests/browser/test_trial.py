@@ -4,6 +4,7 @@ import pytest
 import soundfile
 from playwright.sync_api import expect
 
+from tests.browser.layout import assert_fits, each_font
 from tests.browser.listening import (
     Ear,
     button,
@@ -31,11 +32,6 @@ def point_of(page, letter, score):
     if rail["height"] > rail["width"]:
         return rail["x"] + rail["width"] / 2, rail["y"] + rail["height"] * (1 - score / 100)
     return rail["x"] + rail["width"] * score / 100, rail["y"] + rail["height"] / 2
-
-
-def scrolls_sideways(page):
-    width = page.viewport_size["width"]
-    return page.evaluate("document.documentElement.scrollWidth") > width
 
 
 def test_next_waits_for_each_rule_and_says_what_is_missing(page, serve_study):
@@ -123,7 +119,7 @@ def test_a_finger_sets_any_score_on_a_phone(new_page, serve_study, assert_access
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     expect_scores(page, D=82)
-    assert not scrolls_sideways(page)
+    assert_fits(page)
     assert_accessible(page)
 
 
@@ -158,11 +154,16 @@ def test_the_loop_follows_mouse_and_keys_and_survives_a_reload(page, serve_study
     def loop():
         return pytest.approx([float(h.get_attribute("aria-valuenow")) for h in handles], abs=0.02)
 
-    def drag(begin, end):
+    def point_at(seconds):
         strip = page.locator(".strip").bounding_box()
-        page.mouse.move(strip["x"] + strip["width"] * begin / 4, strip["y"] + 20)
+        page.mouse.move(strip["x"] + strip["width"] * seconds / 4, strip["y"] + 20)
+
+    def drag(begin, end):
+        point_at(begin)
         page.mouse.down()
-        page.mouse.move(strip["x"] + strip["width"] * end / 4, strip["y"] + 20, steps=3)
+        # Measured again on the way, as the strip makes room for the button that then appears.
+        point_at((begin + end) / 2)
+        point_at(end)
         page.mouse.up()
 
     assert loop() == [0, 4]
@@ -287,10 +288,11 @@ def test_twelve_stimuli_fit_a_laptop(new_page, serve_study, assert_accessible, h
     start(page, serve_study(conditions=ELEVEN, training=True, rating={"comments": True}).url)
     expect(button(page, "Play A")).to_be_enabled()  # Playwright scrolls while it waits to click.
     rate(page, A=100, E=5, L=50)
-    for control in [slider(page, "A"), slider(page, "L"), button(page, "Next")]:
-        expect(control).to_be_in_viewport(ratio=1)
-    assert page.evaluate("scrollY") == 0
-    assert not scrolls_sideways(page)
+    for _ in each_font(page):
+        for control in [slider(page, "A"), slider(page, "L"), button(page, "Next")]:
+            expect(control).to_be_in_viewport(ratio=1)
+        assert page.evaluate("scrollY") == 0
+    assert_fits(page)
     assert_accessible(page)
 
 

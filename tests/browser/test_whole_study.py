@@ -1,8 +1,6 @@
 """From the study file, through `mushra serve` and Chromium, to the export and the report."""
 
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -20,6 +18,7 @@ from tests.browser.listening import (
     slider,
     start,
 )
+from tests.mushra.commands import mushra
 from tests.servers import Server
 from tests.studies import write_study
 
@@ -28,10 +27,6 @@ SCORES = {
     "two": {"reference": 100, "opus": 64, "aac": 37, "lowpass-3500": 12},
     "three": {"reference": 93, "opus": 100, "aac": 45, "lowpass-3500": 27},
 }
-
-
-def mushra(*arguments):
-    subprocess.run([sys.executable, "-m", "mushra", *map(str, arguments)], check=True)
 
 
 def rate_by_ear(page, ear, letters):
@@ -67,13 +62,13 @@ def test_scores_given_across_a_reload_reach_the_export_and_the_report(page, tmp_
         go_on(page)
         expect(heading(page)).to_have_text("Thank you")
 
-    mushra("export", study, "--out", tmp_path / "ratings.csv")
+    assert mushra("export", study, "--out", tmp_path / "ratings.csv").exit_code == 0
     ratings = pd.read_csv(tmp_path / "ratings.csv")
     assert sorted(zip(ratings["item"], ratings.condition, ratings.score, strict=True)) == sorted(
         (item, *rating) for item in SCORES for rating in SCORES[item].items()
     )
 
-    mushra("analyze", study, "--out", tmp_path / "report")
+    assert mushra("analyze", study, "--out", tmp_path / "report").exit_code == 0
     results = json.loads((tmp_path / "report/results.json").read_text(encoding="utf-8"))
     conditions = results["tasks"]["overall"]["conditions"]
     assert set(conditions) == set(SCORES["one"])
