@@ -15,17 +15,31 @@ from analysis import moves as moves
 from analysis.errors import AnalysisError
 
 if TYPE_CHECKING:
-    from analysis.pipeline import analyze
+    from analysis.kinds import MeansTask, Task, register_kind
+    from analysis.pipeline import analyze, screen_listeners
     from analysis.reading import read_ratings
-    from analysis.results import Results
-    from analysis.study_info import StudyInfo
+    from analysis.report.results import Results
+    from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
 
-__all__ = ["AnalysisError", "Results", "StudyInfo", "analyze", "read_ratings"]
+__all__ = [
+    "AnalysisError",
+    "MeansTask",
+    "Results",
+    "ScaleInfo",
+    "StudyInfo",
+    "Task",
+    "TaskInfo",
+    "analyze",
+    "read_ratings",
+    "register_kind",
+    "screen_listeners",
+]
 
 _MODULES = {
-    "Results": "results",
-    "StudyInfo": "study_info",
-    "analyze": "pipeline",
+    **dict.fromkeys(["MeansTask", "Task", "register_kind"], "kinds"),
+    **dict.fromkeys(["ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"),
+    **dict.fromkeys(["analyze", "screen_listeners"], "pipeline"),
+    "Results": "report.results",
     "read_ratings": "reading",
 }
 

@@ -9,15 +9,26 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVES = {
+    "figures.overview": "report.main_figure",
     "labels": "text.labels",
     "names": "text.names",
     "objective": "report.objective",
     "reading.extras": "reading.not_ratings",
     "reading.rivals": "reading.ambiguous_columns",
     "remarks": "report.notes_and_warnings",
+    "report.findings": "report.chapter kinds.shared.findings",
+    "report.sections": "report.chapter kinds.shared.sections",
+    "report.tabulate": (
+        "kinds.shared.anova_tables kinds.shared.tables kinds.mushra kinds.preference"
+    ),
+    "report.wording": "kinds.shared.wording text.tables",
+    "results": "report.results kinds.mushra kinds.preference stats.repeated_measures",
     "roles": "ratings.roles",
+    "screening": "pipeline ratings.exclusions kinds.mushra",
     "spreadsheets": "text.spreadsheets",
+    "stats.preference": "stats.shares",
     "tables": "text.tables",
+    "tasks": "kinds.mushra kinds.preference",
 }
 
 

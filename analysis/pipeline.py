@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.ratings import COMMENTS, DEFAULT_TASK, KEY, Scale, find_scale, is_export, prepare
-from analysis.ratings.roles import find_roles
+from analysis.kinds import kind_named
+from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
+from analysis.ratings.exclusions import Screening
 from analysis.report.notes_and_warnings import remarks
-from analysis.results import MushraTask, PreferenceTask, Results
+from analysis.report.results import Results
 from analysis.study_info import StudyInfo
-from analysis.tasks import TaskInput, analyze_mushra, analyze_preference
-from analysis.text.names import listing, natural_order, resolve
+from analysis.task_inputs import prepare_kinds, task_inputs
+from analysis.text.names import listing, resolve
 
 
 def analyze(
     frame: pd.DataFrame,
     *,
+    test: str | None = None,
     reference: str | None = None,
     anchors: Sequence[str] = (),
     mid_anchor: str | None = None,
@@ -35,7 +38,10 @@ def analyze(
 
     Args:
         frame: One row for each rating, with `listener`, `item`, `condition`, `score` and
-            optionally `task`, as from `read_ratings`. It is not changed.
+            optionally `task`, as from `read_ratings`. Some kinds of test have other columns in
+            place of the last two. It is not changed.
+        test: The kind of the rows that have no `test` column. By default the study or the
+            columns tell, and else it is `mushra`.
         reference: The hidden reference, where its role or name does not show it.
         anchors: Anchors beyond those that their role or name shows.
         mid_anchor: The 7 kHz anchor, which the second screening rule looks at.
@@ -57,13 +63,15 @@ def analyze(
         raise AnalysisError(f"--seed: {seed} is negative. Give a whole number from 0 up.")
     if not all(0 < difference < math.inf for difference in differences):
         raise AnalysisError("--difference: give a difference in score that is above 0.")
-    ratings = prepare(frame)
+    default = kind_named(test) if test else None
+    ratings = prepare_kinds(frame, study, default)
 
     def known(names: str | Sequence[str] | None, column: str, flag: str) -> list[str]:
         if names is None or ratings.empty:
             return []
         names = [names] if isinstance(names, str) else names
-        return [resolve(name, ratings[column].unique(), column, flag) for name in names]
+        choices = condition_names(ratings) if column == "condition" else ratings[column].unique()
+        return [resolve(name, choices, column, flag) for name in names]
 
     reference = next(iter(known(reference, "condition", "--reference")), None)
     mid_anchor = next(iter(known(mid_anchor, "condition", "--mid-anchor")), None)
@@ -76,23 +84,19 @@ def analyze(
     ratings = ratings[~ratings["item"].isin(dropped_items)]
     renamed = _renamed(ratings, names)
 
-    tasks: dict[str, MushraTask | PreferenceTask] = {}
-    for name in dict.fromkeys([*study.tasks, *natural_order(ratings["task"])]) or [DEFAULT_TASK]:
-        rows = ratings[ratings["task"] == name]
-        given = TaskInput(
-            name=name,
-            title=study.tasks.get(name) or name,
-            ratings=renamed[renamed["task"] == name],
-            roles=find_roles(rows, reference, anchors, mid_anchor).renamed(names),
+    tasks = {}
+    for kind, given in task_inputs(ratings, study, default, exported=is_export(frame)):
+        given = replace(
+            given,
+            ratings=renamed.loc[given.ratings.index],
+            roles=kind.find_roles(given.ratings, reference, anchors, mid_anchor).renamed(names),
             order=[names.get(condition, condition) for condition in order],
             keep_unfinished=keep_unfinished,
             seed=seed,
+            screen=screening,
+            differences=differences,
         )
-        if study.test == "preference" or rows["preference"].any():
-            tasks[name] = analyze_preference(given)
-        else:
-            scale = Scale() if study.test or is_export(frame) else find_scale(rows["score"])
-            tasks[name] = analyze_mushra(given, scale, screen=screening, differences=differences)
+        tasks[given.name] = kind.analyze(given)
 
     notes, warnings = remarks(list(tasks.values()), renamed, dropped_items)
     if names:
@@ -109,21 +113,45 @@ def analyze(
     )
 
 
+def screen_listeners(frame: pd.DataFrame, study: StudyInfo | None = None) -> dict[str, Screening]:
+    """Who fails post-screening so far, finished or not, in each task to which any rule applies.
+
+    It is quick, and neither computes other statistics nor loads what draws them.
+    """
+    found = screen(frame, study, only_with_rules=True)
+    return {name: screening for name, screening in found.items() if not screening.skipped}
+
+
+def screen(
+    frame: pd.DataFrame, study: StudyInfo | None = None, *, only_with_rules: bool = False
+) -> dict[str, Screening]:
+    """Each task's post-screening of everyone in the table, finished or not."""
+    study = study or StudyInfo()
+    ratings = prepare_kinds(frame, study, None, only_screening=only_with_rules)
+    return {
+        given.name: kind.screen(
+            replace(given, roles=kind.find_roles(given.ratings, None, (), None))
+        )
+        for kind, given in task_inputs(ratings, study, None, exported=is_export(frame))
+        if not given.ratings.empty
+    }
+
+
 def _renamed(ratings: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     if not names:
         return ratings
-    new = {old: names.get(old, old) for old in natural_order(ratings["condition"])}
+    new = {old: names.get(old, old) for old in condition_names(ratings)}
     for old, name in new.items():
         if not name.strip() or list(new.values()).count(name) > 1:
             raise AnalysisError(
                 f"--rename: “{old}” needs a name of its own, which “{name}” is not."
             )
-    return ratings.assign(condition=ratings["condition"].map(new))
+    return ratings.assign(**{column: ratings[column].map(new) for column in NAMED})
 
 
 def _comments(ratings: pd.DataFrame) -> pd.DataFrame:
     """Each comment once. One about a whole trial has no condition."""
     comments = ratings.melt(KEY, COMMENTS, "about", "text").dropna(subset="text")
-    comments.loc[comments["about"] == "trial_comment", "condition"] = ""
+    comments["condition"] = comments["condition"].where(comments["about"] == "comment").fillna("")
     unique = comments[[*KEY, "text"]].drop_duplicates().rename(columns={"text": "comment"})
     return unique.sort_values(["task", "item", "condition", "listener"], ignore_index=True)

@@ -4,6 +4,35 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
+@dataclass(frozen=True)
+class ScaleInfo:
+    """A scale as the listeners saw it. `name` is empty where a task has only one."""
+
+    name: str = ""
+    question: str | None = None
+    low: float = 0
+    high: float = 100
+    step: float | None = None
+    bands: Sequence[str] = ()
+    """Labels of equal parts of the scale, lowest first."""
+    points: Mapping[float, str] = field(default_factory=dict)
+    """Labels at values."""
+    categories: bool = False
+    """Whether the values of `points` were the only answers."""
+
+
+@dataclass(frozen=True)
+class TaskInfo:
+    """How one task was run."""
+
+    test: str
+    scales: Sequence[ScaleInfo] = ()
+    open_reference: bool | None = None
+    hidden_reference: bool | None = None
+    repeats: int | None = None
+    random_order: bool | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class StudyInfo:
     """Titles, and facts for the method paragraph. `None` means unknown, and is never guessed."""
@@ -12,7 +41,7 @@ class StudyInfo:
     tasks: Mapping[str, str] = field(default_factory=dict)
     """Each task's title by its name. A task without ratings still appears in the report."""
     test: str | None = None
-    """`mushra` or `preference`."""
+    """The kind of the tasks that have no `details`."""
     training: bool | None = None
     headphone_check: bool | None = None
     open_reference: bool | None = None
@@ -21,3 +50,5 @@ class StudyInfo:
     labels: Sequence[str] | None = None
     """The scale's labels, lowest first."""
     simulated: bool = False
+    details: Mapping[str, TaskInfo] = field(default_factory=dict)
+    """By the task's name."""

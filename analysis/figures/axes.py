@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
-from analysis.results import MushraTask, Task
 from analysis.stats.description import beyond_fences, hinges
+from analysis.stats.task_results import TaskResults
 from analysis.text.labels import wrap
 
 CHARACTER_WIDTH = 0.06
@@ -21,12 +21,12 @@ LINE_CHARACTERS = 30
 """Characters on each of a name's two lines."""
 
 
-def colour(task: Task, condition: str) -> str:
+def colour(task: TaskResults, condition: str) -> str:
     """Systems stand out; the reference and anchors recede."""
     return COLOURS[0] if task.roles.of(condition) == "system" else GREY
 
 
-def fill(task: Task, condition: str) -> str:
+def fill(task: TaskResults, condition: str) -> str:
     return "#c4dff0" if task.roles.of(condition) == "system" else "#e0e0e0"
 
 
@@ -52,27 +52,26 @@ def row_figure(names: Sequence[str], row_height: float = 0.28) -> tuple[Figure, 
     return figure, axes
 
 
-def value_range(task: Task) -> tuple[float, float]:
-    return (task.scale.low, task.scale.high) if isinstance(task, MushraTask) else (0, 1)
+def value_range(task: TaskResults) -> tuple[float, float]:
+    return task.axis.low, task.axis.high
 
 
-def value_axis(axes: Axes, axis: Axis, task: Task, label: str | None = None) -> None:
+def value_axis(axes: Axes, axis: Axis, task: TaskResults, label: str | None = None) -> None:
     """Make `axis` the whole scale of scores, or of shares."""
     low, high = value_range(task)
     margin = 0.03 * (high - low)
     (axes.set_xlim if axis is axes.xaxis else axes.set_ylim)(low - margin, high + margin)
-    if isinstance(task, MushraTask):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 10], integer=high - low >= 4))
-        axis.set_label_text(label or "Score")
-    else:
+    if task.axis.shares:
         axis.set_major_formatter(PercentFormatter(1))
-        axis.set_label_text("Share of choices")
+    else:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 10], integer=high - low >= 4))
+    axis.set_label_text(label or task.axis.label)
     axis.grid(True)
 
 
 def draw_boxes(
     axes: Axes,
-    task: Task,
+    task: TaskResults,
     ratings: pd.DataFrame,
     orientation: Literal["vertical", "horizontal"],
     *,

@@ -8,16 +8,16 @@ from scipy import special
 
 from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_axis
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH
-from analysis.results import MushraTask
 from analysis.stats.checks import residuals
 from analysis.stats.correlations import stimulus_means
+from analysis.stats.repeated_measures import AnovaResults
 from analysis.text.labels import measure_name, wrap
 from analysis.text.tables import decimals
 
 _MOST_QUANTILES = 400
 
 
-def residuals_figure(task: MushraTask) -> Figure:
+def residuals_figure(task: AnovaResults) -> Figure:
     errors = residuals(task.main_ratings)
     normal = special.ndtri((np.arange(len(errors)) + 0.5) / len(errors))
     shown = np.arange(len(errors))
@@ -33,7 +33,7 @@ def residuals_figure(task: MushraTask) -> Figure:
     return figure
 
 
-def measures_figure(task: MushraTask) -> Figure:
+def measures_figure(task: AnovaResults) -> Figure:
     columns = math.ceil(len(task.measures) / math.ceil(len(task.measures) / 4))
     rows = math.ceil(len(task.measures) / columns)
     figure = Figure(figsize=(COLUMN_WIDTH if columns < 3 else PAGE_WIDTH, 0.4 + 1.9 * rows))
@@ -48,7 +48,7 @@ def measures_figure(task: MushraTask) -> Figure:
             look = number if apart else 0
             (marks,) = axes.plot(points["measure"], points["score"], MARKERS[look], c=COLOURS[look])
             marks.set(markersize=3.2, markeredgewidth=0, alpha=0.8)
-        value_axis(axes, axes.yaxis, task, "Mean score")
+        value_axis(axes, axes.yaxis, task, task.axis.estimate)
         axes.set(xlabel=wrap(measure_name(name), 24), title=f"r = {decimals(2)(found.pearson)}")
         axes.locator_params(axis="x", nbins=3)
         if index % columns:

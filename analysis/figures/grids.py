@@ -17,8 +17,8 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_range
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
-from analysis.results import MushraTask, Task
 from analysis.stats.conventions import significant
+from analysis.stats.task_results import TaskResults
 from analysis.text.labels import FACTOR_NAMES
 
 _MOST_NAMED_ROWS = 45
@@ -26,7 +26,7 @@ _MOST_COLUMNS = 20
 _MOST_NUMBERED_CELLS = 450
 
 
-def heatmap_figure(task: Task, factor: str, levels: list[str]) -> Figure:
+def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     """The mean or share of each condition at each level of `factor`."""
     means = np.full((len(levels), len(task.order)), np.nan)
     rows = {level: row for row, level in enumerate(levels)}
@@ -54,7 +54,7 @@ def heatmap_figure(task: Task, factor: str, levels: list[str]) -> Figure:
         label.set(rotation=angle, ha="right", va="center", rotation_mode="anchor")
     if not named:
         axes.set_ylabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
-    scores = isinstance(task, MushraTask)
+    scores = not task.axis.shares
     if named and means.size <= _MOST_NUMBERED_CELLS:
         pattern = "{:.0%}" if not scores else "{:.0f}" if high - low > 20 else "{:.1f}"
         for row, column in np.argwhere(~np.isnan(means)):
@@ -65,13 +65,13 @@ def heatmap_figure(task: Task, factor: str, levels: list[str]) -> Figure:
     bar = figure.colorbar(
         mesh, aspect=12 * height, pad=0.02, format=None if scores else PercentFormatter(1)
     )
-    bar.set_label("Mean score" if scores else "Share of choices", size=7)
+    bar.set_label(task.axis.estimate, size=7)
     bar.ax.tick_params(labelsize=7)
     bar.ax.spines[:].set_visible(False)
     return figure
 
 
-def differences_figure(task: Task) -> Figure:
+def differences_figure(task: TaskResults) -> Figure:
     """Whether each row's condition is significantly above or below each column's."""
     order = task.rated
     signs = np.full((len(order),) * 2, np.nan)

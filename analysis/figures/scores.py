@@ -14,14 +14,15 @@ from analysis.figures.axes import (
     value_axis,
 )
 from analysis.figures.style import COLOURS, MARKERS
-from analysis.results import MushraTask, Task
+from analysis.stats.repeated_measures import AnovaResults
+from analysis.stats.task_results import TaskResults
 from analysis.text.labels import FACTOR_NAMES
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000
 
 
-def ratings_figure(task: MushraTask) -> Figure:
+def ratings_figure(task: AnovaResults) -> Figure:
     """Box plots under every single rating."""
     figure, axes = row_figure(task.order)
     value_axis(axes, axes.xaxis, task)
@@ -47,22 +48,19 @@ def ratings_figure(task: MushraTask) -> Figure:
     return figure
 
 
-def means_figure(task: MushraTask) -> Figure:
+def means_figure(task: TaskResults) -> Figure:
     figure, axes = row_figure(task.order)
-    value_axis(axes, axes.xaxis, task, "Mean score")
-    for position, (name, condition) in enumerate(task.conditions.items()):
-        if (mean := condition.mean_of_listener_means) is not None:
-            bars = error_bars([mean], [condition.ci95_low], [condition.ci95_high])
-            axes.errorbar(
-                mean, position, xerr=bars, fmt="o", color=colour(task, name), capsize=2, ms=3.5
-            )
+    value_axis(axes, axes.xaxis, task, task.axis.estimate)
+    for name, (mean, low, high) in task.estimates.items():
+        position, bars = task.order.index(name), error_bars([mean], [low], [high])
+        axes.errorbar(mean, position, xerr=bars, fmt="o", c=colour(task, name), capsize=2, ms=3.5)
     return figure
 
 
-def levels_figure(task: Task, factor: str, levels: list[str]) -> Figure:
+def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     """Means or shares with intervals, a marker for each of a few levels of `factor`."""
     figure, axes = row_figure(task.order, 0.08 + 0.085 * len(levels))
-    value_axis(axes, axes.xaxis, task, "Mean score")
+    value_axis(axes, axes.xaxis, task, task.axis.estimate)
     handles: list[Any] = []
     for index, level in enumerate(levels):
         cells = [cell for cell in task.views[factor] if cell.level == level]

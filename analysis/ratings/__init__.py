@@ -1,7 +1,7 @@
 """The ratings table as the statistics need it: checked, typed, and with repeats averaged."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.text.names import quoted, simplify
+from analysis.text.names import natural_order, quoted, simplify
 
 KEY = ["listener", "task", "item", "condition"]
 DEFAULT_TASK = "overall"
 ONE_ITEM = "all"
+NAMED = ["condition", "a", "b"]
+"""The columns that can hold a condition's name."""
 FACTORS = ["gamma", "k", "pair"]
 COMMENTS = ["comment", "trial_comment"]
 SHORT_SCALE = 10
@@ -38,7 +40,7 @@ class Scale:
     @property
     def places(self) -> int:
         """The decimal places that a mean deserves."""
-        return 1 if self.is_mushra else 2
+        return 1 if self.high - self.low >= 100 else 2
 
     def __str__(self) -> str:
         return f"{self.low:g}–{self.high:g}" if self.low >= 0 else f"{self.low:g} to {self.high:g}"
@@ -66,47 +68,62 @@ def find_scale(scores: pd.Series) -> Scale:
     return Scale(float(min(1, math.floor(scores.min()))), float(math.ceil(scores.max())))
 
 
-def prepare(frame: pd.DataFrame) -> pd.DataFrame:
-    """A copy with every column that the analysis reads, and without the rows with no score."""
+def numbers(frame: pd.DataFrame, name: str = "score") -> pd.Series:
+    """A column in which every cell must be a number, or empty."""
+    found = _numbers(frame[name])
+    refuse(found.isna() & frame[name].notna(), frame[name], "is not a number")
+    return found
+
+
+def prepare(
+    frame: pd.DataFrame,
+    columns: Sequence[str] = ("condition", "score"),
+    read_scores: Callable[[pd.DataFrame], pd.Series] = numbers,
+    rows: pd.Series | None = None,
+) -> pd.DataFrame:
+    """A copy with every column that the analysis reads, and without the rows with no score.
+
+    `columns` and `read_scores` are those of a kind of test, and `rows` picks that kind's rows.
+    """
     frame = frame.reset_index(drop=True)
     frame.attrs = {}
-    missing = [name for name in ("listener", "item", "condition", "score") if name not in frame]
+    missing = [name for name in ("listener", "item", *columns) if name not in frame]
     if missing and not frame.empty:
         raise AnalysisError(
             f"The ratings have no column {quoted(missing)}. Rename the columns, or load the file "
             "with read_ratings, which knows other names and layouts."
         )
-    if frame.columns.has_duplicates:
-        repeated = frame.columns[frame.columns.duplicated()]
-        raise AnalysisError(f"The ratings have two columns {quoted(repeated)}. Remove one.")
+    frame = frame if rows is None else frame[rows]
 
     def column(name: str) -> pd.Series:
         return frame[name] if name in frame else pd.Series(None, frame.index, dtype=object)
 
-    scores = _numbers(column("score"))
-    _refuse(scores.isna() & column("score").notna(), column("score"), "is not a number")
-    _refuse(off_scale(scores), scores, "is outside 0–100")
-    ratings = pd.DataFrame(
-        {name: _texts(column(name)) for name in [*KEY, "pair", "sha256", *COMMENTS]}
-    )
+    scores = _numbers(column("score")) if frame.empty else read_scores(frame)
+    named = [name for name in NAMED if name in columns]
+    words = [*KEY[:3], *named, "scale", "answer", "pair", "sha256", *COMMENTS]
+    ratings = pd.DataFrame({name: texts(column(name)) for name in words})
+    ratings[[name for name in NAMED if name not in named]] = None
     if ratings["task"].isna().all():
         ratings["task"] = DEFAULT_TASK
-    for name in KEY:
-        if len(rows := frame.index[ratings[name].isna() & scores.notna()]):
-            raise AnalysisError(f"Row {rows[0] + 1} of the ratings has no {name}. Fill it in.")
+    for name in [*KEY[:3], *named]:
+        if len(blank := frame.index[ratings[name].isna() & scores.notna()]):
+            raise AnalysisError(f"Row {blank[0] + 1} of the ratings has no {name}. Fill it in.")
     ratings["score"] = scores
-    role = _each(column("role"), lambda cell: simplify(str(cell)))
+    role = each(column("role"), lambda cell: simplify(str(cell)))
     ratings["role"] = role.where(role.isin(["reference", "anchor", "system"]))
-    ratings["preference"] = _each(column("test"), lambda c: simplify(str(c))) == "preference"
-    ratings["finished"] = _each(column("finished"), truth).ne(False)
-    ratings["simulated"] = _each(column("simulated"), truth).eq(True)
+    ratings["finished"] = each(column("finished"), truth).ne(False)
+    ratings["simulated"] = each(column("simulated"), truth).eq(True)
     reasons = column("excluded")
-    ratings["excluded"] = _texts(reasons) if is_export(frame) else _each(reasons, _exclusion)
+    ratings["excluded"] = texts(reasons) if is_export(frame) else each(reasons, _exclusion)
     ratings["trial"] = pd.factorize(column("trial"))[0]
     measures = [name for name in frame if str(name).startswith("measure_")]
-    for name in ["k", "gamma", *measures]:
+    for name in ["position", "k", "gamma", *measures]:
         ratings[name] = _numbers(column(name))
     return ratings[scores.notna()]
+
+
+def condition_names(ratings: pd.DataFrame) -> list[str]:
+    return natural_order(name for column in NAMED for name in ratings[column].dropna().unique())
 
 
 def average_repeats(ratings: pd.DataFrame) -> pd.DataFrame:
@@ -117,24 +134,24 @@ def average_repeats(ratings: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, axis=1).reset_index()
 
 
-def _each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
+def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
     """Convert each distinct value once; missing values stay missing."""
     codes, values = pd.factorize(column)
     converted = np.array([*(convert(value) for value in values), None], dtype=object)
     return pd.Series(converted[codes], column.index, dtype=object)
 
 
-def _texts(column: pd.Series) -> pd.Series:
+def texts(column: pd.Series) -> pd.Series:
     def text(cell: Any) -> str | None:
         whole = isinstance(cell, float) and cell.is_integer()
         return str(int(cell) if whole else cell) if str(cell).strip() else None
 
-    return _each(column, text)
+    return each(column, text)
 
 
 def _numbers(column: pd.Series) -> pd.Series:
-    numbers = pd.to_numeric(column.astype(object), errors="coerce").astype(float)
-    return numbers.where(np.isfinite(numbers))
+    found = pd.to_numeric(column.astype(object), errors="coerce").astype(float)
+    return found.where(np.isfinite(found))
 
 
 def _exclusion(cell: Any) -> str | None:
@@ -144,10 +161,10 @@ def _exclusion(cell: Any) -> str | None:
     return "" if truth(cell) else str(cell)
 
 
-def _refuse(wrong: pd.Series, scores: pd.Series, problem: str) -> None:
+def refuse(wrong: pd.Series, cells: pd.Series, problem: str, noun: str = "score") -> None:
     if wrong.any():
         row = wrong.idxmax()
         raise AnalysisError(
-            f"Row {row + 1} of the ratings: the score “{scores[row]}” {problem}. "
+            f"Row {row + 1} of the ratings: the {noun} “{cells[row]}” {problem}. "
             "Correct it, or leave it empty."
         )

@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 
 from analysis.figures.style import FORMATS
+from analysis.report.content import Content
 from analysis.report.page import build_report
 from analysis.report.serialise import serialise
-from analysis.results import Results
 
 _OWN_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(pdf|svg|png|csv|tex)")
 
 
-def write_folder(results: Results, folder: Path) -> Path:
+def write_folder(results: Content, folder: Path) -> Path:
     """Write everything. Files of an earlier report in the folder go; any others stay."""
     folder.mkdir(parents=True, exist_ok=True)
     report = build_report(results, FORMATS)

@@ -1,39 +1,25 @@
 """The method paragraph. It states what is known; what is not stands in ⟦brackets⟧."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from analysis.report.findings import controls
-from analysis.results import MushraTask, PreferenceTask, Results, Task
-from analysis.screening import BY_EXPERIMENTER, UNFINISHED
-from analysis.stats.conventions import DRAWS
+from analysis.kinds import Task
+from analysis.ratings.exclusions import BY_EXPERIMENTER, UNFINISHED
+from analysis.report.content import Content
 from analysis.stats.description import level_name
 from analysis.text.names import count, listing, quoted
 
 GAP = re.compile("⟦(.*?)⟧")
 
 
-def method_paragraph(results: Results) -> str:
+def method_paragraph(results: Content) -> str:
     tasks = [task for task in results.tasks.values() if task.listeners or task.excluded]
     if not tasks:
         return "The method paragraph is written once there are ratings."
-    mushra = [task for task in tasks if isinstance(task, MushraTask)]
-    preference = [task for task in tasks if isinstance(task, PreferenceTask)]
-    sentences = [
-        *_design(results, tasks, mushra),
-        *_procedure(results),
-        *_exclusions(tasks, mushra),
-    ]
-    if analysed := [task for task in mushra if task.listeners]:
-        sentences += _mushra_statistics(analysed)
-    if any(task.n_listeners > 1 for task in preference):
-        sentences.append(
-            "A version's share is the mean of the listeners' own shares. Its 95% interval and its "
-            "test against chance use the Clopper-Pearson method at the effective number of trials "
-            "(Korn-Graubard), which allows for repeated listeners. The choices as a whole, and "
-            "pairs of versions, were tested by permuting versions within listeners "
-            f"(up to {DRAWS:,} draws), with Hochberg's adjustment for multiple comparisons."
-        )
+    analysed = [task for task in tasks if task.listeners]
+    sentences = [*_design(results, tasks), *_procedure(results, tasks), *_exclusions(tasks)]
+    sentences += _by_kind(analysed, lambda kind, own: kind.describe_statistics(own))
     if any(task.n_listeners > 1 for task in tasks):
         sentences.append(
             "The significance level was 0.05, and tests of differences were two-sided."
@@ -41,7 +27,24 @@ def method_paragraph(results: Results) -> str:
     return " ".join(sentences)
 
 
-def _design(results: Results, tasks: Sequence[Task], mushra: Sequence[MushraTask]) -> Iterator[str]:
+def _by_kind(
+    tasks: Sequence[Task], describe: Callable[[type[Task], list[Task]], Iterable[str]]
+) -> Iterator[str]:
+    """What each kind says of its tasks. Kinds that begin alike are told as one."""
+    titles: dict[str, list[str]] = defaultdict(list)
+    texts: dict[str, list[str]] = defaultdict(list)
+    for kind in dict.fromkeys(type(task) for task in tasks):
+        own = [task for task in tasks if type(task) is kind]
+        if sentences := list(describe(kind, own)):
+            titles[sentences[0]] += [task.title for task in own]
+            texts[sentences[0]] += sentences[1:]
+    for first, where in titles.items():
+        everywhere = len(where) == len(tasks)
+        yield first if everywhere else f"For {quoted(where)}, {first[0].lower()}{first[1:]}"
+        yield from dict.fromkeys(texts[first])
+
+
+def _design(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
     everyone = {name for task in tasks for name in [*task.listeners, *task.excluded]}
     if results.simulated:
         yield f"This is a dry run with {count(len(everyone), 'simulated listener')}, not a study."
@@ -50,20 +53,7 @@ def _design(results: Results, tasks: Sequence[Task], mushra: Sequence[MushraTask
             f"Ratings were collected from {count(len(everyone), 'listener')} "
             "⟦age, hearing and listening experience⟧."
         )
-    study = results.study
-    if len(mushra) < len(tasks):
-        yield "In each preference trial, listeners chose their favourite of the versions offered."
-    scales = {task.scale for task in mushra}
-    if len(scales) > 1:
-        ranges = listing(f"{task.scale} for “{task.title}”" for task in mushra)
-        yield f"Their scores lie within {ranges} ⟦name the procedure and its scales⟧."
-    elif mushra and mushra[0].scale.is_mushra:
-        based = all(task.roles.reference for task in mushra)
-        basis = "based on MUSHRA (ITU-R BS.1534-3)" if based else "⟦name the procedure⟧"
-        labels = f", labelled {quoted(study.labels, 10)}" if study.labels else ""
-        yield f"In a test {basis}, they rated stimuli on a scale from 0 to 100{labels}."
-    elif mushra:
-        yield f"Their scores lie within {mushra[0].scale} ⟦name the procedure and its scale⟧."
+    yield from _by_kind(tasks, lambda kind, own: kind.describe_trials(own, results.study))
     if len(tasks) > 1:
         yield f"There were {len(tasks)} tasks: {quoted(task.title for task in tasks)}."
     materials = {task.title: _material(task) for task in tasks if task.listeners}
@@ -81,7 +71,9 @@ def _material(task: Task) -> str:
     anchors = [name for name in roles.anchors if name in rated]
     parts = [f"{count(len(systems), 'system')} ({quoted(systems, 20)})"] if systems else []
     if roles.reference in rated:
-        parts.append("a hidden reference" if isinstance(task, MushraTask) else "the reference")
+        parts.append(
+            f"{'the' if task.reference_noun == 'reference' else 'a'} {task.reference_noun}"
+        )
     if anchors:
         parts.append(f"{count(len(anchors), 'anchor')} ({quoted(anchors)})")
     grid = [
@@ -98,18 +90,23 @@ def _material(task: Task) -> str:
     return f"{items} and {count(len(rated), 'condition')}{uneven}: {listing(parts)}"
 
 
-def _procedure(results: Results) -> Iterator[str]:
+def _procedure(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
     study = results.study
     if results.simulated:
         return
-    if study.open_reference is not None:
-        yield f"{'An' if study.open_reference else 'No'} open reference was provided."
-    if study.test:
-        yield "The stimuli of a trial were presented blind and in random order."
-    if study.random_order:
+    offered = defaultdict(list)
+    for task in tasks:
+        if task.optional_reference and (given := (task.info or study).open_reference) is not None:
+            offered["An" if given else "No"].append(task.title)
+    for article, titles in offered.items():
+        where = f" in {quoted(titles)}" if len(titles) < len(tasks) else ""
+        yield f"{article} open reference was provided{where}."
+    if known := study.test or study.details:
+        yield from _by_kind(tasks, lambda kind, _: [kind.blinding])
+    if all((task.info or study).random_order for task in tasks):
         yield "The order of the trials was randomised for each listener."
     else:
-        yield f"⟦State how the trials{'' if study.test else ' and stimuli'} were ordered.⟧"
+        yield f"⟦State how the trials{'' if known else ' and stimuli'} were ordered.⟧"
     yield {
         True: "A training phase came first; its scores were not analysed.",
         False: "The test had no training phase.",
@@ -120,21 +117,9 @@ def _procedure(results: Results) -> Iterator[str]:
     yield "⟦Describe the equipment, the room and the playback level.⟧"
 
 
-def _exclusions(tasks: Sequence[Task], mushra: Sequence[MushraTask]) -> Iterator[str]:
-    screened = [task for task in mushra if not task.screening.skipped]
-    rules = []
-    if any(task.roles.reference for task in screened):
-        rules.append("the hidden reference below 90 on more than 15% of their items")
-    if any(task.roles.mid_anchor for task in screened):
-        rules.append(
-            "the 7 kHz anchor above 90 on more than 15% of their items (not counting against "
-            "them items on which more than 25% of listeners did so)"
-        )
-    if rules:
-        scope = " from a task" if len(tasks) > 1 else ""
-        yield f"Listeners were to be excluded{scope} if they rated {', or '.join(rules)}."
-    elif mushra:
-        yield "No post-screening was applied."
+def _exclusions(tasks: Sequence[Task]) -> Iterator[str]:
+    scope = " from a task" if len(tasks) > 1 else ""
+    yield from _by_kind(tasks, lambda kind, own: kind.describe_screening(own, scope))
     causes = {cause for task in tasks for cause in task.causes}
     if UNFINISHED in causes:
         yield "Listeners who stopped partway through a task were left out of it."
@@ -148,40 +133,3 @@ def _exclusions(tasks: Sequence[Task], mushra: Sequence[MushraTask]) -> Iterator
     else:
         left = (f"{count(task.n_listeners, 'listener')} in “{task.title}”" for task in tasks)
         yield f"This left {listing(left)}."
-
-
-def _mushra_statistics(tasks: Sequence[MushraTask]) -> Iterator[str]:
-    if any((task.ratings["repeats"] > 1).any() for task in tasks):
-        yield "Repeated ratings of a stimulus were averaged."
-    yield "Box plots show medians and Tukey's hinges; no outlier was removed."
-    if any(task.n_listeners > 1 for task in tasks):
-        yield "Confidence intervals (95%) are t intervals over the listeners' means."
-    omnibuses = [o for task in tasks for o in (task.all_conditions, task.systems_only) if o]
-    tests = {effect.test for omnibus in omnibuses for effect in omnibus.anova.values()} - {None}
-    if tests:
-        yield (
-            "Scores were analysed by a repeated-measures ANOVA of condition"
-            f"{' × item' if any(task.n_items > 1 for task in tasks) else ''}. Following "
-            "BS.1534-3, an effect was tested with the Huynh-Feldt correction where ε exceeded 0.85 "
-            "and the panel was small, and otherwise with the multivariate test; where that test "
-            "did not exist or had fewer than five error degrees of freedom, the Huynh-Feldt "
-            "correction was used instead."
-        )
-    if "greenhouse-geisser" in tests:
-        yield "With two listeners, the Greenhouse-Geisser correction was used."
-    if any(omnibus.mixed_model and omnibus.p is not None for omnibus in omnibuses):
-        yield (
-            "Where not every listener rated every stimulus, conditions were tested in a linear "
-            "mixed model (REML, Satterthwaite's degrees of freedom) with crossed random effects "
-            "of listener, item and their two-way interactions, as far as the design separates them."
-        )
-    if apart := [task for task in tasks if task.systems_only and task.main.p is not None]:
-        yield f"The analysis was run with and without {controls(apart[0])}."
-    if any(task.factorial for task in tasks):
-        yield "A second ANOVA of the systems split the items into the factors of the mixtures."
-    if any(pair.p is not None for task in tasks for pair in task.pairs):
-        yield (
-            "Pairs of conditions were compared by paired t-tests on the listeners' means, with "
-            "Hochberg's adjustment over all pairs, and by a permutation test of medians "
-            f"(up to {DRAWS:,} draws) that exchanged conditions within listeners."
-        )

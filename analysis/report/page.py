@@ -9,12 +9,12 @@ from typing import Any
 
 import jinja2
 
-from analysis.figures.overview import overview
 from analysis.figures.style import COLOURS, INK, figure_style, render, undrawable
-from analysis.report.findings import findings
+from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.report.chapter import findings, task_sections
+from analysis.report.content import Content
+from analysis.report.main_figure import main_plot
 from analysis.report.method import GAP, method_paragraph
-from analysis.report.sections import Block, Folded, Plot, task_sections
-from analysis.results import MushraTask, Results, Task
 from analysis.text.labels import file_stems, wrap
 from analysis.text.tables import Table
 
@@ -79,13 +79,13 @@ class Report:
         return {"svg": base64.b64encode(rendered["svg"]).decode(), "width": width, "height": height}
 
 
-def build_report(results: Results, formats: Sequence[str]) -> Report:
+def build_report(results: Content, formats: Sequence[str]) -> Report:
     """Draw every figure in `formats`, which must include SVG for the page."""
     tasks = list(results.tasks.values())
     report = Report(formats, results.simulated)
     stems = file_stems(results.tasks)
     with figure_style(_drawn_names(results)):
-        main = report.add(_main_plot(tasks, results.study.labels or ()))
+        main = report.add(main_plot(tasks, results.study.labels or ()))
         chapters = [
             {
                 "id": stems[task.name],
@@ -122,7 +122,7 @@ def build_report(results: Results, formats: Sequence[str]) -> Report:
     return report
 
 
-def font_notes(results: Results) -> list[str]:
+def font_notes(results: Content) -> list[str]:
     if missing := undrawable(_drawn_names(results)):
         return [
             f"No installed font has the characters “{missing[:12]}”, so the PDF and PNG figures "
@@ -132,24 +132,14 @@ def font_notes(results: Results) -> list[str]:
     return []
 
 
-def _drawn_names(results: Results) -> list[str]:
+def _drawn_names(results: Content) -> list[str]:
     names = list(results.study.labels or ())
     for task in results.tasks.values():
-        names += [task.title, *task.order, *getattr(task, "measures", ())]
+        names += [
+            task.title,
+            *task.order,
+            *task.axis.marks.values(),
+            *getattr(task, "measures", ()),
+        ]
         names += {cell.level for cells in task.views.values() for cell in cells}
     return names
-
-
-def _main_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot:
-    boxes = (
-        "Scores of each condition, pooled over listeners and items. Boxes span Tukey's hinges "
-        "around the median; whiskers reach the last rating within 1.5 interquartile ranges, and "
-        "plus signs mark scores beyond."
-    )
-    bars = (
-        "Share of the choices for each version, pooled over items. Error bars are 95% intervals "
-        "that allow for repeated listeners, and the dashed line is chance."
-    )
-    captions = dict.fromkeys(boxes if isinstance(task, MushraTask) else bars for task in tasks)
-    name = "boxplots" if boxes in captions else "shares"
-    return Plot(name, " ".join(captions), lambda: overview(tasks, bands))

@@ -1,19 +1,18 @@
 """Results as the strict JSON of `results.json`."""
 
 import math
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
-from analysis.report.findings import findings
-from analysis.results import MushraTask, PreferenceTask, Results
-from analysis.stats.anova import no_anova
+from analysis.report.chapter import findings
+from analysis.report.content import Content
 
 FORMAT = 1
 
 
-def serialise(results: Results) -> dict[str, Any]:
+def serialise(results: Content) -> dict[str, Any]:
     tasks = {
         name: {
             "title": task.title,
@@ -22,7 +21,8 @@ def serialise(results: Results) -> dict[str, Any]:
             "exclusion_reasons": task.excluded,
             "listeners": task.listeners,
             "findings": findings(task, simulated=results.simulated),
-            **(_mushra(task) if isinstance(task, MushraTask) else _preference(task)),
+            "test": task.test,
+            **task.to_dict(),
             "pairs": task.pairs,
             "views": task.views,
         }
@@ -31,39 +31,6 @@ def serialise(results: Results) -> dict[str, Any]:
     about = {"title": results.study.title, "simulated": results.simulated, "seed": results.seed}
     remarks = {"notes": results.notes, "warnings": results.warnings}
     return _plain({"format": FORMAT, **about, **remarks, "tasks": tasks})
-
-
-def _mushra(task: MushraTask) -> dict[str, Any]:
-    everything = asdict(task.all_conditions)
-    del everything["conditions"]
-    return {
-        "test": "mushra",
-        "scale": task.scale,
-        "roles": task.roles,
-        "conditions": task.conditions,
-        **everything,
-        "systems_only": task.systems_only,
-        "factorial": task.factorial,
-        "screening": task.screening,
-        "residuals": task.residuals,
-        "agreement": task.agreement,
-        "measures": task.measures,
-        "sample_sizes": task.sample_sizes,
-    }
-
-
-def _preference(task: PreferenceTask) -> dict[str, Any]:
-    """The keys that every task has are kept, with the share as the mean of the 0/1 scores."""
-    hinges = dict.fromkeys(["median", "q1", "q3"])
-    return {
-        "test": "preference",
-        "conditions": {
-            name: {"n": share.offered, "mean": share.share, **hinges, **asdict(share)}
-            for name, share in task.shares.items()
-        },
-        "p_chance": task.p_chance,
-        "anova": no_anova("preference trials have no scores"),
-    }
 
 
 def _plain(value: Any) -> Any:

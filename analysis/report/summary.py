@@ -2,19 +2,18 @@
 
 import textwrap
 
-from analysis.report.findings import findings
+from analysis.kinds import Task
+from analysis.report.chapter import findings
+from analysis.report.content import Content
 from analysis.report.page import font_notes
-from analysis.report.tabulate import conditions_table, shares_table
-from analysis.results import MushraTask, PreferenceTask, Results
 from analysis.text.labels import printable, wrap
 from analysis.text.names import listing
 
 _WIDTH = 100
 _MOST_NOTES = 12
-_COLUMNS = ["Condition", "Version", "Median", "Mean", "Share", "CI low", "CI high"]
 
 
-def summary(results: Results) -> str:
+def summary(results: Content) -> str:
     lines = ["These ratings are simulated."] if results.simulated else []
     notes = [*results.notes, *font_notes(results)]
     if len(notes) > _MOST_NOTES:
@@ -32,10 +31,10 @@ def summary(results: Results) -> str:
     return "\n".join(lines).strip("\n")
 
 
-def _table(task: MushraTask | PreferenceTask) -> list[str]:
-    table = conditions_table(task) if isinstance(task, MushraTask) else shares_table(task)
+def _table(task: Task) -> list[str]:
+    table = task.table()
     header = list(table.frame.columns)
-    shown = [header.index(name) for name in _COLUMNS if name in header]
+    shown = [0, *(header.index(name) for name in task.summary_columns if name in header)]
     rows = [[wrap(row[index], 48, 1) for index in shown] for row in [header, *table.cells()]]
     width = max(len(row[0]) for row in rows)
     return [f"  {name:<{width}}" + "".join(f"{c:>9}" for c in cells) for name, *cells in rows]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +39,8 @@ def correlation(x: ArrayLike, y: ArrayLike) -> float | None:
 
 def hochberg(p_values: Sequence[float | None]) -> list[float | None]:
     """Hochberg's step-up adjustment over the tests that exist."""
+    from statsmodels.stats.multitest import multipletests  # Screening starts faster without.
+
     defined = [p for p in p_values if p is not None]
     adjusted = iter(multipletests(defined, method="simes-hochberg")[1] if defined else [])
     return [None if p is None else float(next(adjusted)) for p in p_values]

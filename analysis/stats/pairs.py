@@ -78,8 +78,11 @@ def mean_differences(first: Floats, second: Floats) -> Floats:
     return np.nanmean(first, axis=1) - np.nanmean(second, axis=1)
 
 
-def compare_pairs(ratings: pd.DataFrame, seed: int) -> list[Pair]:
-    """Paired t-tests on listener means and permutation tests of medians, each one family."""
+def compare_pairs(ratings: pd.DataFrame, seed: int | None) -> list[Pair]:
+    """Paired t-tests on listener means and, given a seed, permutation tests of medians.
+
+    Each is adjusted as one family.
+    """
     pairs = [_compare(*scores, seed) for scores in paired_scores(ratings)]
     adjusted = hochberg([pair.p for pair in pairs])
     permuted = hochberg([pair.p_permutation for pair in pairs])
@@ -89,7 +92,7 @@ def compare_pairs(ratings: pd.DataFrame, seed: int) -> list[Pair]:
     ]
 
 
-def _compare(a: str, b: str, first: Floats, second: Floats, seed: int) -> Pair:
+def _compare(a: str, b: str, first: Floats, second: Floats, seed: int | None) -> Pair:
     n = len(first)
     if n == 0:
         return Pair(a, b, reason="no listener rated both on items that they share")
@@ -99,7 +102,8 @@ def _compare(a: str, b: str, first: Floats, second: Floats, seed: int) -> Pair:
     pair = Pair(a, b, n_listeners=n, mean_difference=mean, median_difference=medians)
     if n == 1:
         return replace(pair, reason="only one listener rated both")
-    pair = replace(pair, p_permutation=median_test(first, second, seed))
+    if seed is not None:
+        pair = replace(pair, p_permutation=median_test(first, second, seed))
     if not varies(differences):
         return replace(pair, sd_difference=0.0, reason="every listener has the same difference")
     sd = float(differences.std(ddof=1))

@@ -96,6 +96,10 @@ def decimals(places: int) -> Callable[[float], str]:
     return lambda value: f"{value:z.{places}f}".replace("-", "−")
 
 
+def percent(share: float) -> str:
+    return f"{share:z.0%}".replace("-", "−")
+
+
 def _show(cell: Any, format: Callable[[float], str] | None) -> str:
     if isinstance(cell, str):
         return cell

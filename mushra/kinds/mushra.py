@@ -105,7 +105,7 @@ class MushraKind(KindOfTest):
 
 
 def _size(task: TaskSetup) -> Remarks:
-    from analysis.screening import ONE_SLIP_ITEMS
+    from analysis.kinds.mushra import ONE_SLIP_ITEMS
 
     place, items = task.place("items"), len(task.items)
     if items < FEWEST_ITEMS:

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.stats import preference
 from analysis.stats.anova import anova
 from analysis.stats.mixed import mixed_model
 from analysis.stats.pairs import compare_pairs, friedman
 from analysis.stats.permutation import median_test
+from analysis.stats.shares import chance_test, shares
 from tests.analysis import synthetic
 
 ALIKE = dict.fromkeys("abcd", 60)
@@ -60,7 +60,7 @@ def test_preference_with_listeners_who_stick_to_a_version(offered):
         best = frame.assign(score=frame["score"] + random.random(len(frame)))
         chosen = best.groupby(["listener", "item"])["score"].rank(ascending=False) == 1
         frame = frame.assign(score=chosen.astype(float), chance=1 / 3, repeats=1)
-        overall.append(preference.chance_test(frame, seed))
-        single += [share.p for share in preference.shares(frame).values()]
+        overall.append(chance_test(frame, seed))
+        single += [share.p for share in shares(frame).values()]
     assert_near_five_percent(overall)
     assert_near_five_percent(single, conservative=True)

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis import AnalysisError, StudyInfo, analyze
+from analysis.kinds.shared.wording import p_value
+from analysis.report.chapter import task_sections
 from analysis.report.method import method_paragraph
-from analysis.report.sections import task_sections
-from analysis.report.wording import p_value
 from tests.analysis import synthetic
 from tests.analysis.synthetic import CODECS, ratings
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from analysis import AnalysisError, analyze, read_ratings
-from analysis.figures.overview import overview
+from analysis.pipeline import screen
+from analysis.report.main_figure import overview
 from analysis.report.method import method_paragraph
-from analysis.screening import screen
 from tests.analysis import synthetic
 
 LONG = synthetic.ratings(listeners=6, items=3)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from analysis import AnalysisError, analyze
-from analysis.report.tabulate import pairs_table
+from analysis.kinds.shared.anova_tables import pairs_table
 from tests.analysis import synthetic
 
 CLOSE = {"reference": 100, "lowpass-7000": 50, "aac": 60, "opus": 63}

@@ -11,9 +11,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from analysis import StudyInfo, analyze
-from analysis.figures.overview import overview
 from analysis.figures.style import COLUMN_WIDTH, figure_style
-from analysis.report.sections import Plot, task_sections
+from analysis.kinds.shared.sections import Plot
+from analysis.report.chapter import task_sections
+from analysis.report.main_figure import overview
 from tests.analysis import synthetic
 from tests.analysis.synthetic import TRICKY
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from analysis import AnalysisError, analyze
-from analysis.screening import screen
+from analysis.pipeline import screen
 from tests.analysis import synthetic
 from tests.analysis.synthetic import rate
 

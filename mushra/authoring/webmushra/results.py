@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.ratings import prepare
-from analysis.screening import set_aside
+from analysis.ratings.exclusions import set_aside
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.study import StudyError, read_study

@@ -12,7 +12,7 @@ from mushra.storage.dashboard.scores import Version, scores_table, scores_versio
 from mushra.web.context import current_experiment
 
 if TYPE_CHECKING:
-    from analysis.screening import Screening
+    from analysis.ratings.exclusions import Screening
 
 # While saves come in, a result is reused for a second for every this many trials in the study.
 # The time that screening takes grows in the same way, so its share of the processor does not.
@@ -45,7 +45,7 @@ class _Screener:
         self._verdicts = Verdicts()
 
     def verdicts(self, experiment: Experiment) -> Verdicts:
-        from analysis.screening import screen
+        from analysis.pipeline import screen
 
         with self._lock, experiment.database.snapshot() as connection:
             version = scores_version(connection)

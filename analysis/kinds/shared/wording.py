@@ -1,8 +1,8 @@
 """Statistics as papers write them."""
 
-from analysis.results import Omnibus
 from analysis.stats.anova import Effect
 from analysis.stats.conventions import ALPHA
+from analysis.stats.repeated_measures import Omnibus
 from analysis.text.labels import FACTOR_NAMES
 from analysis.text.tables import decimals
 
@@ -23,10 +23,6 @@ def p_value(p: float) -> str:
 
 def p_is(p: float) -> str:
     return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
-
-
-def percent(share: float) -> str:
-    return f"{share:z.0%}".replace("-", "−")
 
 
 def freedom(df: float) -> str:

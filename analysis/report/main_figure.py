@@ -4,31 +4,43 @@ It follows Fig. 9 of He, Gan and Tan (2015).
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from string import ascii_lowercase
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.figures.axes import (
     CHARACTER_WIDTH,
     LINE_CHARACTERS,
-    colour,
     distinct_labels,
-    draw_boxes,
-    error_bars,
-    fill,
     value_axis,
     value_range,
 )
-from analysis.figures.style import COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
-from analysis.results import MushraTask, PreferenceTask, Task
+from analysis.figures.style import COLUMN_WIDTH, GREY, PAGE_WIDTH
+from analysis.kinds import KINDS, Task
+from analysis.kinds.shared.sections import Plot
+from analysis.stats.task_results import scale_marks
+from analysis.study_info import ScaleInfo
 from analysis.text.labels import wrap
 
 
+def main_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot:
+    panels = defaultdict(list)
+    for letter, task in zip(cycle(ascii_lowercase), tasks):
+        panels[task.caption].append(letter)
+    caption = " ".join(
+        f"({', '.join(letters)}) {text}" if len(panels) > 1 else text
+        for text, letters in panels.items()
+    )
+    name = min(tasks, key=lambda task: list(KINDS).index(task.test)).figure_name
+    return Plot(name, caption, lambda: overview(tasks, bands))
+
+
 def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
-    """`bands` are the labels of the scale, lowest first, for the right-hand edge."""
+    """`bands` are the labels of a 0–100 scale that has none of its own, lowest first."""
     most = max(1, *(len(task.order) for task in tasks))
     columns = max(1, min(len(tasks), 2 if len(tasks) == 4 else 3, 27 // most))
     rows = math.ceil(len(tasks) / columns)
@@ -48,7 +60,7 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
     for index, (task, names) in enumerate(zip(tasks, labels, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1)
         value_axis(axes, axes.yaxis, task)
-        if index % columns and value_range(task) == value_range(tasks[index - 1]):
+        if index % columns and _same_scale(task, tasks[index - 1]):
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
         axes.set_xlim(-0.6, max(1, len(names)) - 0.4)
@@ -61,12 +73,12 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
             axes.tick_params(axis="x", pad=4)
         title = wrap(task.title, int(width / columns / CHARACTER_WIDTH) - 8)
         title = f"({ascii_lowercase[index % 26]}) {title}" if len(tasks) > 1 else ""
-        if isinstance(task, MushraTask) and task.only_screened_out:
-            title = f"{title}\nAll listeners excluded; shown unscreened".strip()
-        axes.set_title(title)
+        axes.set_title(f"{title}\n{task.panel_note}".strip())
         _draw_panel(axes, task)
-        if bands and isinstance(task, MushraTask) and (index + 1) % columns == 0:
-            _label_bands(axes, bands)
+        neighbour = tasks[index + 1 : index + 2] if (index + 1) % columns else []
+        if not any(task.axis == other.axis for other in neighbour):
+            usual = scale_marks(ScaleInfo(bands=bands)) if value_range(task) == (0, 100) else {}
+            _label_scale(axes, task.axis.marks or usual)
     return figure
 
 
@@ -83,44 +95,21 @@ def _angle(names: Sequence[str], slot: float) -> int:
     return 45 if longest <= LINE_CHARACTERS else 90
 
 
-def _label_bands(axes: Axes, bands: Sequence[str]) -> None:
-    edge = axes.secondary_yaxis("right")
-    centres = [100 * (index + 0.5) / len(bands) for index in range(len(bands))]
-    edge.set_yticks(centres, [wrap(band, 14) for band in bands], fontsize=7, color=GREY)
-    edge.tick_params(length=0)
-    edge.spines[:].set_visible(False)
+def _same_scale(task: Task, other: Task) -> bool:
+    return value_range(task) == value_range(other) and task.axis.label == other.axis.label
+
+
+def _label_scale(axes: Axes, marks: Mapping[float, str]) -> None:
+    if marks:
+        edge = axes.secondary_yaxis("right")
+        edge.set_yticks(list(marks), [wrap(m, 14) for m in marks.values()], fontsize=7, color=GREY)
+        edge.tick_params(length=0)
+        edge.spines[:].set_visible(False)
 
 
 def _draw_panel(axes: Axes, task: Task) -> None:
-    ratings: pd.DataFrame = task.ratings
-    if isinstance(task, MushraTask) and task.only_screened_out:
-        ratings = task.screened_out
-    if ratings.empty:
+    if task.listeners or task.panel_note:
+        task.draw_panel(axes)
+    else:
         message = "All listeners excluded" if task.excluded else "No ratings yet"
         axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color=GREY)
-    elif isinstance(task, PreferenceTask):
-        _draw_shares(axes, task)
-    else:
-        draw_boxes(axes, task, ratings, "vertical", fliers=True)
-
-
-def _draw_shares(axes: Axes, task: PreferenceTask) -> None:
-    positions = [task.order.index(name) for name in task.shares]
-    shares = [share.share for share in task.shares.values()]
-    lows, highs, chances = zip(
-        *((s.ci95_low, s.ci95_high, s.chance) for s in task.shares.values()), strict=True
-    )
-    axes.bar(
-        positions,
-        shares,
-        width=0.6,
-        color=[fill(task, name) for name in task.shares],
-        edgecolor=[colour(task, name) for name in task.shares],
-        linewidth=0.8,
-    )
-    bars = error_bars(shares, lows, highs)
-    axes.errorbar(positions, shares, bars, fmt="none", ecolor=INK, elinewidth=0.8, capsize=2)
-    edges = [position + side for position in positions for side in (-0.5, 0.5)]
-    levels = [chance for chance in chances for _ in range(2)]
-    axes.plot(edges, levels, color=GREY, linewidth=0.8, linestyle="--")
-    axes.set_ylim(bottom=0)

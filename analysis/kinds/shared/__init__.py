@@ -1,0 +1,1 @@
+"""The mechanisms from which the kinds of test are built."""

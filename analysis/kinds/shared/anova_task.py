@@ -1,0 +1,204 @@
+"""Scores that are analysed by repeated-measures ANOVA and paired tests, as BS.1534-3 asks."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+from analysis.kinds.shared import anova_sections, anova_tables, sections
+from analysis.kinds.shared.findings import against_reference, controls, pairs_among, ranking
+from analysis.kinds.shared.sections import Block, Sections
+from analysis.kinds.shared.task import Task, TaskInput, view_factors
+from analysis.kinds.shared.wording import effect_statistics, omnibus_statistics, term_name
+from analysis.ratings import Scale, average_repeats
+from analysis.ratings.exclusions import Screening
+from analysis.stats.checks import agreement, check_residuals
+from analysis.stats.conventions import DRAWS, significant
+from analysis.stats.correlations import correlate_measures
+from analysis.stats.description import by_level, describe, find_outliers
+from analysis.stats.pairs import compare_pairs
+from analysis.stats.power import sample_sizes
+from analysis.stats.repeated_measures import AnovaResults, factorial, omnibus
+from analysis.text.names import listing
+from analysis.text.tables import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnovaTask(Task, AnovaResults):
+    screens = True
+
+    @classmethod
+    def fields(cls, given: TaskInput, scale: Scale) -> dict[str, Any]:
+        """Screen the listeners, and analyse the others."""
+        screening = cls.screen(given) if given.screen else Screening(skipped="it was switched off")
+        eligible = average_repeats(given.eligible)
+        failed = eligible["listener"].isin(screening.excluded)
+        ratings = eligible[~failed].reset_index(drop=True)
+        ratings["outlier"] = find_outliers(ratings)
+
+        systems = ratings[ratings["condition"].isin(given.roles.systems)]
+        apart = 2 <= systems["condition"].nunique() < ratings["condition"].nunique()
+        main = systems if apart else ratings
+        compared = set(main["condition"])
+        pairs = compare_pairs(ratings, given.seed)
+        span, roles = scale.high - scale.low, given.roles
+        return {
+            **given.common(ratings, screening.excluded),
+            "scale": scale,
+            "screening": screening,
+            "screened_out": eligible[failed],
+            "conditions": {
+                name: describe(ratings[ratings["condition"] == name], roles.of(name), given.seed)
+                for name in given.conditions
+            },
+            "views": {factor: by_level(ratings, factor) for factor in view_factors(ratings)},
+            "all_conditions": omnibus(ratings),
+            "systems_only": omnibus(systems) if apart else None,
+            "factorial": factorial(systems),
+            "pairs": pairs,
+            "residuals": check_residuals(main),
+            "agreement": agreement(main),
+            "measures": correlate_measures(systems),
+            "sample_sizes": sample_sizes(
+                [pair for pair in pairs if {pair.a, pair.b} <= compared],
+                given.differences or [span * part for part in (0.02, 0.05, 0.1, 0.2)],
+                comparisons=sum(pair.p is not None for pair in pairs),
+            ),
+        }
+
+    def findings(self) -> Iterator[str]:
+        conditions = self.main.conditions
+        kind = "systems" if set(conditions) <= set(self.roles.systems) else "conditions"
+        if len(conditions) == 1:
+            yield from ranking(self, conditions, kind)
+            return
+        if self.n_listeners > 1:
+            yield from _omnibus(self, kind)
+        # A lone system is compared with the reference and anchors, not ranked among them.
+        ranked = [name for name in conditions if name in self.roles.systems] or conditions
+        yield from ranking(self, ranked, kind)
+        if self.n_listeners > 1:
+            yield from against_reference(self)
+            yield from _interactions(self, kind)
+
+    def table(self) -> Table:
+        return anova_tables.conditions_table(self)
+
+    @abstractmethod
+    def screening_section(self) -> Iterator[Block]: ...
+
+    def sections(self) -> Sections:
+        pairs = anova_tables.pairs_table(self)
+        return {
+            "Scores": anova_sections.scores(self),
+            **sections.views(self),
+            "Which conditions differ": sections.differences(self, "paired t-tests", pairs),
+            "Screening": self.screening_section(),
+            "Analysis of variance": anova_sections.variance(self),
+            "Assumptions and agreement": anova_sections.checks(self),
+            "Objective measures": anova_sections.measures(self),
+            "Listeners needed": anova_sections.planning(self),
+        }
+
+    def empty_sections(self) -> Sections:
+        unscreened = [anova_tables.unscreened_table(self)] if self.only_screened_out else []
+        screening = self.screening_section() if self.excluded else []
+        return {"Unscreened scores": unscreened, "Screening": screening}
+
+    @property
+    def panel_note(self) -> str:
+        return "All listeners excluded; shown unscreened" if self.only_screened_out else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        everything = asdict(self.all_conditions)
+        del everything["conditions"]
+        return {
+            "scale": self.scale,
+            "roles": self.roles,
+            "conditions": self.conditions,
+            **everything,
+            "systems_only": self.systems_only,
+            "factorial": self.factorial,
+            "screening": self.screening,
+            "residuals": self.residuals,
+            "agreement": self.agreement,
+            "measures": self.measures,
+            "sample_sizes": self.sample_sizes,
+        }
+
+    @classmethod
+    def describe_statistics(cls, tasks: Sequence[Self]) -> Iterator[str]:
+        if any((task.ratings["repeats"] > 1).any() for task in tasks):
+            yield "Repeated ratings of a stimulus were averaged."
+        yield "Box plots show medians and Tukey's hinges; no outlier was removed."
+        if any(task.n_listeners > 1 for task in tasks):
+            yield "Confidence intervals (95%) are t intervals over the listeners' means."
+        omnibuses = [o for task in tasks for o in (task.all_conditions, task.systems_only) if o]
+        tests = {effect.test for o in omnibuses for effect in o.anova.values()} - {None}
+        if tests:
+            yield (
+                "Scores were analysed by a repeated-measures ANOVA of "
+                f"condition{' × item' if any(task.n_items > 1 for task in tasks) else ''}. "
+                "Following BS.1534-3, an effect was tested with the Huynh-Feldt correction where ε "
+                "exceeded 0.85 and the panel was small, and otherwise with the multivariate test; "
+                "where that test did not exist or had fewer than five error degrees of freedom, "
+                "the Huynh-Feldt correction was used instead."
+            )
+        if "greenhouse-geisser" in tests:
+            yield "With two listeners, the Greenhouse-Geisser correction was used."
+        if any(o.mixed_model and o.p is not None for o in omnibuses):
+            yield (
+                "Where not every listener rated every stimulus, conditions were tested in a linear "
+                "mixed model (REML, Satterthwaite's degrees of freedom) with crossed random "
+                "effects of listener, item and their two-way interactions, as far as the design "
+                "separates them."
+            )
+        if apart := [task for task in tasks if task.systems_only and task.main.p is not None]:
+            yield f"The analysis was run with and without {controls(apart[0])}."
+        if any(task.factorial for task in tasks):
+            yield "A second ANOVA of the systems split the items into the factors of the mixtures."
+        if any(pair.p is not None for task in tasks for pair in task.pairs):
+            yield (
+                "Pairs of conditions were compared by paired t-tests on the listeners' means, with "
+                "Hochberg's adjustment over all pairs, and by a permutation test of medians "
+                f"(up to {DRAWS:,} draws) that exchanged conditions within listeners."
+            )
+
+
+def _omnibus(task: AnovaResults, kind: str) -> Iterator[str]:
+    subject, p = f"the {len(task.main.conditions)} {kind}", task.main.p
+    statistics = omnibus_statistics(task.main)
+    if p is None:
+        yield f"There is no overall test of {subject}: {statistics}."
+    elif significant(p):
+        yield f"The scores of {subject} differ significantly ({statistics})."
+    else:
+        yield (
+            f"No significant difference was found among {subject} ({statistics}). That does not "
+            f"show that they are equal{_room(task)}."
+        )
+    if task.systems_only and significant(task.all_conditions.p) and not significant(p):
+        yield (
+            f"With {controls(task)} included, the conditions differ significantly "
+            f"({omnibus_statistics(task.all_conditions)}); that is no evidence that the systems do."
+        )
+
+
+def _room(task: AnovaResults) -> str:
+    pairs = pairs_among(task, task.main.conditions)
+    ends = [abs(end) for p in pairs for end in (p.ci95_low, p.ci95_high) if end is not None]
+    if len(ends) < 2 * len(pairs) or max(ends) > task.scale.high - task.scale.low:
+        return ""
+    return f": the 95% intervals allow differences of up to {task.axis.show(max(ends))} points"
+
+
+def _interactions(task: AnovaResults, kind: str) -> Iterator[str]:
+    interaction = task.main.anova["condition:item"]
+    if significant(interaction.p_applied):
+        yield (
+            f"The differences between the {kind} depend on the item "
+            f"({effect_statistics(interaction)})."
+        )
+    effects = (task.factorial or {}).items()
+    if found := [term_name(t) for t, e in effects if significant(e.p_applied)]:
+        yield f"Significant in the factorial ANOVA: {listing(found, 15)}."

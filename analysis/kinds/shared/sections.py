@@ -1,0 +1,89 @@
+"""The blocks from which a report's sections are made, and the sections that most kinds have."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from analysis import figures
+from analysis.kinds.shared import tables
+from analysis.ratings.exclusions import UNFINISHED
+from analysis.stats.task_results import TaskResults
+from analysis.text.labels import FACTOR_NAMES
+from analysis.text.names import listing, natural_order
+from analysis.text.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_MARKED_LEVELS = 4
+_MOST_OPEN_PAIRS = 36
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    caption: str
+    draw: Callable[[], "Figure"]
+
+
+@dataclass(frozen=True)
+class Folded:
+    """A long table, which the page shows on request."""
+
+    label: str
+    table: Table
+
+
+Block = str | Plot | Table | Folded
+Sections = dict[str, Iterable[Block]]
+"""The blocks under each heading. A heading without any is not shown."""
+
+
+def views(task: TaskResults) -> Sections:
+    """The estimates by item, and by γ, k and source pair where those vary."""
+    return {f"By {listing(FACTOR_NAMES[factor] for factor in task.views)}": _views(task)}
+
+
+def _views(task: TaskResults) -> Iterator[Block]:
+    value = task.axis.plural
+    factors = [factor for factor in task.views if factor != "item" or task.n_items > 1]
+    for factor in factors:
+        names = {cell.level for cell in task.views[factor]}
+        levels = sorted(names, key=float) if factor in ("gamma", "k") else natural_order(names)
+        caption, draw = f"{value} by {FACTOR_NAMES[factor]}", figures.grids.heatmap_figure
+        if factor != "item" and len(levels) <= _MOST_MARKED_LEVELS:
+            caption += ", with 95% intervals over listeners" * (task.n_listeners > 1)
+            draw = figures.scores.levels_figure
+        yield Plot(f"by-{factor}", f"{caption}.", partial(draw, task, factor, levels))
+    for factor in factors:
+        yield Folded(f"{value} by {FACTOR_NAMES[factor]}", tables.levels_table(task, factor))
+
+
+def differences(task: TaskResults, test: str, table: Table) -> Iterator[Block]:
+    if task.n_listeners < 2 or not task.pairs:
+        return
+    yield Plot(
+        "differences",
+        f"Significant differences in {test} with Hochberg's adjustment, at 0.05. The columns are "
+        "lettered as the rows. “Not significant” does not mean equal.",
+        partial(figures.grids.differences_figure, task),
+    )
+    untested = defaultdict(list)
+    for pair in task.pairs:
+        if pair.reason:
+            untested[pair.reason].append(f"“{pair.a}” against “{pair.b}”")
+    for reason, pairs in untested.items():
+        yield f"There is no test for {listing(pairs, 4)}: {reason}."
+    yield table if len(task.pairs) <= _MOST_OPEN_PAIRS else Folded("Every pair", table)
+
+
+def left_out(task: TaskResults) -> Iterator[Block]:
+    if task.unfinished or UNFINISHED in task.causes:
+        yield (
+            "A listener who stopped early is left out of a task where they gave fewer ratings than "
+            "every listener who finished. If nobody has finished, all are kept, as they are with "
+            "--keep-unfinished."
+        )
+    yield tables.exclusions_table(task) if task.excluded else "Nobody is left out."

@@ -1,0 +1,207 @@
+"""What a kind of test is: a subclass of `Task`, whose instances are one task's results."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import pandas as pd
+
+from analysis import figures
+from analysis.kinds.shared.sections import Sections, left_out
+from analysis.ratings import FACTORS, numbers
+from analysis.ratings.exclusions import FAILED, Screening, set_aside
+from analysis.ratings.roles import Roles, find_roles
+from analysis.stats.task_results import TaskResults
+from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
+from analysis.text.names import count, listing, natural_order, quoted
+from analysis.text.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaskInput:
+    """One task's prepared ratings on one scale, and the choices made for it."""
+
+    name: str
+    title: str
+    ratings: pd.DataFrame
+    roles: Roles
+    order: Sequence[str]
+    keep_unfinished: bool
+    seed: int
+    screen: bool = True
+    differences: Sequence[float] = ()
+    info: TaskInfo | None = None
+    from_study: bool = False
+    """Whether a study made the ratings, so that their scale needs no guessing."""
+    all_scales: pd.DataFrame | None = None
+    """The task's ratings on every scale, by which a listener has finished or not."""
+    count_repeats: bool = False
+
+    @cached_property
+    def aside(self) -> dict[str, str]:
+        """Who is left out whatever their scores, and why."""
+        return set_aside(
+            self.ratings if self.all_scales is None else self.all_scales,
+            keep_unfinished=self.keep_unfinished,
+            count_repeats=self.count_repeats,
+        )
+
+    @cached_property
+    def eligible(self) -> pd.DataFrame:
+        """The ratings of everyone else."""
+        return self.ratings[~self.ratings["listener"].isin(self.aside)]
+
+    @property
+    def scale_info(self) -> ScaleInfo | None:
+        return self.info.scales[0] if self.info and self.info.scales else None
+
+    @property
+    def conditions(self) -> list[str]:
+        """As figures and tables list them."""
+        known = self.roles.conditions
+        return list(dict.fromkeys([*(name for name in self.order if name in known), *known]))
+
+    def common(self, ratings: pd.DataFrame, failed: Mapping[str, str] = {}) -> dict[str, Any]:
+        """The fields that every task has, given the analysed ratings and who failed screening."""
+        listeners = natural_order(ratings["listener"].unique())
+        finished = set(self.ratings.loc[self.ratings["finished"], "listener"].unique())
+        excluded = {name: f"{FAILED}: {how}" for name, how in failed.items()} | self.aside
+        return {
+            "name": self.name,
+            "title": self.title,
+            "roles": self.roles,
+            "info": self.info,
+            "order": self.conditions,
+            "listeners": listeners,
+            "excluded": {name: excluded[name] for name in natural_order(excluded)},
+            "unfinished": [name for name in listeners if name not in finished],
+            "ratings": ratings,
+        }
+
+
+def view_factors(ratings: pd.DataFrame) -> list[str]:
+    """The columns by which the results are also shown."""
+    return ["item", *(factor for factor in FACTORS if ratings[factor].nunique() > 1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task(TaskResults):
+    """The class reads and analyses a kind's ratings; an instance words and draws the results."""
+
+    test: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    columns: ClassVar[tuple[str, ...]] = ("condition", "score")
+    """The kind's long table, after `listener, item`."""
+    screens: ClassVar[bool] = False
+    """Whether `screen` has rules."""
+    count_repeats: ClassVar[bool] = True
+    """Whether a listener who skipped only repeats has not finished."""
+
+    procedure: ClassVar[str] = "⟦Describe a trial.⟧"
+    blinding: ClassVar[str] = "The stimuli of a trial were presented blind and in random order."
+    optional_reference: ClassVar[bool] = False
+    """Whether the method must say if there was an open reference."""
+    alone: ClassVar[str] = "Intervals and tests are missing: they need at least two listeners."
+    figure_name: ClassVar[str] = "estimates"
+    """The main figure's file, if no earlier kind in the report names it."""
+    summary_columns: ClassVar[tuple[str, ...]] = ("Median", "Mean", "Share", "CI low", "CI high")
+
+    @classmethod
+    def read_scores(cls, frame: pd.DataFrame) -> pd.Series:
+        """One number for each row of the user's table; NaN where it holds no answer."""
+        return numbers(frame)
+
+    @classmethod
+    def find_roles(
+        cls, ratings: pd.DataFrame, reference: str | None, anchors: Sequence[str], mid: str | None
+    ) -> Roles:
+        return find_roles(ratings, reference, anchors, mid)
+
+    @classmethod
+    def screen(cls, given: TaskInput) -> Screening:
+        return Screening(skipped=f"the rules do not apply to {cls.test} trials")
+
+    @classmethod
+    @abstractmethod
+    def analyze(cls, given: TaskInput) -> Self:
+        """There may be no ratings at all."""
+
+    @abstractmethod
+    def findings(self) -> Iterator[str]:
+        """Plain sentences. Like `table` and `sections`, asked for only if anybody is analysed."""
+
+    @abstractmethod
+    def table(self) -> Table:
+        """A row for each condition. The terminal shows its `summary_columns`."""
+
+    @abstractmethod
+    def sections(self) -> Sections: ...
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """`conditions`, and whatever else the kind adds to `results.json`."""
+
+    def empty_sections(self) -> Sections:
+        """What to show where nobody is analysed."""
+        return {"Screening": left_out(self)} if self.excluded else {}
+
+    @property
+    def caption(self) -> str:
+        """Of the task's panel in the main figure."""
+        return f"{self.axis.plural}, with 95% intervals over listeners."
+
+    @property
+    def panel_note(self) -> str:
+        """A line above the panel."""
+        return ""
+
+    def draw_panel(self, axes: "Axes") -> None:
+        """Asked for only if anybody is analysed or there is a `panel_note`."""
+        figures.panels.draw_points(axes, self)
+
+    def notes(self) -> Iterator[str]:
+        """How the ratings were understood."""
+        roles = self.roles
+        if roles.reference:
+            yield f"The {self.reference_noun} is “{roles.reference}”."
+        if roles.anchors:
+            mid = f"the 7 kHz anchor is “{roles.mid_anchor}”" if roles.mid_anchor else ""
+            yield (
+                f"Anchors: {quoted(roles.anchors)}; {mid or 'none is taken for the 7 kHz anchor'}."
+            )
+        if repeated := int((self.ratings["repeats"] > 1).sum()):
+            yield (
+                f"In {count(repeated, 'case')} a listener met the same condition on the same item "
+                "more than once; those ratings are averaged."
+            )
+        if self.unfinished:
+            yield f"Analysed although they have not finished the study: {listing(self.unfinished)}."
+
+    def warnings(self) -> Iterator[str]:
+        """What the author should check."""
+        yield from ()
+
+    @classmethod
+    def table_warnings(cls, ratings: pd.DataFrame) -> Iterator[str]:
+        """The same, for the rows of all this kind's tasks together."""
+        yield from ()
+
+    @classmethod
+    def describe_trials(cls, tasks: Sequence[Self], study: StudyInfo) -> Iterator[str]:
+        """For the method paragraph, like the next two. ⟦Brackets⟧ mark what is not known."""
+        yield cls.procedure
+
+    @classmethod
+    def describe_screening(cls, tasks: Sequence[Self], scope: str) -> Iterator[str]:
+        """`scope` is " from a task" if the report has several."""
+        yield from ()
+
+    @classmethod
+    def describe_statistics(cls, tasks: Sequence[Self]) -> Iterator[str]:
+        """Each of `tasks` has a listener. Name only the tests that were run."""
+        yield from ()

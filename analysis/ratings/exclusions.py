@@ -1,0 +1,48 @@
+"""Who is left out of a task: by the experimenter, for not finishing, or by post-screening."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from analysis.text.names import count
+
+# Every reason for leaving a listener out starts with its cause.
+BY_EXPERIMENTER = "excluded by the experimenter"
+UNFINISHED = "did not finish"
+FAILED = "failed post-screening"
+
+
+@dataclass(frozen=True)
+class Screening:
+    excluded: dict[str, str] = field(default_factory=dict)
+    """Each listener who breaks a rule, and how."""
+    checks: dict[str, Any] = field(default_factory=dict)
+    """The figures by which each listener was judged."""
+    exempt_items: list[str] = field(default_factory=list)
+    """Items that count against nobody."""
+    skipped: str | None = None
+    """Why no rule was applied."""
+
+
+def set_aside(
+    ratings: pd.DataFrame, *, keep_unfinished: bool, count_repeats: bool = False
+) -> dict[str, str]:
+    """Who is left out of one task whatever their scores, and why.
+
+    Stopping early leaves a listener out only if they gave fewer ratings than all who finished.
+    """
+    marked = ratings.groupby("listener")["excluded"].first().dropna()
+    reasons = {
+        listener: f"{BY_EXPERIMENTER}: {reason}" if reason else BY_EXPERIMENTER
+        for listener, reason in marked.items()
+    }
+    others = ratings[~ratings["listener"].isin(marked.index)]
+    finished = others.groupby("listener")["finished"].any()
+    if finished.any() and not keep_unfinished:
+        repeats = others.duplicated(["listener", "item", "condition", "scale"])
+        rated = others[~repeats | count_repeats].groupby("listener").size()
+        least = rated[finished].min()
+        for listener, done in rated[rated < least].items():
+            reasons[listener] = f"{UNFINISHED}: gave {done} of {count(least, 'rating')}"
+    return reasons

@@ -1,0 +1,21 @@
+"""Everything that a report is made from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from analysis.kinds import Task
+from analysis.study_info import StudyInfo
+
+
+@dataclass(frozen=True, kw_only=True)
+class Content:
+    tasks: dict[str, Task]
+    study: StudyInfo
+    simulated: bool
+    seed: int
+    notes: list[str]
+    """How the input was understood."""
+    warnings: list[str]
+    """What the author should check before trusting the figures."""
+    comments: pd.DataFrame = field(repr=False, compare=False)

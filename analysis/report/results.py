@@ -1,0 +1,41 @@
+"""What `analyze` returns. The methods import what they need, as drawing is slow to load."""
+
+from pathlib import Path
+from typing import Any
+
+from analysis.report.content import Content
+
+
+class Results(Content):
+    """Every task's statistics. In a notebook it displays as the report."""
+
+    def summary(self) -> str:
+        """A few lines of plain text for a terminal."""
+        from analysis.report.summary import summary
+
+        return summary(self)
+
+    def html(self) -> str:
+        """The report as one page, with no script and no request to anywhere."""
+        from analysis.report.page import build_report
+
+        return build_report(self, ["svg"]).html
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `results.json`."""
+        from analysis.report.serialise import serialise
+
+        return serialise(self)
+
+    def write(self, folder: Path | str) -> Path:
+        """Write `report.html`, whose path is returned, `results.json`, figures and tables."""
+        from analysis.report.folder import write_folder
+
+        return write_folder(self, Path(folder))
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        # A frame keeps the report's styles out of the notebook.
+        frame = 'title="Report" sandbox style="width: 100%; height: 80vh; border: 0"'
+        return f'<iframe {frame} srcdoc="{escape(self.html())}"></iframe>'
