@@ -14,6 +14,7 @@ from werkzeug.serving import make_server
 
 from mushra.project import Project
 from mushra.web import create_app
+from tests.browser.rendering import blank_page, render_on
 from tests.studies import write_study
 
 FLAGS = [
@@ -105,6 +106,21 @@ def new_page(browser, console):
 @pytest.fixture
 def page(new_page):
     return new_page()
+
+
+@pytest.fixture(scope="module")
+def render(browser):
+    """Runs the player offline, and returns a `Rendering`."""
+
+    def run(*arguments, **options):
+        rendering = render_on(page, files, *arguments, **options)
+        assert console.unexpected() == []
+        return rendering
+
+    console, files = Console(), {}
+    with blank_page(browser, files) as page:
+        console.watch(page.context)
+        yield run
 
 
 @dataclass

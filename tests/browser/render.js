@@ -2,11 +2,15 @@
 
 import { Player } from "/static/listener/audio/player.js";
 import { decodeWav } from "/static/listener/audio/wav.js";
+import { Playback } from "/static/listener/trial/playback.js";
 
 // The player allows for the time that its own script takes, which would vary from run to run.
 performance.now = () => 0;
 
-/** `actions` are [seconds, method, ...arguments], each made when the audio clock gets there. */
+/**
+ * `actions` are [seconds, method, ...arguments], each made when the audio clock gets there. The
+ * method is the player's, "press" for a play button, or "wait" to let an ended clip be noticed.
+ */
 export async function render({ names, seconds, options, actions }) {
   const clips = new Map();
   for (const name of names) {
@@ -17,11 +21,16 @@ export async function render({ names, seconds, options, actions }) {
   const player = new Player(clips, { ...options, output: () => context });
   const changes = [];
   player.observe((change) => changes.push(change));
+  const playback = new Playback(options.limit ?? null, options.plays);
+  playback.follow(player);
+  const others = { press: (...turn) => playback.start(turn), wait() {} };
 
   const quantumOf = ([time]) => Math.floor((time * rate) / 128);
   for (const [quantum, due] of Map.groupBy(actions, quantumOf)) {
     context.suspend((quantum * 128) / rate).then(() => {
-      for (const [, method, ...values] of due) player[method](...values);
+      for (const [, method, ...values] of due) {
+        (method in others ? others : player)[method](...values);
+      }
       context.resume();
     });
   }
@@ -30,6 +39,9 @@ export async function render({ names, seconds, options, actions }) {
   return {
     channels: [0, 1].map((channel) => base64(output.getChannelData(channel))),
     heard: Object.fromEntries(names.map((name) => [name, player.heard(name)])),
+    unheardFrom: Object.fromEntries(names.map((name) => [name, player.unheardFrom(name)])),
+    memory: { ...player.memory, plays: playback.plays },
+    duration: player.duration,
     playing: player.playing,
     region: player.region,
     changes,
