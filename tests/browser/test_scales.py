@@ -13,7 +13,7 @@ WALK = """async ({ description, keys }) => {
     const scale = new Scale(description);
     let score = null;
     return keys.map((key) => {
-        score = scale.afterKey({ key }, score) ?? score;
+        score = scale.afterKey({ key, timeStamp: 0 }, score) ?? score;
         return score === null ? null : [JSON.stringify(score), scale.text(score)];
     });
 }"""
@@ -55,12 +55,14 @@ def test_every_value_is_an_exact_decimal(walk, low, step, places, steps):
         (categories(*range(-3, 4)), "- Shift 2", -2),
         (categories(*range(-3, 4)), "- 2 1", 1),
         (categories(*range(-3, 4)), "- 0", 0),
-        (categories(*range(1, 11)), "0", 10),
-        (categories(*range(11)), "0", 0),
-        (categories(10, 20, 50), "3", 50),
-        (categories(0.5, 1, 4), "1 ArrowUp ArrowUp", 4),
-        (slider(1, 5, 0.1), "5 ArrowDown PageDown", 3.9),
-        (slider(0.5, 4.5, 1), "End 2", 4.5),
+        (categories(*range(11)), "1 0", 10),
+        (categories(*range(11)), "1 ArrowUp 0", 0),
+        (categories(0, 1, 2), "1 0", 0),
+        (slider(-10, 10, 1), "- 1 0", -10),
+        (slider(-10, 10, 2), "4 3", 4),
+        (categories(10, 20, 50), "End 1", 50),
+        (categories(0.5, 1, 4), "Home ArrowUp ArrowUp", 4),
+        (slider(1, 5, 0.1), "End ArrowDown PageDown 4 . 5", 3.9),
         (slider(0, 100, 1), "7 PageUp", 60),
         (slider(0, 1000, 1), "Home PageUp", 100),
     ],

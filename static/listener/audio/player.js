@@ -1,5 +1,5 @@
 // Plays one of several clips of equal rate, switching as ITU-R BS.1534-3 asks: a fade out, then a
-// fade in at the same place, or at the beginning where lengths differ. It knows nothing of the page.
+// fade in at the same place, or at the start where lengths differ. It knows nothing of the page.
 // Its interface is in seconds; inside, everything is whole frames.
 
 import { clamp } from "../numbers.js";

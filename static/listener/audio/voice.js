@@ -79,7 +79,7 @@ export class Voice {
     return Math.max(0, Math.min(time, this.#end) - this.#start);
   }
 
-  /** The spans of the clip that have sounded by `time`. The second is from a loop's later rounds. */
+  /** The spans of the clip that have sounded by `time`. The second is a loop's later rounds. */
   spansPlayedBy(time) {
     const reached = this.#from + this.#offset + this.framesPlayedBy(time);
     return [

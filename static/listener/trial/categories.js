@@ -54,8 +54,6 @@ export class Categories {
       },
     });
     this.#inputs.set(value, input);
-    const key = this.#scale.keyFor(value);
-    const needsKey = key !== undefined && (!text || Number(key) !== value);
     return element(
       "label",
       { class: "choice" },
@@ -63,7 +61,7 @@ export class Categories {
       text ? element("b", {}, text) : null,
       " ",
       label ? element("span", {}, label) : null,
-      needsKey && element("kbd", { "aria-hidden": "true" }, key),
+      !text && this.#scale.typeable && element("kbd", { "aria-hidden": "true" }, String(value)),
     );
   }
 }

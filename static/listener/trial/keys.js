@@ -24,7 +24,8 @@ export function listenForKeys(trial, cues, { signal, submit }, onKey) {
     if (key === "enter" && !target.closest("button, a")) return submit;
     // Space still presses a button, unless that would only play what is playing.
     const current = cues.find(({ turn }) => turn.includes(trial.selected))?.button;
-    if (key === " " && (target === current || !target.closest("button, [type=radio]:not(:checked)"))) {
+    const pressable = target.closest("button, [type=radio]:not(:checked)");
+    if (key === " " && (target === current || !pressable)) {
       return () => trial.toggle();
     }
     if (!trial.seeks) return null;

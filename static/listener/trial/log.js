@@ -37,7 +37,8 @@ export class Log {
     const event = { time: this.#seconds(), type, ...details };
     const last = this.#events[this.#events.length - 1];
     // A slider's whole movement is one event, with the score at which it came to rest.
-    const moving = type.startsWith("rate") && last?.type === type && last.stimulus === event.stimulus;
+    const same = last?.type === type && last.stimulus === event.stimulus;
+    const moving = same && type.startsWith("rate");
     if (moving && event.time - last.time < ONE_MOVEMENT_SECONDS) Object.assign(last, event);
     else if (this.#events.length < MOST_EVENTS) this.#events.push(event);
   }

@@ -6,6 +6,7 @@ import { clamp } from "../numbers.js";
 const MOST_DECIMALS = 12;
 // On a scale of no more steps than this, the first arrow gives the middle itself.
 const FEW_STEPS = 20;
+const TYPING_MILLISECONDS = 1000;
 const ARROWS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
 const PAGES = { PageUp: 1, PageDown: -1 };
 
@@ -15,8 +16,7 @@ export class Scale {
   #decimals;
   #steps;
   #leap;
-  #byKey;
-  #minusPressed = false;
+  #typed = { text: "", time: 0 };
 
   constructor({ name, question, type, min, max, step, bands, points }) {
     Object.assign(this, { name, question, categories: type === "categories", bands: bands ?? [] });
@@ -32,12 +32,18 @@ export class Scale {
     }
     this.lowest = this.#value(0);
     this.highest = this.#value(this.#steps);
-    this.#byKey = this.#digitKeys();
+    const values = this.categories ? points.map(({ value }) => value) : [min, step];
+    /** Whether a number can be typed. On other scales, a part of it could be saved by mistake. */
+    this.typeable = values.every(Number.isInteger) && this.lowest >= -10 && this.highest <= 10;
   }
 
   /** The value nearest to a place on the scale, which runs from 0 to 1. */
   at(fraction) {
     return this.#value(Math.round(fraction * this.#steps));
+  }
+
+  has(value) {
+    return Number.isFinite(value) && this.#value(this.#index(value)) === value;
   }
 
   fractionOf(value) {
@@ -82,17 +88,16 @@ export class Scale {
     return this.#value(this.categories ? number - 1 : this.#index(number));
   }
 
-  /** What to type for a value, if anything. */
-  keyFor(value) {
-    return [...this.#byKey].find(([, each]) => each === value)?.[0];
+  /** Whether one digit is always a whole answer. It is not where 1 may be the start of 10. */
+  get takesOneDigit() {
+    return this.typeable && this.lowest > -10 && this.highest < 10;
   }
 
   /** The score after a key press, or null if the key is not one of the scale's. */
-  afterKey({ key, shiftKey, altKey, metaKey, ctrlKey, repeat }, score) {
+  afterKey({ key, shiftKey, altKey, metaKey, ctrlKey, repeat, timeStamp }, score) {
     if (altKey || metaKey || ctrlKey || key === "Shift") return null;
-    const typed = this.#minusPressed && key !== "0" ? `-${key}` : key;
-    this.#minusPressed = key === "-" && this.lowest < 0;
-    if (this.#byKey.has(typed)) return repeat ? null : this.#byKey.get(typed);
+    if (this.typeable && /^[-\d]$/.test(key)) return repeat ? null : this.#type(key, timeStamp);
+    this.#typed.text = "";
     if (key === "Home") return this.lowest;
     if (key === "End") return this.highest;
     const direction = ARROWS[key] ?? PAGES[key];
@@ -104,13 +109,11 @@ export class Scale {
 
   /** Rows for the legend of keys. */
   get keys() {
-    const digits = [...this.#byKey.keys()].filter((key) => !key.startsWith("-"));
-    const last = digits[digits.length - 1];
-    const counted = this.categories && this.text(this.highest) === "";
-    const meaning = counted ? "Answer, lowest first" : "Answer";
+    const largest = Math.max(-this.lowest, this.highest);
+    const digits = [String(Math.max(0, this.lowest)), "–", String(largest)];
     const typed = [
-      digits.length > 0 && [digits.length > 1 ? [digits[0], "–", last] : digits, meaning],
-      digits.length < this.#byKey.size && [["-"], "Minus, before a digit"],
+      this.typeable && [digits, this.text(this.highest) ? "Answer" : "Answer, lowest first"],
+      this.typeable && this.lowest < 0 && [["-"], "Minus, before a digit"],
     ];
     if (this.categories) return [...typed, [["↑", "↓"], "Higher, lower"]].filter(Boolean);
     const size = (steps) => Number((steps * this.#step).toPrecision(3));
@@ -122,18 +125,15 @@ export class Scale {
     ].filter(Boolean);
   }
 
-  /** A digit gives the number that it is. Where categories have no such numbers, it counts them. */
-  #digitKeys() {
-    const values = this.points.map(({ value }) => value);
-    const small = this.lowest >= -10 && this.highest <= 10;
-    if (this.categories && !(small && values.every(Number.isInteger))) {
-      return new Map(values.length > 9 ? [] : values.map((value, rank) => [`${rank + 1}`, value]));
-    }
-    const digits = small ? Array.from({ length: 19 }, (_, index) => index - 9) : [];
-    const offered = digits.filter((digit) => this.#value(this.#index(digit)) === digit);
-    const keys = new Map(offered.map((digit) => [String(digit), digit]));
-    if (this.highest === 10 && this.lowest > 0) keys.set("0", 10);
-    return keys;
+  /** A digit carries on from a minus, and a 0 from a 1 just before it. Else it starts a number. */
+  #type(key, time) {
+    const before = this.#typed;
+    const soon = time - before.time < TYPING_MILLISECONDS;
+    const ten = !this.takesOneDigit && soon && /^-?10$/.test(before.text + key);
+    const text = key !== "-" && (ten || before.text === "-") ? before.text + key : key;
+    this.#typed = { text, time };
+    const number = Number(text) + 0;
+    return this.has(number) ? number : null;
   }
 
   #value(index) {
@@ -154,14 +154,15 @@ export function keysOf(scales) {
   const [{ keys }] = scales;
   if (scales.length === 1) return keys;
   const alike = scales.every((scale) => String(scale.keys) === String(keys));
-  const typed = scales.some((scale) => scale.keyFor(scale.highest));
+  const typed = scales.some((scale) => scale.typeable);
   const general = [typed && [["0", "–", "9"], "Answer"], [["↑", "↓"], "Higher, lower"]];
   return [...(alike ? keys : general.filter(Boolean)), [["S"], "Next scale"]];
 }
 
 /** What is sent for one thing's `scores`, one for each scale: a number, or numbers by scale. */
 export function packScores(scales, scores) {
-  const given = scales.map(({ name }, index) => [name, scores[index]]).filter(([, s]) => s !== null);
+  const named = scales.map(({ name }, index) => [name, scores[index]]);
+  const given = named.filter(([, score]) => score !== null);
   if (given.length === 0) return undefined;
   return scales.length === 1 ? scores[0] : Object.fromEntries(given);
 }
@@ -169,7 +170,7 @@ export function packScores(scales, scores) {
 /** One scale's score out of what `packScores` made, or null. The scale may have changed since. */
 export function unpackScore(scale, packed) {
   const score = typeof packed === "number" ? packed : packed?.[scale.name];
-  return typeof score === "number" && scale.at(scale.fractionOf(score)) === score ? score : null;
+  return scale.has(score) ? score : null;
 }
 
 /** The type under which the playback log has a score. */

@@ -62,7 +62,8 @@ export class Slider {
     const length = Math.max(width, height);
     const along = ({ clientX, clientY }) => (height > width ? bottom - clientY : clientX - left);
     // Taking hold of the thumb does not make it jump.
-    const slip = this.score === null ? 0 : along(down) - this.#scale.fractionOf(this.score) * length;
+    const { score } = this;
+    const slip = score === null ? 0 : along(down) - this.#scale.fractionOf(score) * length;
     const grip = Math.abs(slip) <= GRIP_PIXELS ? slip : 0;
     const move = (event) => {
       if (!this.input.disabled) this.#set(this.#scale.at((along(event) - grip) / length));

@@ -23,7 +23,8 @@ export class Vote {
    * @param options `toAnswer` gets the verdict and the stimulus's id, and returns what is saved.
    *   `question` stands above a scale that has none of its own.
    */
-  constructor(trial, scales, context, { toAnswer, question, required = trial.rules.require_rated }) {
+  constructor(trial, scales, context, options) {
+    const { toAnswer, question, required = trial.rules.require_rated } = options;
     const { id } = trial.stimuli[trial.stimuli.length - 1];
     this.#trial = trial;
     this.#context = context;
@@ -44,14 +45,15 @@ export class Vote {
 
   onKey(event, key) {
     const digit = /^\d$/.test(key);
-    const count = this.#columns.length;
+    const [current, count] = [this.#current, this.#columns.length];
     if (this.#trial.awaitsEnd) {
       // Next is held back too, and so points out why.
       if (digit) this.#context.submit();
     } else if (key === "s") {
-      this.#columns[(this.#current + 1) % count].control.focus();
-    } else if (this.#columns[this.#current].control.press(event) && digit) {
-      this.#columns[this.#current + 1]?.control.focus();
+      this.#turnTo((current + 1) % count);
+    } else if (this.#columns[current].control.press(event)) {
+      const done = digit && this.#scales[current].takesOneDigit;
+      if (done && current + 1 < count) this.#turnTo(current + 1);
     }
   }
 
@@ -79,6 +81,12 @@ export class Vote {
 
   answer() {
     return this.#toAnswer(this.draft().verdict);
+  }
+
+  #turnTo(index) {
+    const { node, control } = this.#columns[index];
+    control.focus();
+    node.scrollIntoView({ block: "nearest" });
   }
 
   #column(scale, index, id, title) {
