@@ -2,12 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ESLINT := tests/lint/node_modules/.bin/eslint
+# Work stealing keeps a file's tests on one process, where they share its fixtures.
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+# Without cached bytecode, each process that a test starts compiles the packages again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo install test lint
+.PHONY: help demo install quick test lint
 
 help:
 	@echo "make demo     set everything up and serve a short study; PORT=N sets its port"
 	@echo "make install  put the mushra command in $(BIN)"
+	@echo "make quick    run the quick tests, in about a minute"
 	@echo "make test     install what the tests need, then lint and test"
 	@echo "make lint     run ruff, mypy, import-linter and ESLint"
 
@@ -16,9 +21,12 @@ demo: install
 
 install: $(VENV)/installed
 
+quick: $(VENV)/installed-for-tests
+	$(PYTEST) --quick -q -r fE
+
 test: lint
 	$(BIN)/python -m tests.install_programs
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(PYTEST)
 
 lint: $(VENV)/installed-for-tests $(ESLINT)
 	$(BIN)/ruff check .

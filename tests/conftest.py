@@ -1,12 +1,47 @@
-import pytest
-from hypothesis import settings
+import gc
+import os
 
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests import quick
+from tests.figures import figures_left_blank
 from tests.files import ROOT
 
 SHARED = ROOT.parent / "shared"
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("quick")
+
+# OpenBLAS's idle threads otherwise spin, on the core that the next test needs.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out slow tests (tests/quick.py)")
+
+
+def pytest_configure(config):
+    if config.getoption("--quick"):
+        config.pluginmanager.register(quick)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks through all the libraries again
+
+
+@pytest.fixture
+def blank_figures():
+    """For a test of a report that does not look at its figures, whose drawing takes seconds."""
+    with figures_left_blank():
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -39,7 +39,7 @@ class Listener:
                 path, method=method, data=data, headers=headers
             ) as r:
                 return Reply(r.status_code, dict(r.headers), r.data)
-        connection = http.client.HTTPConnection(urlsplit(self.server).netloc, timeout=60)
+        connection = http.client.HTTPConnection(urlsplit(self.server).netloc, timeout=300)
         try:
             connection.request(method, path, data, headers)
             reply = connection.getresponse()

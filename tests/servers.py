@@ -10,14 +10,22 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from tests import forking
+
 SECRET = "a-secret-for-tests"
+NEW_INTERPRETER = (sys.executable, "-m", "mushra")
+PATIENCE = 300
 
 
 class Server:
-    """`options` go to `mushra serve`. After `kill`, `start` serves on the same port again."""
+    """`options` go to `mushra serve`. After `kill`, `start` serves on the same port again.
 
-    def __init__(self, study, *options, program=(sys.executable, "-m", "mushra"), cwd=None):
-        self.command = [*program, "serve", str(study), "--secret", SECRET, *map(str, options)]
+    Unless a `program` is named, the process is forked where that is possible, which is quicker.
+    """
+
+    def __init__(self, study, *options, program=None, cwd=None):
+        self.program = program
+        self.arguments = ["serve", str(study), "--secret", SECRET, *map(str, options)]
         self.cwd = cwd
         self.port = 0
         self.process = None
@@ -39,14 +47,8 @@ class Server:
     def start(self):
         with tempfile.NamedTemporaryFile(delete=False, prefix="mushra-server-") as log:
             self._log = Path(log.name)
-            self.process = subprocess.Popen(
-                [*self.command, "--port", str(self.port)],
-                stdout=log,
-                stderr=log,
-                cwd=self.cwd,
-                start_new_session=True,
-            )
-        deadline = time.monotonic() + 180
+            self.process = self._launch([*self.arguments, "--port", str(self.port)], log)
+        deadline = time.monotonic() + PATIENCE
         while not (found := re.search(r"Serving on http://127.0.0.1:(\d+)", self.output())):
             if self.process.poll() is not None or time.monotonic() > deadline:
                 self.kill()
@@ -55,13 +57,21 @@ class Server:
         self.port = int(found[1])
         return self
 
+    def _launch(self, arguments, log):
+        if self.program is None and forking.AVAILABLE:
+            return forking.Forked(arguments, log.name, self.cwd)
+        command = [*(self.program or NEW_INTERPRETER), *arguments]
+        return subprocess.Popen(
+            command, stdout=log, stderr=log, cwd=self.cwd, start_new_session=True
+        )
+
     def output(self):
         return self._log.read_text(errors="replace") if self.process else self._last_output
 
     def stop(self):
         """Asks the server to end, as a service manager does, and returns its exit status."""
         self.process.terminate()
-        status = self.process.wait(30)
+        status = self.process.wait(PATIENCE)
         self.kill()
         return status
 

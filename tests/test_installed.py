@@ -100,8 +100,8 @@ def test_a_study_of_ready_made_audio_with_every_file_of_its_pages(mushra, tmp_pa
 
 
 def test_the_demo_needs_nothing_but_the_package(mushra, tmp_path):
-    server = Server(None, cwd=tmp_path)
-    server.command = [mushra, "demo"]
+    server = Server(None, program=[mushra], cwd=tmp_path)
+    server.arguments = ["demo"]
     with server:
         listener = Listener(server.url).start()
         minutes = re.search(r"(\d+)\s+minutes", listener.request("GET", "/").data.decode())

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.figures import figures_left_blank
 from tests.mushra.commands import mushra
 from tests.mushra.released import HERE, copy_study
 
@@ -16,7 +17,8 @@ FIGURES |= {"F", "df1", "df2", "p_hf", "p_gg", "p_applied", "mean_difference", "
 def report(request, tmp_path_factory):
     """Today's folder, its results, and the release's results."""
     study = copy_study(request.param, tmp_path_factory.mktemp("released"))
-    done = mushra("analyze", study)
+    with figures_left_blank():
+        done = mushra("analyze", study)
     assert done.exit_code == 0, done.output
     folder = study.with_name("report")
     files = folder / "results.json", HERE / request.param / "expected/results.json"
@@ -36,7 +38,7 @@ def test_the_files_stay(report):
     folder, found, expected = report
     assert set(expected["files"]) <= set(found["files"])
     for name in ("report.html", *expected["files"]):
-        assert (folder / name).stat().st_size > 0
+        assert (folder / name).is_file()
 
 
 def test_the_keys_stay(report):

@@ -8,6 +8,8 @@ from tests.analysis import synthetic
 from tests.mushra.commands import mushra
 from tests.studies import write_study
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 def results(folder):
     return json.loads((folder / "results.json").read_bytes())

@@ -19,7 +19,9 @@ def pae_study(folder):
     return write_text(folder / "study.yaml", STUDY)
 
 
-def test_evaluate_writes_tables_and_plots_under_the_work_folder_and_no_stimuli(tmp_path):
+def test_evaluate_writes_tables_and_plots_under_the_work_folder_and_no_stimuli(
+    tmp_path, blank_figures
+):
     study, work = pae_study(tmp_path), tmp_path / "work"
     result = mushra("evaluate", study, "--workdir", work, "--frame", 4096)
     assert result.exit_code == 0

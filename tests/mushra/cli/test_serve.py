@@ -52,11 +52,13 @@ def test_audio_arrives_whole_from_a_real_server(tmp_path, database):
 
 def test_a_crowded_server_closes_idle_connections_but_not_a_slow_request(tmp_path):
     with Server(write_study(tmp_path)) as server, ExitStack() as sockets:
-        slow, idle, *_ = [
-            sockets.enter_context(socket.create_connection(("127.0.0.1", server.port), timeout=60))
-            for _ in range(CROWDED_CONNECTIONS + 1)
-        ]
+        address = "127.0.0.1", server.port
+        slow = sockets.enter_context(socket.create_connection(address, timeout=300))
         slow.sendall(b"POST /api/listeners HTTP/1.1\r\nHost: x\r\nContent-Length: 2\r\n\r\n{")
+        idle, *_ = [
+            sockets.enter_context(socket.create_connection(address, timeout=300))
+            for _ in range(CROWDED_CONNECTIONS)
+        ]
         assert idle.recv(1) == b""
         slow.sendall(b"}")
         assert slow.recv(12) == b"HTTP/1.1 201"

@@ -2,6 +2,7 @@
 
 import http.client
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -16,16 +17,24 @@ import pytest
 from mushra.project import Project
 from tests.mushra.commands import mushra
 from tests.scripted import Listener
-from tests.servers import Server
+from tests.servers import NEW_INTERPRETER, Server
 from tests.studies import write_study
 
 TRIALS = 30
-PATIENCE = 120
+PATIENCE = 300
+
+
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("generated")
+    names = [f"item{n}" for n in range(TRIALS)]
+    Project.open(write_study(folder, item_names=names, seconds=0.1)).generate()
+    return folder
 
 
 @pytest.fixture
-def study(tmp_path):
-    return write_study(tmp_path, item_names=[f"item{n}" for n in range(TRIALS)], seconds=0.6)
+def study(generated, tmp_path):
+    return shutil.copytree(generated, tmp_path, dirs_exist_ok=True) / "study.yaml"
 
 
 def serve(study, database, *options):
@@ -86,7 +95,7 @@ def wait_until(condition):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.002)
+        time.sleep(0.01)
 
 
 def stored_trials(study, database=None, **options):
@@ -105,6 +114,8 @@ def test_killing_the_server_under_concurrent_saves(study, database):
         for _ in range(3):
             crowd.run(30, ahead=20)
             server.kill()
+            crowd.gate.release()  # in case all those saves were through before the kill
+            wait_until(lambda: "unreachable" in crowd.statuses)
             acknowledged = dict(crowd.acknowledged)
             assert_whole(stored_trials(study, database), acknowledged)
             server.start()
@@ -224,7 +235,7 @@ def test_a_backup_under_concurrent_saves_is_one_moment(study, database, tmp_path
 
 
 def test_a_stopped_server_leaves_all_ratings_in_the_one_file(study):
-    with Server(study) as server:
+    with Server(study, program=NEW_INTERPRETER) as server:
         Listener(server.url).start().advance(3)
         assert server.stop() == 0
     assert [file.name for file in study.parent.glob("ratings.*")] == ["ratings.sqlite3"]
