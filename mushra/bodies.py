@@ -24,6 +24,7 @@ def _storable(text: str) -> str:
 
 
 TypedText = Annotated[str, AfterValidator(_storable), Field(max_length=MAX_TEXT)]
+Answers = dict[str, TypedText | float | None]
 
 
 class Body(BaseModel):
@@ -51,7 +52,7 @@ class Event(TypedDict, total=False):
     """Not a model, since a trial has many and dictionaries validate several times faster."""
 
     time: float | None
-    type: Annotated[str, Field(pattern=r"^[^\p{Cc}]{0,40}$")]
+    type: Annotated[str, Field(pattern=r"^[^\p{Cc}]{0,200}$")]
     stimulus: str | None
     position: float | None
     value: float | None
@@ -60,6 +61,7 @@ class Event(TypedDict, total=False):
 class TrialBody(Body):
     """What the answer to any trial may hold besides its scores."""
 
+    answers: Answers = Field(default_factory=dict)
     comments: dict[str, TypedText] = Field(default_factory=dict)
     comment: TypedText | None = None
     seconds: Seconds | None = None

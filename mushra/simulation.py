@@ -76,7 +76,7 @@ def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
                     else random.gauss(_quality(stimulus, seed) + bias + taste, noise)
                 )
             task = experiment.study.setups[row.task]
-            body = task.kind.pretend(task, impressions)
+            body = task.kind.pretend(task, impressions, random)
         listening.save_step(experiment, token, step["id"], body)
 
 

@@ -22,6 +22,17 @@ class Reply:
         return json.loads(self.data)
 
 
+def first_answer(trial):
+    """The first side, or the top of each scale, which any kind of test accepts."""
+    if not trial["scales"]:
+        return {"choice": trial["stimuli"][0]["id"]}
+    top = {scale["name"]: scale["max"] for scale in trial["scales"]}
+    top = top.get("", top)
+    if trial["kind"] == "cmos":
+        return {"grade": top}
+    return {"scores": {stimulus["id"]: top for stimulus in trial["stimuli"]}}
+
+
 class Listener:
     """`server` is a Flask app, or the URL of a running server."""
 
@@ -82,8 +93,8 @@ class Listener:
         """A valid answer to a trial, a consent or a step that needs none."""
         if step["kind"] == "mushra":
             return {"scores": {s["id"]: 100 - 7 * i for i, s in enumerate(step["stimuli"])}}
-        if step["kind"] == "preference":
-            return {"choice": step["stimuli"][0]["id"]}
+        if "stimuli" in step:
+            return first_answer(step)
         return {"agreed": True} if step["kind"] == "consent" else {}
 
     def advance(self, count=1):

@@ -1,11 +1,13 @@
 """The keys that say what listeners go through, and how they are let in."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from mushra.keys.fields import (
+    NO,
+    YES,
     Count,
     FilePath,
     Name,
@@ -14,6 +16,7 @@ from mushra.keys.fields import (
     any_case,
     mistake,
 )
+from mushra.keys.tree import fold_key
 
 _Access = Literal["open", "invitation"]
 
@@ -77,6 +80,17 @@ class Player(Section):
     """Repeats the clip, or a part that listeners choose; `false` plays it once."""
     waveform: bool = True
     """Whether the reference's waveform is shown."""
+    max_plays: Annotated[Count, Field(le=100)] | None = None
+    """How often each signal may be played, always from its start."""
+
+
+def _how_much(value: Any) -> Any:
+    word = fold_key(str(value))
+    if word == "to_the_end":
+        return "to-the-end"
+    if word not in YES + NO:
+        raise mistake(f"'{value}' is not known here. Write true, false or to-the-end.")
+    return word in YES
 
 
 class RatingRules(Section):
@@ -84,8 +98,8 @@ class RatingRules(Section):
 
     comments: bool = False
     """Offers a field for comments."""
-    require_heard: bool = True
-    """Every stimulus must be played before the next trial."""
+    require_heard: Annotated[bool | Literal["to-the-end"], BeforeValidator(_how_much)] = True
+    """Every stimulus must be played, or played `to-the-end`, before the next trial."""
 
 
 def _free_parameter(name: str) -> str:

@@ -22,6 +22,7 @@ from stimuli_gen.limits import MAX_RATE, MAX_SECONDS, MIN_RATE, MIN_SCENE_SECOND
 
 _AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
 _TaskName = Literal["primary", "ambient", "diffuseness"]
+_Lengths = Literal["equal", "own"]
 _Ambience = Literal["decorrelate", "keep"]
 
 
@@ -158,10 +159,10 @@ class Pae(Section):
 
 
 class Item(Section):
-    """A reference and its ready-made versions."""
+    """Ready-made versions of one sound."""
 
-    reference: FilePath
-    """The original."""
+    reference: FilePath | None = None
+    """The original, which only some kinds of test need."""
     conditions: dict[Name, FilePath] = Field(min_length=1)
     """Each condition's name and file."""
     anchors: Anchors | None = None
@@ -179,6 +180,8 @@ class Audio(Section):
 
     rate: Rate | None = None
     """Resamples everything to this rate in Hz; by default an item keeps its highest."""
+    lengths: Annotated[_Lengths, any_case(_Lengths)] | None = None
+    """`own` keeps each file's length; by default that is done where clips play one at a time."""
     align: bool = False
     """Removes each condition's delay against its reference."""
     match_loudness: bool = False

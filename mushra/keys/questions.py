@@ -8,7 +8,7 @@ from pydantic import model_validator
 from mushra.keys.fields import Name, Section, Text, any_case, mistake, one_or_more, shorthand
 
 _QuestionType = Literal["text", "long-text", "number", "choice"]
-_When = Literal["before", "after"]
+_When = Literal["before", "after", "each-trial"]
 
 
 class Choice(Section):
@@ -25,7 +25,7 @@ def _expand_choice(value: Any) -> Any:
 
 
 class Question(Section):
-    """A question about the listener."""
+    """A question about the listener, or about a trial."""
 
     name: Name
     """Its name in the table of answers."""
@@ -34,7 +34,9 @@ class Question(Section):
     type: Annotated[_QuestionType, any_case(_QuestionType)] | None = None
     """By default `choice` where there are choices, `number` with limits, and else `text`."""
     when: Annotated[_When, any_case(_When)] = "before"
-    """Before or after the trials."""
+    """Before or after the trials, or on the page of each trial."""
+    tasks: Annotated[list[Name], one_or_more(str)] = []
+    """The tasks on whose trials it is asked; all by default."""
     required: bool = True
     """Whether it must be answered."""
     choices: Annotated[
@@ -58,6 +60,8 @@ class Question(Section):
         values = [choice.value for choice in self.choices]
         if bool(values) != (self.kind == "choice"):
             raise mistake("`type: choice` and `choices` go together. Add one or delete the other.")
+        if self.tasks and self.when != "each-trial":
+            raise mistake("`tasks` needs `when: each-trial`. Add that, or delete `tasks`.")
         if len(set(values)) < len(values):
             raise mistake("Two choices have the same value. Rename or delete one.")
         if self.kind != "number" and (self.min is not None or self.max is not None):

@@ -8,15 +8,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
-from typing import Any, ClassVar, NamedTuple
+from string import ascii_uppercase
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from mushra.bodies import Json, TrialBody
 from mushra.keys.flow import Player, RatingRules
 from mushra.keys.order import Entry
 from mushra.keys.problems import Findings, Place, Remarks
+from mushra.kinds.scale import Scale
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # An item's conditions, each with its role: reference, anchor or system.
 Versions = Mapping[str, str]
+# What is stored of a trial: by the scale's name, each stimulus's score by its key.
+Scores = Mapping[str, Mapping[str, float]]
 
 
 class Shown(NamedTuple):
@@ -38,7 +45,10 @@ class TaskSetup:
     player: Player
     rating: Any
     """An instance of the kind's `Keys`."""
+    scales: Sequence[Scale]
     training: bool
+    repeats: int
+    trials_per_listener: int | None
     order: Entry
     items_per_listener: int | None
     max_signals: int
@@ -49,6 +59,9 @@ class TaskSetup:
         """Where to point in the study file for a key, such as ("player", "loop")."""
         return self.places.get(keys, keys)
 
+    def has(self, item: str) -> bool:
+        return item in self.items or item in self.practice_items
+
     def versions(self, item: str) -> Versions:
         return self.items.get(item) or self.practice_items[item]
 
@@ -57,14 +70,37 @@ class KindOfTest(ABC):
     """Its page is the module of its name in `static/listener/steps/`, or else its `script`."""
 
     name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    summary: ClassVar[str] = ""
+    """What a trial is, in a line."""
     script: ClassVar[Path | None] = None
+    Answer: ClassVar[type[TrialBody]]
+
     Keys: ClassVar[type[RatingRules]] = RatingRules
     """What it reads under `rating`."""
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    """For keys under `rating` and `player`, where they differ from the usual ones."""
+    fixed_player: ClassVar[Mapping[str, Any]] = {}
+    """The keys under `player` that it leaves no choice about."""
     fixed_keys: ClassVar[tuple[str, ...]] = ()
     """Those of its keys that give ratings their meaning, so that they must stay as they are."""
-    Answer: ClassVar[type[TrialBody]]
+    suggested: ClassVar[Mapping[str, Any]] = {}
+    """Keys that a new study of this kind should start with."""
+    scales: ClassVar[tuple[Scale, ...]] = ()
+    several_scales: ClassVar[bool] = False
+    """Whether a study can name `scales` of its own."""
+
+    needs_reference: ClassVar[bool] = False
+    own_lengths: ClassVar[bool] = False
+    """Whether its clips play one at a time, so that their lengths may differ."""
     pae_anchors: ClassVar[tuple[str, ...]] = ()
     """Its anchors in a PAE study that names none."""
+    short_clips: ClassVar[bool] = False
+    """Whether listeners compare so many versions that a clip should not be long."""
+    plays: ClassVar[float] = 2
+    """How often a listener is assumed to play each signal."""
+    sitting_minutes: ClassVar[int] = 30
+
     screens: ClassVar[bool] = False
     """Whether its analysis can exclude a listener."""
     if_incomplete: ClassVar[str] = ""
@@ -72,7 +108,14 @@ class KindOfTest(ABC):
     webmushra_file: ClassVar[str | None] = None
 
     def refuse_key(self, key: str) -> str:
-        return f"A {self.name} test has no use for `{key}`. Delete it."
+        return f"The test `{self.name}` has no use for `{key}`. Delete it."
+
+    def meaning(self, task: TaskSetup) -> Json:
+        return {key: getattr(task.rating, key) for key in self.fixed_keys}
+
+    def check(self, task: TaskSetup) -> Findings:
+        """Why the task's keys do not go together."""
+        yield from ()
 
     def check_item(self, task: TaskSetup, place: Place, versions: Versions) -> Findings:
         """Why an item, which stands at `place`, cannot be used in this task."""
@@ -92,22 +135,64 @@ class KindOfTest(ABC):
 
     @abstractmethod
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
-        """An item's trials for one listener: the conditions of each, in the order shown."""
+        """An item's trials for one listener, each as its conditions."""
+
+    def played(self, task: TaskSetup, versions: Versions) -> set[str]:
+        """The conditions of an item that listeners hear."""
+        names = set[str]().union(*self.deal(task, versions, Random(0)))
+        return names.union(with_role(versions, "reference") * task.player.open_reference)
+
+    def arrange(
+        self, task: TaskSetup, trials: Sequence[list[str]], seed: str, listener: int
+    ) -> list[list[str]]:
+        """All of a listener's trials, each with its conditions as they are shown.
+
+        `seed` is the same for every listener. Repeats are given as copies.
+        """
+        random = Random(f"{seed}/{listener}")
+        return [shuffled(trial, random) if task.repeats > 1 else trial for trial in trials]
+
+    def scale_order(self, task: TaskSetup, listener: int) -> list[str]:
+        return [scale.name for scale in task.scales]
+
+    def letters(self, count: int) -> str:
+        """What the buttons of a trial's stimuli are called."""
+        return ascii_uppercase[:count]
+
+    def votes(self, task: TaskSetup, stimuli: int) -> int:
+        """How many answers a trial takes."""
+        return stimuli * max(1, len(task.scales))
+
+    def page_rules(self, task: TaskSetup) -> Json:
+        """What the page is told besides its keys under `rating`."""
+        return {}
 
     @abstractmethod
-    def scores(self, task: TaskSetup, keys: Sequence[str], answer: Any) -> Mapping[str, float]:
-        """What is stored for each of a trial's stimuli, given an `Answer`; or raises `invalid`."""
+    def scores(self, task: TaskSetup, stimuli: Mapping[str, int], answer: Any) -> Scores:
+        """What is stored of an `Answer`; or raises `invalid`.
+
+        `stimuli` has the trial's keys in order, each with a number that equal audio shares.
+        """
 
     @abstractmethod
-    def pretend(self, task: TaskSetup, impressions: Mapping[str, float]) -> Json:
+    def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         """What a simulated listener sends, given how good (0 to 100) each stimulus seems."""
 
+    def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
+        """The exported rows, from a row for each stimulus and scale. They keep their index."""
+        return rows
+
     def show(self, rows: Sequence[Any]) -> list[Shown]:
-        """A trial's stored ratings, which come from the highest score down."""
+        """A trial's stored ratings, which come by scale and in the order shown."""
+        best_first = sorted(rows, key=lambda row: (row.scale, row.score is None, -(row.score or 0)))
         return [
-            Shown(row.condition, "–" if row.score is None else f"{row.score:g}", row.role)
-            for row in rows
+            Shown(f"{row.condition} {row.scale}".strip(), row.answer or number(row.score), row.role)
+            for row in best_first
         ]
+
+
+def number(score: float | None) -> str:
+    return "–" if score is None else f"{score:g}"
 
 
 def with_role(versions: Versions, *roles: str) -> list[str]:

@@ -1,24 +1,26 @@
 """MUSHRA (ITU-R BS.1534-3): every version gets 0 to 100, among a hidden reference and anchors."""
 
-import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from random import Random
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from mushra.bodies import Json, TrialBody, invalid
-from mushra.keys.fields import Text
-from mushra.keys.flow import RatingRules
+from mushra.bodies import Json, TrialBody
 from mushra.keys.problems import Findings, Place, Remarks
-from mushra.kinds.kind import KindOfTest, TaskSetup, Versions, shuffled, with_role
+from mushra.keys.scales import Labels
+from mushra.kinds import standards
+from mushra.kinds.kind import TaskSetup, Versions, with_role
+from mushra.kinds.on_a_scale import OnAScale, SliderRules, split_evenly
+from mushra.kinds.scale import CONTINUOUS_QUALITY, QUALITY, Scale
 from mushra.messages import listing
 from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE
 
 STANDARD = "ITU-R BS.1534-3"
 FEWEST_ITEMS = 5
-LABELS = ["Bad", "Poor", "Fair", "Good", "Excellent"]
+LABELS = list(QUALITY)
+MOST_LABELS = 10
 
 # Keys that the standard needs to be true, and what it asks for.
 _RULES = {
@@ -32,30 +34,41 @@ _RULES = {
 _OWN_ANCHOR = re.compile(r"anchor|low.?pass|^lp.?\d|hidden.?ref", re.IGNORECASE)
 
 
-class MushraKeys(RatingRules):
-    labels: list[Text] = Field(default=LABELS, min_length=2, max_length=10)
-    """The scale's equal parts, from lowest to highest."""
-    require_rated: bool = True
-    """Every stimulus must be rated before the next trial."""
+class MushraKeys(SliderRules):
+    labels: Labels = LABELS
+    """The scale's words, from lowest to highest."""
     require_100: bool = True
     """At least one score must be 100."""
-    only_playing: bool = True
-    """Only the slider of the stimulus that is playing moves."""
 
 
-class Scores(TrialBody):
+class Percentages(TrialBody):
     scores: dict[str, Annotated[float, Field(ge=0, le=100)]]
 
 
-class MushraKind(KindOfTest):
+class MushraKind(OnAScale):
     name = "mushra"
+    summary = "Listeners rate several versions from 0 to 100 against the reference."
+    Answer = Percentages
     Keys = MushraKeys
     fixed_keys = ("require_100",)
-    Answer = Scores
+    suggested = {"anchors": list(LOWPASS_ANCHORS)}
+    scales = (CONTINUOUS_QUALITY,)
+    needs_reference = True
     pae_anchors = (MIXTURE,)
+    short_clips = True
     screens = True
     if_incomplete = ", so the analysis uses a mixed model instead of the ANOVA"
     webmushra_file = "mushra.csv"
+
+    def refuse_key(self, key: str) -> str:
+        return f"A MUSHRA test has no use for `{key}`. Delete it, or set `test: rating`."
+
+    def check(self, task: TaskSetup) -> Findings:
+        if len(task.rating.labels) > MOST_LABELS:
+            yield (
+                task.place("rating", "labels"),
+                f"'labels' can have at most {MOST_LABELS} entries.",
+            )
 
     def check_item(self, task: TaskSetup, place: Place, versions: Versions) -> Findings:
         if (least := len(with_role(versions, "anchor")) + 2) > task.max_signals:
@@ -83,34 +96,26 @@ class MushraKind(KindOfTest):
         )
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
-        """As few trials as fit, nearly equal in size, each with the reference and the anchors.
+        constants, systems = (
+            with_role(versions, "reference", "anchor"),
+            with_role(versions, "system"),
+        )
+        return split_evenly(constants, systems, task.max_signals, random)
 
-        They are dealt anew for each listener, so that no system is always heard among the same.
-        """
-        constants = with_role(versions, "reference", "anchor")
-        systems = shuffled(with_role(versions, "system"), random)
-        count = math.ceil(len(systems) / (task.max_signals - len(constants)))
-        for start in range(count):
-            yield shuffled(constants + systems[start::count], random)
+    def on_scale(self, scale: Scale, score: float) -> float:
+        """The page gives whole numbers, but a script may send any."""
+        return score
 
-    def scores(self, task: TaskSetup, keys: Sequence[str], answer: Any) -> Mapping[str, float]:
-        unrated = [chr(ord("A") + n) for n, key in enumerate(keys) if key not in answer.scores]
-        if unrated and task.rating.require_rated:
-            raise invalid(f"There is no score for {', '.join(unrated)}.")
-        return answer.scores
-
-    def pretend(self, task: TaskSetup, impressions: Mapping[str, float]) -> Json:
-        scores = {key: round(min(100, max(0, value))) for key, value in impressions.items()}
-        return {"scores": scores | {max(impressions, key=impressions.__getitem__): 100}}
+    def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
+        best = max(impressions, key=impressions.__getitem__)
+        return super().pretend(task, {**impressions, best: 100}, random)
 
 
 def _size(task: TaskSetup) -> Remarks:
     from analysis.kinds.mushra import ONE_SLIP_ITEMS
 
     place, items = task.place("items"), len(task.items)
-    if items < FEWEST_ITEMS:
-        message = f"{STANDARD} asks for at least {FEWEST_ITEMS} items, and the study has {items}."
-        yield "warning", place, message
+    yield from standards.enough_items(task, STANDARD, FEWEST_ITEMS)
     if task.items_per_listener:
         place, items = task.place("items_per_listener"), task.items_per_listener
     if items <= ONE_SLIP_ITEMS:
@@ -129,12 +134,7 @@ def _size(task: TaskSetup) -> Remarks:
 
 
 def _departures(task: TaskSetup) -> Remarks:
-    if not task.training:
-        message = f"{STANDARD} requires training. Set `training: true`."
-        yield "warning", task.place("training"), message
-    if (task.items_per_listener or len(task.items)) > 1 and not task.order.shuffles(task.items):
-        message = f"Every listener gets the items in the same order; {STANDARD} randomises it."
-        yield "warning", task.place("order"), message
+    yield from standards.training_and_order(task, STANDARD)
     for (section, key), rule in _RULES.items():
         if not getattr(getattr(task, section), key):
             yield "warning", task.place(section, key), f"`{key}` is off, but {STANDARD} {rule}."

@@ -4,18 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
-from mushra.bodies import Json, TrialBody
+from mushra.bodies import Json
 from mushra.keys.problems import Findings, Place, Remarks
-from mushra.kinds.kind import KindOfTest, Shown, TaskSetup, Versions, shuffled, with_role
-
-
-class Favourite(TrialBody):
-    choice: str
+from mushra.kinds.kind import KindOfTest, Scores, Shown, TaskSetup, Versions, shuffled, with_role
+from mushra.kinds.two_sides import Choice
 
 
 class PreferenceKind(KindOfTest):
     name = "preference"
-    Answer = Favourite
+    summary = "Listeners pick their favourite among several versions."
+    Answer = Choice
+    short_clips = True
 
     def refuse_key(self, key: str) -> str:
         return f"A preference test has no sliders. Delete `{key}`."
@@ -44,11 +43,11 @@ class PreferenceKind(KindOfTest):
         """A hidden reference would win every time, so there is none."""
         yield shuffled(with_role(versions, "system", "anchor"), random)
 
-    def scores(self, task: TaskSetup, keys: Sequence[str], answer: Any) -> Mapping[str, float]:
-        return dict.fromkeys(keys, 0.0) | {answer.choice: 1.0}
+    def scores(self, task: TaskSetup, stimuli: Mapping[str, int], answer: Any) -> Scores:
+        return {"": dict.fromkeys(stimuli, 0.0) | {answer.choice: 1.0}}
 
-    def pretend(self, task: TaskSetup, impressions: Mapping[str, float]) -> Json:
+    def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         return {"choice": max(impressions, key=impressions.__getitem__)}
 
     def show(self, rows: Sequence[Any]) -> list[Shown]:
-        return [Shown("Favourite", rows[0].condition)]
+        return [Shown("Favourite", row.condition) for row in rows if row.score]

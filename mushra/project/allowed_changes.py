@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mushra.errors import MushraError
+from mushra.kinds import TaskSetup
 from mushra.study import Study
 from stimuli_gen.design import REFERENCE, Design, PaeDesign
 
@@ -49,16 +50,9 @@ def meaning_of(study: Study, design: Design) -> Meaning:
         names = sorted([REFERENCE, *design.anchors, *(method.label for method in design.methods)])
         conditions = dict.fromkeys(study.item_names, names)
     else:
-        conditions = {
-            item.name: sorted([REFERENCE, *item.anchors, *item.conditions]) for item in design.items
-        }
+        conditions = {item.name: sorted([*item.files, *item.anchors]) for item in design.items}
     return {
-        "settings": {
-            "test": study.test,
-            "max_signals": study.max_signals,
-            "player.open_reference": study.player.open_reference,
-            "rating.require_100": study.rating.require_100,
-        },
+        "tasks": {name: _settings(study, task) for name, task in study.setups.items()},
         "labels": {task: study.labels_for(task) for task in study.task_names},
         "conditions": conditions,
         "all_methods": next(iter(conditions.values())) if asks_for_all_methods(study) else [],
@@ -70,17 +64,40 @@ def meaning_of(study: Study, design: Design) -> Meaning:
     }
 
 
+def _settings(study: Study, task: TaskSetup) -> dict[str, Any]:
+    own = study.tasks.get(task.name)
+    scales = [
+        f"{scale.name} {', '.join(scale.words) or scale} in {scale.size} steps".strip()
+        + f" {list(scale.values)}" * bool(scale.values and not scale.words)
+        for scale in task.scales
+    ]
+    rules = {f"rating.{key}": value for key, value in task.kind.meaning(task).items()}
+    return {
+        "test": task.kind.name,
+        "max_signals": task.max_signals,
+        "player.open_reference": task.player.open_reference,
+        "anchors": own and own.anchors,
+        "scales": "; ".join(sorted(scales)),
+        **rules,
+    }
+
+
 def changes(old: Mapping[str, Any], new: Meaning) -> list[str]:
     """Each change from `old` to `new` that matters, as a phrase."""
-    found = [
-        f"`{key}` was {str(value).lower()} and is now {str(new['settings'][key]).lower()}"
-        for key, value in old["settings"].items()
-        if new["settings"][key] != value
-    ]
+    found = []
+    for task, settings in old["tasks"].items():
+        current = new["tasks"].get(task, settings)
+        # Another kind of test differs in much else, which need not be said.
+        for key in settings if current["test"] == settings["test"] else ["test"]:
+            if (now := current.get(key, settings[key])) != settings[key]:
+                found.append(f"`{key}` was {_as_typed(settings[key])} and is now {_as_typed(now)}")
+    found = list(dict.fromkeys(found))
     for task, labels in old["labels"].items():
         if task not in new["labels"]:
             found.append(f"the task '{task}' is gone")
-        elif not _reworded(labels, new["labels"][task]):
+        elif new["tasks"][task]["test"] == old["tasks"][task]["test"] and not _reworded(
+            labels, new["labels"][task]
+        ):
             found.append(f"the scale of '{task}' was {', '.join(labels)}")
     for item, conditions in old["conditions"].items():
         current = new["conditions"].get(item)
@@ -97,6 +114,16 @@ def changes(old: Mapping[str, Any], new: Meaning) -> list[str]:
         if current[0] != form[0] or not set(form) <= set(current):
             found.append(f"the question '{name}' has another type, or has lost a choice")
     return found
+
+
+def _as_typed(value: object) -> str:
+    return (
+        "not set"
+        if value is None
+        else str(value).lower()
+        if isinstance(value, bool)
+        else str(value)
+    )
 
 
 def _reworded(old: list[str], new: list[str]) -> bool:

@@ -61,7 +61,9 @@ class Experiment:
         self, connection: Connection, listener: int, reached: int | None = None
     ) -> None:
         """A listener who has `reached` a position keeps the steps before the trials."""
-        counts = listeners.item_counts(connection) if self.study.items_per_listener else {}
+        tasks = self.study.setups.values()
+        subsets = any(task.items_per_listener or task.trials_per_listener for task in tasks)
+        counts = listeners.given_counts(connection) if subsets else {}
         plan, start = draw_plan(self.study, self.catalogue, listener, counts), 0
         if reached is not None:
             plan = list(dropwhile(lambda step: step.task is None, plan))

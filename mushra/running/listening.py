@@ -81,11 +81,13 @@ def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
         )
 
 
-def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> Clip:
+def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> tuple[Clip, int | None]:
+    """The sound, and the size to pad it to."""
     step = _own_step(experiment, token, key)
     if audio not in step.spec.get("audio", {}):
         raise RefusalError("not_found", "There is no such audio in this step.")
-    return step_kind(step.kind).clip(step.spec["audio"][audio], experiment.catalogue)
+    kind, source = step_kind(step.kind), step.spec["audio"][audio]
+    return kind.clip(source, experiment.catalogue), kind.clip_size(source, experiment.catalogue)
 
 
 def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:

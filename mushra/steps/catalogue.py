@@ -11,6 +11,7 @@ import numpy as np
 
 from mushra.errors import StorageError
 from stimuli_gen.audio import read_audio, wav_bytes
+from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.limits import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from stimuli_gen.manifest import Stimulus
@@ -69,6 +70,12 @@ class Catalogue:
     def conditions(self, task: str, item: str) -> dict[str, Playable]:
         return {entry.condition: entry for entry in self.item(task, item)}
 
+    def largest_size(self, number: int) -> int:
+        """The bytes of the largest file of a stimulus's item."""
+        stimulus = self.stimuli[number]
+        others = (self.stimuli[entry.id] for entry in self.item(stimulus.task, stimulus.item))
+        return max(wav_size(each.frames, each.channels) for each in others)
+
     def clip(self, number: int) -> Path:
         """A stimulus's file, once it is known to hold the audio that its ratings will name."""
         if (stimulus := self.stimuli.get(number)) is None:
@@ -93,7 +100,6 @@ class Catalogue:
             return LevelSound(wav_bytes(samples / max(1, abs(samples).max()), rate), rate)
         # A mixture holds both components, so it is as loud as a PAE study gets.
         stimuli = self.stimuli.values()
-        loudest = next(
-            each for name in ("mixture", "reference") for each in stimuli if each.condition == name
-        )
+        ranks = {"mixture": 0, "reference": 1}
+        loudest = min(stimuli, key=lambda each: ranks.get(each.condition, len(ranks)))
         return LevelSound(self.folder / loudest.file, loudest.rate)

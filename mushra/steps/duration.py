@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
+from math import inf
 from random import Random
 from statistics import fmean
 from typing import NamedTuple
@@ -11,9 +13,9 @@ from mushra.kinds import TaskSetup
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.plan import MAX_EXAMPLES
 from mushra.study import Study
+from stimuli_gen.design import REFERENCE
 
-# An assumption, not a measurement: each signal is heard twice, and a score takes a moment.
-PLAYS = 2
+# Assumptions, not measurements. Each kind of test says how often a signal is played.
 SECONDS_TO_RATE = 3
 SECONDS_A_PAGE = 20
 HEADPHONE_SECONDS = 60
@@ -46,9 +48,14 @@ def estimate_effort(
     Where listeners get a subset of the items, the figures are for an average one.
     """
     heard: set[str] = set()
-    costs = [_task_cost(task, conditions, clips, heard) for task in study.setups.values()]
+    costs = [_task_cost(study, task, conditions, clips, heard) for task in study.setups.values()]
     trials, seconds, size = _Cost(*map(sum, zip(*costs, strict=True)))
-    pages = 1 + bool(study.consent) + bool(study.level) + len(study.questions) / 2
+    pages = (
+        1
+        + bool(study.consent)
+        + bool(study.level)
+        + sum(q.when != "each-trial" for q in study.questions) / 2
+    )
     seconds += SECONDS_A_PAGE * pages + HEADPHONE_SECONDS * bool(study.headphone_check)
     if study.breaks:
         seconds += (trials - 1) // study.breaks.every * study.breaks.seconds
@@ -56,6 +63,7 @@ def estimate_effort(
 
 
 def _task_cost(
+    study: Study,
     task: TaskSetup,
     conditions: Mapping[str, Collection[str]],
     clips: Mapping[str, tuple[float, int]],
@@ -63,17 +71,31 @@ def _task_cost(
 ) -> _Cost:
     """Adds the conditions that the task's trials hold to `heard`."""
 
+    kind, questions = task.kind, len(study.questions_for(task.name))
+    plays = min(kind.plays, task.player.max_plays or kind.plays)
+    whole = task.rating.require_heard == "to-the-end"
+
+    @cache
+    def count(versions: tuple[tuple[str, str], ...], is_rated: bool) -> tuple[int, int, int]:
+        """An item's trials, stimuli and answers. Most items have the same versions."""
+        trials = kind.arrange(task, list(kind.deal(task, dict(versions), Random(0))), "", 1)
+        heard.update(*trials if is_rated else ())
+        votes = sum(kind.votes(task, len(trial)) + questions for trial in trials)
+        return len(trials), sum(map(len, trials)), votes
+
     def cost(item: str) -> _Cost:
         versions = {c: role for c, role in task.versions(item).items() if c in conditions[item]}
-        trials = list(task.kind.deal(task, versions, Random(0)))
-        heard.update(*trials if item in task.items else ())
-        stimuli, (seconds, size) = sum(map(len, trials)), clips[item]
-        signals = stimuli + len(trials) * task.player.open_reference
-        listening = signals * PLAYS * min(seconds, LONGEST_PLAY) + stimuli * SECONDS_TO_RATE
-        return _Cost(len(trials), listening, signals * size)
+        trials, stimuli, votes = count(tuple(versions.items()), item in task.items)
+        signals = stimuli + trials * (task.player.open_reference and REFERENCE in versions)
+        seconds, size = clips[item]
+        listening = max(plays * min(seconds, LONGEST_PLAY), seconds * whole)
+        return _Cost(trials, signals * listening + votes * SECONDS_TO_RATE, signals * size)
 
     mean = _Cost(*map(fmean, zip(*map(cost, task.items), strict=True)))
-    trials, seconds, size = (each * (task.items_per_listener or len(task.items)) for each in mean)
+    items = min(
+        task.items_per_listener or len(task.items), (task.trials_per_listener or inf) / mean.trials
+    )
+    trials, seconds, size = (each * items * task.repeats for each in mean)
     if task.training:
         practice = list(map(cost, task.practice_items))
         seconds += sum(each.seconds for each in practice) or mean.seconds / mean.trials
@@ -87,9 +109,11 @@ def _task_cost(
 
 def served_effort(study: Study, catalogue: Catalogue) -> Effort:
     conditions: dict[str, set[str]] = defaultdict(set)
-    clips = {}
-    for stimulus in catalogue.stimuli.values():
-        conditions[stimulus.item].add(stimulus.condition)
-        size = stimulus.frames * stimulus.channels * BYTES_A_SAMPLE
-        clips[stimulus.item] = (stimulus.frames / stimulus.rate, size)
+    seconds: dict[str, list[float]] = defaultdict(list)
+    largest: dict[str, int] = defaultdict(int)
+    for each in catalogue.stimuli.values():
+        conditions[each.item].add(each.condition)
+        seconds[each.item].append(each.frames / each.rate)
+        largest[each.item] = max(largest[each.item], each.frames * each.channels * BYTES_A_SAMPLE)
+    clips = {item: (fmean(seconds[item]), size) for item, size in largest.items()}
     return estimate_effort(study, conditions, clips)

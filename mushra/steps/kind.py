@@ -25,6 +25,8 @@ class Step:
     task: str | None = None
     item: str | None = None
     is_rated: bool = False
+    conditions: str | None = None
+    """The same for all trials that hold the same conditions, so that they can be counted."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Draft:
     study: Study
     catalogue: Catalogue
     random: Random
+    listener: int = 1
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Rating(NamedTuple):
     score: float | None
     heard_seconds: float | None
     comment: str | None
+    scale: str = ""
+    answer: str | None = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,10 @@ class Kind(ABC):
     def clip(self, source: Any, catalogue: Catalogue) -> Clip:
         """The sound for one value of the spec's `audio`."""
         return catalogue.clip(source)
+
+    def clip_size(self, source: Any, catalogue: Catalogue) -> int | None:
+        """The size to pad that sound to, so that its own reveals nothing."""
+        return None
 
 
 def audio_key() -> str:

@@ -11,18 +11,20 @@ class PageKind(Kind):
     name = "page"
 
     def step(self, study: Study, task: str, page: Entry) -> Step:
-        pages = _pages(study)
+        pages = _pages(study, task)
         place = {"index": pages.index(page), "of": len(pages)}
-        return Step(self.name, place | {"title": page.title, "text": page.text}, task)
+        return Step(self.name, place | {"task": task, "title": page.title, "text": page.text}, task)
 
     def present(self, spec: Json, view: View) -> Json:
         """A page that the study no longer has was reworded, if its place is still there."""
-        pages = [page.model_dump(include={"title", "text"}) for page in _pages(view.study)]
+        current = _pages(view.study, spec.get("task", ""))
+        pages = [page.model_dump(include={"title", "text"}) for page in current]
         wording = {"title": spec["title"], "text": spec["text"]}
         if wording not in pages and len(pages) == spec["of"]:
             wording = pages[spec["index"]]
         return {"title": wording["title"] or "Please read", "html": to_html(wording["text"] or "")}
 
 
-def _pages(study: Study) -> list[Entry]:
-    return [entry for entry in study.order.walk() if entry.is_page]
+def _pages(study: Study, task: str) -> list[Entry]:
+    order = study.setups[task].order if task in study.setups else study.order
+    return [entry for entry in order.walk() if entry.is_page]

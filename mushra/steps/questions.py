@@ -1,6 +1,6 @@
-"""Questions about the listener, before or after the trials."""
+"""Questions before or after the trials. A trial asks its own in the same way."""
 
-from mushra.bodies import Body, Json, TypedText, invalid, parse
+from mushra.bodies import Answers, Body, Json, invalid, parse
 from mushra.keys.questions import Question
 from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.study import Study
@@ -8,8 +8,8 @@ from mushra.study import Study
 _TITLES = {"before": "Before you begin", "after": "Before you go"}
 
 
-class Answers(Body):
-    answers: dict[str, TypedText | float | None]
+class Replies(Body):
+    answers: Answers
 
 
 class QuestionsKind(Kind):
@@ -26,29 +26,31 @@ class QuestionsKind(Kind):
         return [Step(self.name, {"when": when, "questions": questions})] if questions else []
 
     def present(self, spec: Json, view: View) -> Json:
-        return {
-            "title": _TITLES[spec["when"]],
-            "questions": [
-                question.model_dump(include={"name", "required", "min", "max", "default"})
-                | {
-                    "label": question.label or question.name,
-                    "type": question.kind,
-                    "choices": [
-                        {"value": choice.value, "label": choice.label or choice.value}
-                        for choice in question.choices
-                    ],
-                }
-                for question in _asked(spec, view.study)
-            ],
-        }
+        return {"title": _TITLES[spec["when"]], "questions": for_page(_asked(spec, view.study))}
 
     def accept(self, spec: Json, body: Json, study: Study) -> Response:
-        sent, questions = parse(Answers, body).answers, _asked(spec, study)
-        if not set(sent) <= {question.name for question in questions}:
-            raise invalid("An answer does not belong to any of these questions.")
-        return Response(
-            answers={each.name: _checked(each, sent.get(each.name)) for each in questions}
-        )
+        return Response(answers=checked_answers(_asked(spec, study), parse(Replies, body).answers))
+
+
+def for_page(questions: list[Question]) -> list[Json]:
+    return [
+        question.model_dump(include={"name", "required", "min", "max", "default"})
+        | {
+            "label": question.label or question.name,
+            "type": question.kind,
+            "choices": [
+                {"value": choice.value, "label": choice.label or choice.value}
+                for choice in question.choices
+            ],
+        }
+        for question in questions
+    ]
+
+
+def checked_answers(questions: list[Question], sent: Answers) -> dict[str, str | None]:
+    if not set(sent) <= {question.name for question in questions}:
+        raise invalid("An answer does not belong to any of these questions.")
+    return {each.name: _checked(each, sent.get(each.name)) for each in questions}
 
 
 def _asked(spec: Json, study: Study) -> list[Question]:

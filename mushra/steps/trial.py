@@ -1,10 +1,15 @@
 """A trial of any kind of test: lettered stimuli, an open reference, a record of the listening."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from mushra.bodies import Json, TrialBody, invalid, parse
 from mushra.kinds import TaskSetup
-from mushra.steps.catalogue import Playable
+from mushra.kinds.kind import Scores
+from mushra.kinds.scale import Scale
+from mushra.steps import questions
+from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
 from mushra.steps.markup import to_html
 from mushra.study import Study
@@ -12,6 +17,8 @@ from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
 
 OPEN_REFERENCE = "open reference"
+# What a page is told where its kind of test has no such key.
+_USUAL_RULES = {"require_rated": True, "require_100": False, "only_playing": True, "tie": None}
 
 
 class TrialKind(Kind):
@@ -25,14 +32,20 @@ class TrialKind(Kind):
         spec: Json = {"task": task.name, "item": item, "training": training}
         spec |= {"rate": stimuli[conditions[0]].rate, "stimuli": list(audio), "reference": None}
         spec |= {"examples": [], "first": False}
-        if task.player.open_reference:
+        spec["scales"] = task.kind.scale_order(task, draft.listener)
+        if task.player.open_reference and REFERENCE in stimuli:
             spec["reference"] = audio_key()
             audio[spec["reference"]] = stimuli[REFERENCE].id
-        return Step(task.kind.name, spec | {"audio": audio}, task.name, item, not training)
+        spec["audio"] = audio
+        return Step(task.kind.name, spec, task.name, item, not training, counted_as(conditions))
 
     def present(self, spec: Json, view: View) -> Json:
         study, task = view.study, view.study.setups[spec["task"]]
-        item = study.items.get(spec["item"])
+        item, keys = study.items.get(spec["item"]), spec["stimuli"]
+        letters = dict(zip(keys, task.kind.letters(len(keys)), strict=True))
+        asked = {name: place for place, name in enumerate(spec.get("scales", []))}
+        scales = sorted(task.scales, key=lambda scale: asked.get(scale.name, 0))
+        rules = task.rating.model_dump() | {"labels": study.labels_for(task.name)}
         return {
             "training": spec["training"],
             "task": {
@@ -43,17 +56,33 @@ class TrialKind(Kind):
             "title": item and item.title,
             "html": item and to_html(item.instructions),
             "reference": spec["reference"] and view.url(spec["reference"]),
-            "stimuli": [{"id": key, "url": view.url(key)} for key in spec["stimuli"]],
+            "stimuli": [{"id": key, "url": view.url(key), "letter": letters[key]} for key in keys],
             "examples": [{"url": view.url(key)} for key in spec["examples"]],
             "rate": spec["rate"],
             "player": task.player.model_dump(exclude={"open_reference"}),
-            "rating": study.rating.model_dump() | task.rating.model_dump(),
+            "rating": _USUAL_RULES | rules | task.kind.page_rules(task),
+            "scales": [scale.for_page() for scale in scales],
+            "questions": questions.for_page(study.questions_for(task.name)),
         }
 
     def accept(self, spec: Json, body: Json, study: Study) -> Response:
         task = study.setups[spec["task"]]
         answer = parse(task.kind.Answer, body)
-        return trial_response(spec, answer, task.kind.scores(task, spec["stimuli"], answer))
+        scores = task.kind.scores(
+            task, {key: spec["audio"][key] for key in spec["stimuli"]}, answer
+        )
+        # A question that was taken out while this page was open must not cost its ratings.
+        asked = study.questions_for(task.name)
+        sent = {each.name: answer.answers.get(each.name) for each in asked}
+        response = trial_response(spec, answer, scores, task.scales)
+        return replace(response, answers=questions.checked_answers(asked, sent))
+
+    def clip_size(self, source: Any, catalogue: Catalogue) -> int:
+        return catalogue.largest_size(source)
+
+
+def counted_as(conditions: Sequence[str]) -> str:
+    return "\n".join(sorted(set(conditions)))
 
 
 def add_examples(step: Step, examples: Sequence[Playable]) -> None:
@@ -62,21 +91,27 @@ def add_examples(step: Step, examples: Sequence[Playable]) -> None:
     step.spec["audio"] |= audio
 
 
-def trial_response(spec: Json, body: TrialBody, scores: Mapping[str, float]) -> Response:
+def trial_response(
+    spec: Json, body: TrialBody, scores: Scores, scales: Sequence[Scale]
+) -> Response:
     """Turns the listener's keys back into stimuli."""
-    if not {*scores, *body.comments} <= set(spec["stimuli"]):
+    if not set(body.comments).union(*scores.values()) <= set(spec["stimuli"]):
         raise invalid("A stimulus id does not belong to this trial.")
     named = {**spec["audio"], "reference": OPEN_REFERENCE, spec["reference"]: OPEN_REFERENCE}
     named[None] = None
+    words = {scale.name: scale.word for scale in scales}
     return Response(
         ratings=[
             Rating(
                 position,
                 spec["audio"][key],
-                scores.get(key),
+                given.get(key),
                 body.heard.get(key),
                 body.comments.get(key) or None,
+                scale,
+                words[scale](given.get(key)) if scale in words else None,
             )
+            for scale, given in scores.items()
             for position, key in enumerate(spec["stimuli"], 1)
         ],
         comment=body.comment or None,

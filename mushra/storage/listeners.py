@@ -36,17 +36,20 @@ def places_taken(connection: Connection) -> int:
     return connection.execute(select(func.count()).where(_COUNTS)).scalar_one()
 
 
-def item_counts(connection: Connection) -> dict[str, int]:
-    """How many listeners have rated each item, or are about to."""
+def given_counts(connection: Connection) -> dict[tuple[str, ...], int]:
+    """How many listeners have rated, or are about to rate, each item and each trial of a task."""
     rated = steps.c.position < listeners.c.position
     active = listeners.c.last_saved_at > now() - ABANDONED_AFTER
-    rows = connection.execute(
-        select(steps.c.item, func.count(steps.c.listener_id.distinct()))
-        .join(listeners)
-        .where(steps.c.trial.is_not(None), _COUNTS, or_(rated, active))
-        .group_by(steps.c.item)
-    )
-    return {row[0]: row[1] for row in rows}
+    counts: dict[tuple[str, ...], int] = {}
+    for columns in (steps.c["task", "item"], steps.c["task", "item", "conditions"]):
+        rows = connection.execute(
+            select(*columns, func.count(steps.c.listener_id.distinct()))
+            .join(listeners)
+            .where(steps.c.trial.is_not(None), _COUNTS, or_(rated, active))
+            .group_by(*columns)
+        )
+        counts |= {tuple(row[:-1]): row[-1] for row in rows}
+    return counts
 
 
 def find_participant(connection: Connection, participant: str) -> int | None:
@@ -112,6 +115,7 @@ def store_plan(connection: Connection, listener: int, plan: Sequence[Step], star
                 "item": step.item,
                 "trial": trials if step.is_rated else None,
                 "spec": step.spec,
+                "conditions": step.conditions,
             }
         )
     connection.execute(insert(steps), rows)

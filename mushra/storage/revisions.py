@@ -48,7 +48,7 @@ def in_use(connection: Connection, revision: Revision) -> Revision:
     tasks, items = {task for task, _ in pairs}, {item for _, item in pairs}
     meaning = revision.meaning | {
         part: {name: value for name, value in revision.meaning[part].items() if name in names}
-        for part, names in (("labels", tasks), ("conditions", items))
+        for part, names in (("tasks", tasks), ("labels", tasks), ("conditions", items))
     }
     hashes = {
         key: each for key, each in revision.hashes.items() if key[0] in tasks and key[1] in items

@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from sqlalchemy import (
     JSON,
     Boolean,
-    CheckConstraint,
     Column,
     DateTime,
     Double,
@@ -124,6 +123,7 @@ steps = Table(
     Column("item", Text),
     Column("trial", Integer),  # counts from 1; null for training and all other steps
     Column("spec", JSON, nullable=False),  # belongs to the kind
+    Column("conditions", Text),  # equal for an item's trials that hold the same conditions
     UniqueConstraint("listener_id", "position"),
 )
 
@@ -149,10 +149,11 @@ def _ratings_table(name: str) -> Table:
         Column("step_id", Integer, _owned_by("responses.step_id"), primary_key=True),
         Column("position", Integer, primary_key=True),  # 1 is A
         Column("stimulus_id", Integer, ForeignKey("stimuli.id"), nullable=False),
-        Column("score", Double),  # null where the study lets a stimulus go unrated
+        Column("score", Double),  # as the kind of test defines it; null where it went unrated
         Column("heard_seconds", Double),
         Column("comment", Text),
-        CheckConstraint("score BETWEEN 0 AND 100", name="score"),
+        Column("scale", Text, primary_key=True, server_default=""),  # empty for a trial's only one
+        Column("answer", Text),  # on a scale of words, the one that the score stands for
     )
 
 

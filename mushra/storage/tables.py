@@ -3,6 +3,7 @@
 import pandas as pd
 from sqlalchemy import Connection, Executable, select
 
+from mushra.kinds import KINDS
 from mushra.storage import schema
 from mushra.storage.listeners import study_row
 from mushra.storage.schema import answers, listeners, responses, steps, stimuli
@@ -37,26 +38,43 @@ def ratings_table(connection: Connection, *, training: bool = False) -> pd.DataF
             responses.c.saved_at,
             responses.c.revision_id.label("revision"),
             stimuli.c.sha256,
-            ratings.c.stimulus_id,
+            *ratings.c["scale", "answer", "stimulus_id", "step_id"],
         )
         .select_from(ratings.join(stimuli).join(responses).join(steps).join(listeners))
-        .order_by(listeners.c.id, steps.c.position, ratings.c.stimulus_id),
+        .order_by(listeners.c.id, steps.c.position, *ratings.c["scale", "stimulus_id", "position"]),
     )
     frame.insert(frame.columns.get_loc("participant"), "simulated", study_row(connection).simulated)
     frame["score"] = frame["score"].astype(float)
-    if (frame["score"] % 1 == 0).all():
-        frame["score"] = frame["score"].astype(int)
     rows = connection.execute(select(stimuli.c.id, stimuli.c.details))
     details = pd.DataFrame.from_dict({row.id: row.details for row in rows}, orient="index")
     if not details.empty:
         details = details[sorted(details, key=lambda name: name not in _STIMULUS_DETAILS)]
         frame = frame.join(details, on="stimulus_id")
-    return frame.drop(columns="stimulus_id")
+    frame = as_its_kinds_table(frame).drop(columns=["stimulus_id", "step_id"])
+    frame["scale"] = frame["scale"].mask(frame["scale"] == "")
+    for name in frame.columns.intersection(["score", "correct"]):
+        if (frame[name] % 1 == 0).all():
+            frame[name] = frame[name].astype(int)
+    return frame.drop(columns=[name for name in ("scale", "answer") if frame[name].isna().all()])
+
+
+def as_its_kinds_table(stored: pd.DataFrame) -> pd.DataFrame:
+    """A row for each stimulus becomes the rows that each kind of test exports."""
+    tables = [
+        KINDS[test].table(rows) if test in KINDS else rows for test, rows in stored.groupby("test")
+    ]
+    if not tables:
+        return stored
+    table = pd.concat(tables).sort_index(ignore_index=True)
+    return table.reindex(columns=stored.columns.union(table.columns, sort=False))
 
 
 def answers_table(connection: Connection) -> pd.DataFrame:
-    """One row an answer, with consent and each attempt at the headphone check among them."""
-    return _frame(
+    """One row an answer, with consent and each attempt at the headphone check among them.
+
+    Where a trial asks a question, `task`, `item` and `trial` say which trial it was.
+    """
+    frame = _frame(
         connection,
         select(
             listeners.c.name.label("listener"),
@@ -64,10 +82,14 @@ def answers_table(connection: Connection) -> pd.DataFrame:
             answers.c.answer,
             listeners.c.participant,
             responses.c.saved_at,
+            *steps.c["task", "item", "trial"],
         )
         .select_from(answers.join(responses).join(steps).join(listeners))
         .order_by(listeners.c.id, steps.c.position, answers.c.question),
     )
+    if frame["item"].isna().all():
+        return frame.drop(columns=["task", "item", "trial"])
+    return frame.astype({"trial": "Int64"})
 
 
 def playback_table(connection: Connection) -> pd.DataFrame:

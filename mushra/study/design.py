@@ -24,6 +24,8 @@ def method_choices(method: Method, folder: Path) -> Iterator[MethodChoice]:
 
 def build_design(study: Study, folder: Path) -> Design:
     """`folder` is where the study's paths start."""
+    tasks = study.setups.values()
+    short = tuple(task.name for task in tasks if task.kind.short_clips)
     if (pae := study.pae) is not None:
         return PaeDesign(
             pairs=tuple(
@@ -44,14 +46,17 @@ def build_design(study: Study, folder: Path) -> Design:
             rate=pae.rate,
             blind=pae.blind,
             seed=study.seed,
+            bs1534_tasks=short,
         )
     return ItemsDesign(
         items=tuple(
             FileItem(
                 name,
-                resolve(folder, item.reference),
+                resolve(folder, item.reference) if item.reference else None,
                 {condition: resolve(folder, path) for condition, path in item.conditions.items()},
                 tuple(study.anchors_for(item)),
+                tuple(task.name for task in tasks if task.has(name)),
+                study.keeps_lengths(name),
             )
             for name, item in study.items.items()
         ),
@@ -59,4 +64,5 @@ def build_design(study: Study, folder: Path) -> Design:
         rate=study.audio.rate,
         align=study.audio.align,
         match_loudness=study.audio.match_loudness,
+        bs1534_tasks=short,
     )

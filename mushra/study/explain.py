@@ -86,7 +86,9 @@ def _homes() -> dict[str, list[str]]:
     """Where each key may stand."""
     homes = {key: ["at the top level"] for key in Study.model_fields}
     for path, section in Study.sections():
-        for key in section.model_fields:
+        # A task repeats the study's own keys, which says nothing about where one belongs.
+        repeated = Study.model_fields if path == "tasks" else ()
+        for key in () if path.startswith("tasks.") else section.model_fields.keys() - repeated:
             homes.setdefault(key, []).append(f"under `{path}`")
     return homes
 

@@ -20,7 +20,8 @@ def named_files(study: Study) -> Iterator[tuple[Place, str]]:
         yield ("pae", "pairs", name, "primary"), pair.primary
         yield ("pae", "pairs", name, "ambient"), pair.ambient
     for name, item in study.items.items():
-        yield ("items", name, "reference"), item.reference
+        if item.reference:
+            yield ("items", name, "reference"), item.reference
         for condition, path in item.conditions.items():
             yield ("items", name, "conditions", condition), path
     if study.level and study.level.file:

@@ -17,7 +17,7 @@ from mushra.study.model import Study
 MAX_PROBLEMS = 200
 
 # While one of these is faulty, what the study holds is not known.
-_CONTENT = {"pae", "items", "tasks", "order", "anchors", "test"}
+_CONTENT = {"pae", "items", "tasks", "order", "anchors", "test", "scales"}
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def read_study(
     findings = chain(
         rules.check_keys(study),
         rules.check_names(study) if whole else (),
-        sources.check_sources(study, path.parent, whole=whole) if check_sources else (),
+        sources.check_sources(study, path.parent) if check_sources else (),
     )
     found = saved.problems + [
         Problem(saved.document.line(*place), message)

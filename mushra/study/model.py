@@ -1,7 +1,6 @@
 """The study as a whole."""
 
 import re
-from collections.abc import Iterable
 from functools import cached_property
 from itertools import product
 from typing import Annotated, Any, Literal
@@ -12,6 +11,7 @@ from mushra.keys.fields import (
     NO,
     Name,
     Text,
+    any_case,
     as_list,
     mistake,
     one_or_more,
@@ -26,16 +26,18 @@ from mushra.keys.flow import (
     Level,
     Recruiting,
 )
-from mushra.keys.material import Anchors, Audio, Item, Pae
-from mushra.keys.problems import Place
+from mushra.keys.material import Audio, Item, Pae
 from mushra.keys.questions import Question
 from mushra.kinds import KINDS
-from mushra.kinds.kind import TaskSetup, Versions
-from mushra.study.tasks import Task, TaskKeys, set_up_task
+from mushra.kinds.kind import TaskSetup
+from mushra.study.setups import set_up_task
+from mushra.study.tasks import Task, TaskKeys
 from stimuli_gen.design import REFERENCE, item_name
 
-FORMAT = 1
+FORMAT = 2
 DEFAULT_TASK = "overall"
+
+_TaskOrder = Literal["random", "fixed"]
 
 
 def _known_format(number: int) -> int:
@@ -94,14 +96,14 @@ class Study(TaskKeys):
     """Generates the stimuli by primary-ambient extraction."""
     items: dict[Name, Item] = Field(default_factory=dict)
     """Ready-made audio by item, in place of `pae`."""
-    anchors: Anchors | None = None
-    """By default the mixture in a PAE MUSHRA test, and else none."""
     audio: Audio = Audio()
     """How the audio of `items` is prepared."""
     tasks: Annotated[
         dict[Name, Task], shorthand(_expand_tasks, str | list[str] | dict[str, Task | str | None])
     ] = Field(default_factory=dict)
     """What listeners judge, by name. In a PAE study this rewords the tasks of `pae`."""
+    task_order: Annotated[_TaskOrder, any_case(_TaskOrder)] | None = None
+    """`fixed` keeps the tasks as they are written; by default they are shuffled as `order` is."""
     instructions: Annotated[Text, AfterValidator(_not_a_file)] | None = None
     """The welcome page's text, in Markdown."""
     consent: Annotated[Consent | None, switch(Consent)] = None
@@ -146,37 +148,42 @@ class Study(TaskKeys):
         return any(task.kind.screens for task in self.setups.values())
 
     def anchors_for(self, item: Item | None = None) -> list[str]:
-        """The anchors that are made for an item."""
-        if item is not None and item.anchors is not None:
-            return list(item.anchors)
-        if self.anchors is not None or self.pae is None:
-            return list(self.anchors or [])
-        return list(KINDS[self.test].pae_anchors)
+        """The anchors that are made for an item, or for each item of a PAE study."""
+        if item is not None and item.reference is None:
+            return []
+        anchors: list[str] = []
+        for task in (self.tasks.get(name, Task()) for name in self.task_names):
+            test = task.test if "test" in task.model_fields_set else self.test
+            usual = KINDS[test].pae_anchors if self.pae else ()
+            choices = (task.anchors, item.anchors if item else None, self.anchors, usual)
+            anchors += next(each for each in choices if each is not None)
+        return list(dict.fromkeys(anchors))
 
     def labels_for(self, task: str) -> list[str]:
-        return self.tasks.get(task, Task()).labels or self.rating.labels
+        return [label for scale in self.setups[task].scales for label in scale.labels]
+
+    def questions_for(self, task: str) -> list[Question]:
+        """Those that are asked on each of its trials."""
+        each_trial = (question for question in self.questions if question.when == "each-trial")
+        return [question for question in each_trial if task in (question.tasks or [task])]
+
+    def keeps_lengths(self, item: str) -> bool:
+        """Whether an item's files keep their own lengths."""
+        if self.audio.lengths:
+            return self.audio.lengths == "own"
+        tasks = (task for task in self.setups.values() if task.has(item))
+        return all(task.kind.own_lengths and task.player.restart_on_switch for task in tasks)
 
     @cached_property
     def setups(self) -> dict[str, TaskSetup]:
         """Each task, with every key settled."""
+        items = self.items
         if self.pae:
-            methods = [name for method in self.pae.methods for name in method.conditions]
-            items = dict.fromkeys(self.item_names, _versions(methods, self.anchors_for()))
-            places: dict[Place, Place] = {("items",): ("pae",)}
-        else:
-            items = {
-                name: _versions(item.conditions, self.anchors_for(item))
-                for name, item in self.items.items()
-            }
-            own = [("items", n, "anchors") for n, i in self.items.items() if i.anchors is not None]
-            places = dict(zip(own, own, strict=True))
-        practice = {name: items.pop(name) for name in self.training_item_names if name in items}
+            methods = {name: "" for method in self.pae.methods for name in method.conditions}
+            item = Item.model_construct(reference=REFERENCE, conditions=methods)
+            items = dict.fromkeys(self.item_names, item)
+        facts = {"is_pae": self.pae is not None, "own_lengths": self.audio.lengths == "own"}
         return {
-            name: set_up_task(name, self, self.tasks.get(name, Task()), items, practice, places)
+            name: set_up_task(name, self, self.tasks.get(name, Task()), items, **facts)
             for name in self.task_names
         }
-
-
-def _versions(systems: Iterable[str], anchors: list[str]) -> Versions:
-    roles = {REFERENCE: "reference"} | dict.fromkeys(anchors, "anchor")
-    return dict.fromkeys(systems, "system") | roles

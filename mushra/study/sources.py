@@ -7,12 +7,11 @@ from mushra.keys.problems import Findings
 from mushra.study.design import method_choices
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.model import Study
-from mushra.study.rules import MAX_ITEMS, taken_name
+from mushra.study.rules import taken_name
 from stimuli_gen.design import MethodChoice
 
 
-def check_sources(study: Study, folder: Path, *, whole: bool) -> Findings:
-    """`whole` says that no method was lost to another mistake."""
+def check_sources(study: Study, folder: Path) -> Findings:
     for place, typed in named_files(study):
         if not is_file(path := resolve(folder, typed)):
             yield place, explain_missing(path, typed)
@@ -32,8 +31,6 @@ def check_sources(study: Study, folder: Path, *, whole: bool) -> Findings:
             if choice.label in labels:
                 yield place, f"Two methods are called '{choice.label}'. Give one its own `label`."
             labels.add(choice.label)
-    for task in study.setups.values() if whole and study.pae.size <= MAX_ITEMS else ():
-        yield from task.kind.check_item(task, ("pae", "methods"), next(iter(task.items.values())))
 
 
 def method_fault(choice: MethodChoice) -> tuple[str, str] | None:

@@ -1,17 +1,27 @@
-"""The keys of a task, which depend on the kinds of test, and how they are settled."""
+"""The keys of a task. Those under `test` and `rating` come from the kinds of test."""
 
-from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, SerializeAsAny
 
-from mushra.keys.fields import Count, Section, Text, mistake, pick_word, shorthand
+from mushra.keys.fields import (
+    Count,
+    Name,
+    Section,
+    Text,
+    mistake,
+    one_or_more,
+    shorthand,
+)
 from mushra.keys.flow import Player, RatingRules
+from mushra.keys.material import Anchors
 from mushra.keys.order import Entry, TypedEntry, expand_entry
-from mushra.keys.problems import Place
-from mushra.kinds import DEFAULT_TEST, KINDS
-from mushra.kinds.kind import TaskSetup, Versions
+from mushra.keys.scales import Labels, NamedScale
+from mushra.kinds import DEFAULT_TESTS, KINDS, kind_named, spellings
+
+MAX_REPEATS = 200
+MAX_SCALES = 12
 
 _Order = Literal["random", "fixed"]
 
@@ -36,7 +46,7 @@ else:
         SerializeAsAny[RatingRules],
         shorthand(lambda keys: _rating_keys().model_validate(keys), _rating_keys()),
     ]
-    _Test = Annotated[str, shorthand(lambda name: pick_word(name, KINDS), Literal[*KINDS])]
+    _Test = Annotated[str, shorthand(lambda name: kind_named(name).name, Literal[*spellings()])]
 
 
 def _expand_order(value: Any) -> Any:
@@ -48,11 +58,17 @@ def _expand_order(value: Any) -> Any:
     return {"random" if value.casefold() == "random" else "sequence": []}
 
 
-class TaskKeys(Section):
-    """The keys that hold for every task."""
+def _expand_scale(value: Any) -> Any:
+    return {"question": value} if isinstance(value, str | None) else value
 
-    test: _Test = DEFAULT_TEST
+
+class TaskKeys(Section):
+    """The keys that a study sets for all of its tasks, and that a task can set for itself."""
+
+    test: _Test = DEFAULT_TESTS[0]
     """The kind of test."""
+    anchors: Anchors | None = None
+    """By default the mixture where a PAE study rates on a scale, and else none."""
     training: bool = True
     """Starts each task with examples and a practice trial."""
     order: Annotated[Entry, shorthand(_expand_order, _Order | list[TypedEntry] | Entry)] = Entry(
@@ -61,48 +77,31 @@ class TaskKeys(Section):
     """`random`, `fixed`, or a list of items, pages and groups."""
     items_per_listener: Count | None = None
     """Gives each listener only this many items, the least rated first."""
+    trials_per_listener: Count | None = None
+    """Gives each listener only this many trials, the least rated first."""
+    repeats: Annotated[Count, Field(le=MAX_REPEATS)] = 1
+    """How often a listener gets each of their trials."""
     max_signals: int = Field(default=12, ge=2, le=12)
     """An item with more stimuli than this is split into several trials."""
     player: Player = Player()
     """How stimuli are played."""
     rating: _Rating = _rating_keys()()
     """How listeners answer."""
+    scales: Annotated[
+        dict[Name, Annotated[NamedScale, shorthand(_expand_scale, str | NamedScale | None)]],
+        Field(max_length=MAX_SCALES),
+    ] = Field(default_factory=dict)
+    """The scales that each trial asks, by name; a text alone is a scale's question."""
 
 
-class Task(Section):
-    """One thing that listeners judge."""
+class Task(TaskKeys):
+    """One thing that listeners judge. A key that it leaves out is the study's."""
 
     title: Text | None = None
     """The trial's heading."""
     instructions: Text | None = None
     """What to listen for, in Markdown."""
-    labels: Annotated[list[Text], Field(min_length=2, max_length=10)] | None = None
+    labels: Labels | None = None
     """Replaces the scale's labels in this task."""
-
-
-def set_up_task(
-    name: str,
-    study: TaskKeys,
-    own: Task,
-    items: Mapping[str, Versions],
-    practice: Mapping[str, Versions],
-    places: Mapping[Place, Place],
-) -> TaskSetup:
-    kind = KINDS[study.test]
-    rating = {key: getattr(study.rating, key) for key in study.rating.model_fields_set}
-    if own.labels:
-        rating["labels"] = own.labels
-        places = {**places, ("rating", "labels"): ("tasks", name, "labels")}
-    return TaskSetup(
-        name=name,
-        kind=kind,
-        items=items,
-        practice_items=practice,
-        player=study.player,
-        rating=kind.Keys.model_construct(**rating),
-        training=study.training,
-        order=study.order,
-        items_per_listener=study.items_per_listener,
-        max_signals=study.max_signals,
-        places=places,
-    )
+    items: Annotated[list[Name], Field(min_length=1), one_or_more(str)] | None = None
+    """The items of this task; all by default."""

@@ -82,7 +82,8 @@ def save(step: str) -> Response:
 
 @blueprint.get("/api/audio/<step>/<key>")
 def audio(step: str, key: str) -> Response:
-    return audio_response(listening.step_audio(current_experiment(), _token(), step, key), key)
+    clip, size = listening.step_audio(current_experiment(), _token(), step, key)
+    return audio_response(clip, key, size)
 
 
 @blueprint.get("/kinds/<test>.js")

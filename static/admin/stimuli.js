@@ -22,7 +22,8 @@ async function play(card, share) {
   if (!clips.has(card) && !(await load(card))) return;
   if (wanted !== card) return;
   if (!player) {
-    player = new Player(clips, { loop: "loop" in list.dataset });
+    const { loop, restart } = list.dataset;
+    player = new Player(clips, { loop: loop !== undefined, restartOnSwitch: restart !== undefined });
     player.observe(show);
   }
   if (share !== undefined) player.seek(share * player.duration);

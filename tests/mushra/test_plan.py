@@ -120,9 +120,9 @@ def test_breaks_come_between_trials_and_never_at_the_end():
 @given(st.integers(1, 9), st.integers(1, 30))
 def test_subsets_keep_the_items_within_one_listener_of_each_other(size, listeners):
     study, catalogue = design("abcdefghi", items_per_listener=size)
-    counts = Counter(dict.fromkeys("abcdefghi", 0))
+    counts = Counter({("overall", item): 0 for item in "abcdefghi"})
     for listener in range(listeners):
         items = outline(draw_plan(study, catalogue, listener, counts))
         assert len(set(items)) == len(items) == size
-        counts.update(items)
+        counts.update(("overall", item) for item in items)
     assert max(counts.values()) - min(counts.values()) <= 1

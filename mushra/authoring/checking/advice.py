@@ -14,8 +14,6 @@ from mushra.messages import listing
 from mushra.steps.duration import Effort
 from mushra.study import Study
 
-TIRING_MINUTES = 30
-
 _MOST_GAPS = 10
 _MARKDOWN_KEYS = ("instructions", "text")
 _NOT_SHOWN = {
@@ -28,7 +26,8 @@ _NOT_SHOWN = {
 
 def advise(study: Study) -> Remarks:
     """What can be told from the study's file alone."""
-    for task in study.setups.values():
+    for task in (task for task in study.setups.values() if task.items):
+        yield from _chosen_kind(study, task)
         yield from task.kind.advise(task)
         yield from _completeness(task)
     yield from _recruiting(study)
@@ -46,19 +45,32 @@ def advise_on_size(study: Study, effort: Effort) -> Remarks:
     if study.breaks and study.breaks.every >= effort.trials:
         message = f"No break will come, as the last trial is number {effort.trials}. Lower this."
         yield "warning", ("breaks",), message
-    if not study.breaks and effort.minutes > TIRING_MINUTES and effort.trials > 1:
-        every = math.ceil(effort.trials / math.ceil(effort.minutes / TIRING_MINUTES))
+    sitting = min(task.kind.sitting_minutes for task in study.setups.values())
+    if not study.breaks and effort.minutes > sitting and effort.trials > 1:
+        every = math.ceil(effort.trials / math.ceil(effort.minutes / sitting))
         message = (
             f"About {effort.minutes} minutes without a break will tire listeners. "
-            f"Add `breaks: {every}`, or set `items_per_listener`."
+            f"Add `breaks: {every}`, or set `items_per_listener` or `trials_per_listener`."
         )
         yield "warning", (), message
+
+
+def _chosen_kind(study: Study, task: TaskSetup) -> Remarks:
+    if task.kind.name != study.test and ("test",) not in task.places:
+        message = (
+            f"The test is taken to be `{task.kind.name}`, since `{study.test}` needs a reference "
+            "and has a scale and rules of its own. Name the `test` to be sure."
+        )
+        yield "note", task.place("items"), message
 
 
 def _completeness(task: TaskSetup) -> Remarks:
     instead = task.kind.if_incomplete
     if (task.items_per_listener or math.inf) < len(task.items):
         yield "note", task.place("items_per_listener"), f"Listeners rate different items{instead}."
+    if task.trials_per_listener:
+        message = f"Each listener gets a part of the trials, the least rated first{instead}."
+        yield "note", task.place("trials_per_listener"), message
     rated = task.items
     conditions = dict.fromkeys(
         name for item in rated.values() for name in with_role(item, "system")

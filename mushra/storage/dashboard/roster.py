@@ -66,24 +66,24 @@ def one_listener(connection: Connection, listener: int) -> Row[Any] | None:
 
 
 def ratings_of(connection: Connection, listener: int) -> Sequence[Any]:
-    """In the order of the trials, and from the highest score down within each."""
+    """In the order of the trials, and as they were shown within each."""
     return connection.execute(
         select(
             *steps.c["trial", "task", "item"],
             *stimuli.c["condition", "role"],
-            *ratings.c["score", "comment", "stimulus_id"],
+            *ratings.c["score", "scale", "answer", "comment"],
             responses.c.seconds,
             responses.c.comment.label("trial_comment"),
         )
         .select_from(ratings.join(stimuli).join(responses).join(steps))
         .where(steps.c.listener_id == listener)
-        .order_by(steps.c.trial, ratings.c.score.desc().nulls_last(), ratings.c.stimulus_id)
+        .order_by(steps.c.trial, *ratings.c["scale", "position"])
     ).all()
 
 
 def answers_of(connection: Connection, listener: int) -> Sequence[Any]:
     return connection.execute(
-        select(answers.c.question, answers.c.answer)
+        select(answers.c.question, answers.c.answer, steps.c.item, steps.c.trial)
         .select_from(answers.join(responses).join(steps))
         .where(steps.c.listener_id == listener)
         .order_by(steps.c.position, answers.c.question)

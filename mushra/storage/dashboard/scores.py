@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sqlalchemy import Connection, Executable, func, select
 
+from mushra.kinds import KINDS
 from mushra.storage.listeners import study_row
 from mushra.storage.schema import listeners, ratings, steps, stimuli
 
@@ -28,15 +29,26 @@ def scores_version(connection: Connection) -> Version:
 
 
 def scores_table(connection: Connection) -> "pd.DataFrame":
-    """Like `ratings_table`, with fewer columns. Names are joined here, which is far quicker."""
+    """Like `ratings_table`, with fewer columns and only the kinds of test that screen.
+
+    Names are joined here, which is far quicker.
+    """
     import pandas as pd
+
+    from mushra.storage.tables import as_its_kinds_table
 
     def table(statement: Executable) -> pd.DataFrame:
         result = connection.execute(statement)
         return pd.DataFrame([tuple(row) for row in result], columns=list(result.keys()))
 
-    scores = select(steps.c.listener_id, *ratings.c["stimulus_id", "score"]).join_from(
-        ratings, steps, steps.c.id == ratings.c.step_id
+    scores = (
+        select(
+            steps.c.listener_id,
+            steps.c.kind.label("test"),
+            *ratings.c["step_id", "position", "scale", "stimulus_id", "score"],
+        )
+        .join_from(ratings, steps, steps.c.id == ratings.c.step_id)
+        .where(steps.c.kind.in_([name for name, kind in KINDS.items() if kind.screens]))
     )
     people = select(
         listeners.c.id.label("listener_id"),
@@ -47,4 +59,4 @@ def scores_table(connection: Connection) -> "pd.DataFrame":
     sounds = select(
         stimuli.c.id.label("stimulus_id"), *stimuli.c["task", "item", "condition", "role", "sha256"]
     )
-    return table(scores).merge(table(people)).merge(table(sounds))
+    return as_its_kinds_table(table(scores).merge(table(people)).merge(table(sounds)))

@@ -36,10 +36,12 @@ def page() -> str:
                 descending=True,
             ),
         }
-    cells = [cell for row in coverage.values() for cell in row]
+    cells = [cell for row in coverage.values() for cell in row if cell]
     items = list(coverage)
     if len(items) > ITEMS_SHOWN and request.args.get("items") != "all":
-        items = sorted(items, key=lambda item: min(c.rated for c in coverage[item]))[:ITEMS_SHOWN]
+        items = sorted(items, key=lambda item: min(c.rated for c in coverage[item] if c))[
+            :ITEMS_SHOWN
+        ]
     return render(
         "overview",
         **figures,
@@ -63,9 +65,14 @@ def set_state() -> Response:
     return see_other(url_for(".page"))
 
 
-def _by_item(study: Study, found: dict[tuple[str, str], Coverage]) -> dict[str, list[Coverage]]:
-    """Every item's coverage in each task, also where nobody has been given it."""
+def _by_item(
+    study: Study, found: dict[tuple[str, str], Coverage]
+) -> dict[str, list[Coverage | None]]:
+    """Every item's coverage in each task that has it, also where nobody has been given it."""
     return {
-        item: [found.get((task, item), Coverage()) for task in study.task_names]
+        item: [
+            found.get((name, item), Coverage()) if task.has(item) else None
+            for name, task in study.setups.items()
+        ]
         for item in study.item_names
     }

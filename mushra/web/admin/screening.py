@@ -45,13 +45,15 @@ class _Screener:
         self._verdicts = Verdicts()
 
     def verdicts(self, experiment: Experiment) -> Verdicts:
-        from analysis.pipeline import screen
+        from analysis import screen_listeners
+        from mushra.running.study_info import study_info
 
         with self._lock, experiment.database.snapshot() as connection:
             version = scores_version(connection)
             if not self._still_serves(version):
-                tasks = screen(scores_table(connection)) if version.trials else {}
-                self._verdicts = Verdicts({task: s for task, s in tasks.items() if not s.skipped})
+                scores = scores_table(connection)
+                info = study_info(experiment.study)
+                self._verdicts = Verdicts({} if scores.empty else screen_listeners(scores, info))
                 self._version, self._screened_at = version, time.monotonic()
             return self._verdicts
 

@@ -21,8 +21,10 @@ def page() -> str:
     experiment = current_experiment()
     study, catalogue = experiment.study, experiment.catalogue
     items = study.item_names + study.training_item_names
-    task, item = request.args.get("task", study.task_names[0]), request.args.get("item", items[0])
-    if task not in study.task_names or item not in items:
+    item = request.args.get("item", items[0])
+    its_tasks = [name for name, task in study.setups.items() if task.has(item)]
+    task = request.args.get("task", next(iter(its_tasks), ""))
+    if task not in its_tasks:
         abort(404, "This study has no such task or item.")
     shown = {entry.id: catalogue.stimuli[entry.id] for entry in catalogue.item(task, item)}
     measures = {
@@ -33,7 +35,8 @@ def page() -> str:
     return render(
         "stimuli",
         items=items,
-        task=task,
+        task=study.setups[task],
+        its_tasks=its_tasks,
         item=item,
         stimuli=shown,
         first=first,

@@ -132,7 +132,7 @@ def test_a_slip(path, right, wrong, says):
         (PAE, "  rate: 44,100", "digits only"),
         (PAE, "  tasks: primary, ambient", "Write [primary, ambient]"),
         (PAE, "  tasks: [difuseness]", "Did you mean 'diffuseness'?"),
-        (PAE, "format: 2", "newer version"),
+        (PAE, "format: 3", "newer version"),
         (ITEMS, "anchors: [lowpass3500]", "Did you mean 'lowpass-3500'?"),
         (ITEMS, "anchors: none", "anchors: []"),
         (ITEMS, "anchors: mixture", "Only a PAE study"),

@@ -1,0 +1,101 @@
+"""Small impairments (ITU-R BS.1116-3): the reference A, and B and C, one of which is A again."""
+
+import math
+from collections.abc import Mapping
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from mushra.bodies import Json, invalid
+from mushra.keys.problems import Findings, Remarks
+from mushra.keys.scales import Labels, Step
+from mushra.kinds import standards
+from mushra.kinds.kind import Scores, TaskSetup, with_role
+from mushra.kinds.on_a_scale import OnAScale, SliderRules
+from mushra.kinds.scale import Scale
+from mushra.kinds.two_sides import TwoSides, side_by_side
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STANDARD = "ITU-R BS.1116-3"
+IMPAIRMENT = (
+    "Very annoying",
+    "Annoying",
+    "Slightly annoying",
+    "Perceptible but not annoying",
+    "Imperceptible",
+)
+
+
+class Bs1116Keys(SliderRules):
+    labels: Labels | None = None
+    """The scale's words, from lowest to highest."""
+    step: Step | None = None
+    """The distance between two scores."""
+    require_top: bool = True
+    """One of B and C must get the top grade."""
+
+
+class Bs1116Kind(TwoSides, OnAScale):
+    name = "bs1116"
+    aliases = ("bs.1116",)
+    summary = "Listeners find the reference among two versions, and grade the other."
+    Keys = Bs1116Keys
+    fixed_player = {"open_reference": True}
+    fixed_keys = ("require_top",)
+    scales = (Scale(1, 5, 0.1, IMPAIRMENT, "slider"),)
+    needs_reference = True
+    plays = 3
+    screens = True
+
+    def check(self, task: TaskSetup) -> Findings:
+        if not task.rating.require_rated:
+            message = "A difference grade needs the grades of both B and C. Delete this."
+            yield task.place("rating", "require_rated"), message
+
+    def advise(self, task: TaskSetup) -> Remarks:
+        systems = {name for item in task.items.values() for name in with_role(item, "system")}
+        fewest = max(5, math.ceil(1.5 * len(systems)))
+        yield from standards.enough_items(task, STANDARD, fewest, " (1.5 a system)" * (fewest > 5))
+        yield from standards.training_and_order(task, STANDARD)
+        yield from standards.usual_scales(task, STANDARD)
+        if not task.rating.require_top:
+            message = f"`require_top` is off, but in {STANDARD} one of B and C gets 5.0."
+            yield "warning", task.place("rating", "require_top"), message
+        if not any(with_role(item, "anchor") for item in task.items.values()):
+            message = (
+                "Finding no difference means little unless listeners heard one that is known to "
+                "be audible. Add `anchors: [lowpass-7000]`, unless a condition serves for that."
+            )
+            yield "note", task.place("anchors"), message
+
+    def welcome(self, task: TaskSetup) -> str:
+        return (
+            "You will hear a reference and two versions, one of which is the reference again. "
+            "Find the other, and grade how much it differs."
+        )
+
+    def request(self, task: TaskSetup) -> str:
+        return (
+            "A is the reference, and one of B and C is the same as A. "
+            "Give that one the top grade, and grade how much the other differs."
+        )
+
+    def letters(self, count: int) -> str:
+        return "BC"
+
+    def scores(self, task: TaskSetup, stimuli: Mapping[str, int], answer: Any) -> Scores:
+        scores, top = super().scores(task, stimuli, answer), task.scales[0].high
+        if task.rating.require_top and top not in scores[""].values():
+            raise invalid(f"One of B and C is the reference, and must get {top:g}.")
+        return scores
+
+    def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
+        """The one that seems better is taken for the reference."""
+        heard = {key: random.gauss(each, 10) for key, each in impressions.items()}
+        best = max(heard.values())
+        return {"scores": {key: task.scales[0].at(100 + v - best) for key, v in heard.items()}}
+
+    def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
+        system, reference = side_by_side(rows, rows["role"] != "reference")
+        return system.assign(reference_score=reference["score"])

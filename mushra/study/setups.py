@@ -1,0 +1,117 @@
+"""Settling a task's keys: its own, else the study's, else the defaults of its kind of test."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from mushra.keys.fields import Section
+from mushra.keys.flow import Player
+from mushra.keys.material import Item
+from mushra.keys.problems import Place
+from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest, TaskSetup
+from mushra.kinds.kind import Versions
+from mushra.kinds.scale import Scale
+from mushra.study.tasks import Task, TaskKeys
+from stimuli_gen.design import REFERENCE
+
+_RANGE_KEYS = {"min", "max", "step", "values", "type", "labels"}
+
+
+def typed_keys(section: Section) -> dict[str, Any]:
+    """The keys that the file sets."""
+    return {key: getattr(section, key) for key in section.model_fields_set}
+
+
+def set_up_task(
+    name: str,
+    study: TaskKeys,
+    own: Task,
+    items: Mapping[str, Item],
+    *,
+    is_pae: bool,
+    own_lengths: bool,
+) -> TaskSetup:
+    """`items` are all of the study's."""
+    keys = typed_keys(study) | typed_keys(own)
+    settled = TaskKeys.model_construct(**keys)
+    wanted = set(own.items or items)
+    items = {each: item for each, item in items.items() if each in wanted}
+    rating = _rating_keys(study, own)
+    has_reference = any(item.reference for item in items.values())
+    kind = KINDS[keys["test"]] if "test" in keys else _fitting(rating, settled, has_reference)
+    rating = {key: value for key, value in rating.items() if key in kind.Keys.model_fields}
+
+    usual = study.anchors if study.anchors is not None else kind.pae_anchors * is_pae
+    versions: dict[str, Versions] = {}
+    for each, item in items.items():
+        anchors = next(a for a in (own.anchors, item.anchors, usual) if a is not None)
+        made = {REFERENCE: "reference"} | dict.fromkeys(anchors, "anchor") if item.reference else {}
+        versions[each] = dict.fromkeys(item.conditions, "system") | made
+
+    player = {**kind.defaults, **typed_keys(study.player), **typed_keys(own.player)}
+    player |= {"open_reference": False} if not has_reference else {}
+    player |= {"restart_on_switch": True} if own_lengths else {}
+    player |= {"restart_on_switch": True, "loop": False} if player.get("max_plays") else {}
+    return TaskSetup(
+        name=name,
+        kind=kind,
+        items={each: versions[each] for each in items if not items[each].training},
+        practice_items={each: versions[each] for each in items if items[each].training},
+        player=Player.model_construct(**{**player, **kind.fixed_player}),
+        rating=kind.Keys.model_construct(**{**kind.defaults, **rating}),
+        scales=_scales(kind, rating, settled),
+        training=settled.training,
+        repeats=settled.repeats,
+        trials_per_listener=settled.trials_per_listener,
+        order=settled.order,
+        items_per_listener=settled.items_per_listener,
+        max_signals=settled.max_signals,
+        places=_places(name, own, items, is_pae),
+    )
+
+
+def _rating_keys(study: TaskKeys, own: Task) -> dict[str, Any]:
+    """A task with a range of its own takes nothing from the study's scale."""
+    usual, changed = typed_keys(study.rating), typed_keys(own.rating)
+    if changed.keys() & {"min", "max", "values"}:
+        usual = {key: value for key, value in usual.items() if key not in _RANGE_KEYS}
+    return usual | changed | ({"labels": own.labels} if own.labels else {})
+
+
+def _fitting(rating: Mapping[str, Any], keys: TaskKeys, has_reference: bool) -> KindOfTest:
+    """Keys that no default kind reads are for other tasks, and do not count."""
+    kinds = [KINDS[test] for test in DEFAULT_TESTS]
+    asked = rating.keys() & {key for kind in kinds for key in kind.Keys.model_fields}
+    fitting = (
+        kind
+        for kind in kinds
+        if asked <= kind.Keys.model_fields.keys()
+        and (kind.several_scales or not keys.scales)
+        and (has_reference or not kind.needs_reference)
+    )
+    return next(fitting, kinds[0])
+
+
+def _scales(kind: KindOfTest, rating: Mapping[str, Any], keys: TaskKeys) -> list[Scale]:
+    """A study's named scales replace a kind's single one, and reword or add to its named ones."""
+    usual = [scale.with_keys(rating) for scale in kind.scales]
+    if not (kind.several_scales and keys.scales):
+        return usual
+    scales = {scale.name: scale for scale in usual if scale.name}
+    for name, own in keys.scales.items():
+        start = scales.get(name) or replace(usual[-1], name=name, question=name)
+        scales[name] = start.with_keys(typed_keys(own))
+    return [replace(each, name="") if len(scales) == 1 else each for each in scales.values()]
+
+
+def _places(name: str, own: Task, items: Mapping[str, Item], is_pae: bool) -> dict[Place, Place]:
+    keys: list[Place] = [(key,) for key in own.model_fields_set]
+    keys += [(part, key) for part in ("player", "rating") for key in typed_keys(getattr(own, part))]
+    places: dict[Place, Place] = {("items",): ("pae",)} if is_pae else {}
+    places |= {key: ("tasks", name, *key) for key in keys}
+    if own.labels:
+        places["rating", "labels"] = ("tasks", name, "labels")
+    for each, item in items.items():
+        if item.anchors is not None and own.anchors is None:
+            places["items", each, "anchors"] = ("items", each, "anchors")
+    return places
