@@ -79,7 +79,7 @@ items:
 @pytest.mark.parametrize(
     "text",
     [
-        "items:\n  one:\n    conditions:\n      opus: cut.wav\n      aac: gone.wav\n",
+        "test: mushra\nitems:\n  one:\n    conditions:\n      opus: cut.wav\n      aac: gone.wav\n",
         "pae:\n  pairs:\n    one:\n      primary: cut.wav\n    two:\n      ambient: gone.wav\n",
     ],
     ids=["item", "pair"],

@@ -10,16 +10,23 @@ from ruamel.yaml import YAML
 from mushra.authoring.webmushra.importing import import_config
 from mushra.study import Study, read_study
 from mushra.study.files import named_files
+from mushra.study.tasks import TaskKeys
 from tests.files import ROOT
 from tests.mushra.commands import mushra, write_text
 
 MANUAL = (ROOT / "docs/study-file.md").read_text(encoding="utf-8")
 FIRST, *OTHERS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 # An example without audio of its own goes on from the first.
-EXAMPLES = [FIRST, *(text if text.startswith("pae:") else FIRST + text for text in OTHERS)]
+OTHERS += re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/kinds.md").read_text("utf-8"), re.DOTALL)
+EXAMPLES = [FIRST, *(t if re.search("^(pae|items):", t, re.M) else FIRST + t for t in OTHERS)]
 SECTIONS = [("", Study), *((f"{path}.", section) for path, section in Study.sections())]
+# The keys that a task shares with the study are documented once.
+SHARED = tuple(f"tasks.{key}." for key in TaskKeys.model_fields)
 FIELDS = {
-    path + key: field for path, section in SECTIONS for key, field in section.model_fields.items()
+    path + key: field
+    for path, section in SECTIONS
+    for key, field in section.model_fields.items()
+    if not f"{path}{key}.".startswith(SHARED)
 }
 ROWS = {
     re.sub(r"\.\*|\[\]", "", key): default.strip()
@@ -44,10 +51,15 @@ def test_every_key_is_documented_and_no_other():
     assert set(ROWS) == set(FIELDS)
 
 
+def test_the_manual_lists_the_keys_that_a_task_can_set():
+    listed = MANUAL.split("A task can set these keys for itself:")[1].split("\n\n")[0]
+    assert set(re.findall(r"`(\w+)`", listed)) == set(TaskKeys.model_fields)
+
+
 def test_documented_defaults_are_true():
     for key, field in FIELDS.items():
         assert (ROWS[key] == "Required") == field.is_required(), key
-        if isinstance(field.default, str | int) and ROWS[key] != "Built in":
+        if isinstance(field.default, str | int) and ROWS[key] not in ("Built in", "By kind"):
             assert ROWS[key].strip("`").casefold() == str(field.default).casefold(), key
 
 
