@@ -52,7 +52,7 @@ class Scale:
         if (low, high) == (self.low, self.high):
             return replace(self, labels=labels or self.labels, step=keys.get("step", self.step))
         span = abs(high - low) or 1
-        step = keys.get("step", 1 if span > 1 and span % 1 == 0 else span / 100)
+        step = keys.get("step", 1 if span % 1 == 0 and (low, high) != (0, 1) else span / 100)
         # Two words are the ends, and words around zero need one at zero.
         banded = len(labels) not in (2, span + 1) and low != -high
         return Scale(low, high, step, labels, banded=banded)

@@ -31,4 +31,4 @@ def test_a_kind_from_outside_goes_from_a_study_file_to_a_report(start_app, tmp_p
     liking = json.loads((tmp_path / "report/results.json").read_text("utf-8"))["tasks"]["liking"]
     estimates = {name: each["estimate"] for name, each in liking["conditions"].items()}
     assert (liking["test"], estimates) == ("stars", {"opus": 5, "aac": 2})
-    assert "Listeners gave each clip stars." in (tmp_path / "report/report.html").read_text("utf-8")
+    assert "listeners gave each clip stars." in (tmp_path / "report/report.html").read_text("utf-8")
