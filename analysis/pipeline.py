@@ -99,6 +99,9 @@ def analyze(
         tasks[given.name] = kind.analyze(given)
 
     notes, warnings = remarks(list(tasks.values()), renamed, dropped_items)
+    if default and all(task.test != default.test for task in tasks.values()):
+        found = listing(dict.fromkeys(task.test for task in tasks.values()))
+        warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")
     if names:
         pairs = (f"“{old}” as “{new}”" for old, new in names.items())
         notes.append(f"Conditions are shown under other names: {listing(pairs, len(names))}.")

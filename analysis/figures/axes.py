@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
 from analysis.stats.description import beyond_fences, hinges
@@ -63,8 +63,14 @@ def value_axis(axes: Axes, axis: Axis, task: TaskResults, label: str | None = No
     (axes.set_xlim if axis is axes.xaxis else axes.set_ylim)(low - margin, high + margin)
     if task.axis.shares:
         axis.set_major_formatter(PercentFormatter(1))
+    elif 3 <= high - low <= 8:
+        axis.set_major_locator(MultipleLocator(1))
     else:
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 10], integer=high - low >= 4))
+        steps = [1, 2, 10] if high - low == 100 else [1, 2, 5, 10]
+        axis.set_major_locator(MaxNLocator(6, steps=steps))
+    if task.axis.neutral is not None:
+        draw = axes.axvline if axis is axes.xaxis else axes.axhline
+        draw(task.axis.neutral, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
     axis.set_label_text(label or task.axis.label)
     axis.grid(True)
 

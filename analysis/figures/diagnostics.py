@@ -1,6 +1,8 @@
-"""Scatter plots: residuals against the normal distribution, and scores against measures."""
+"""Scatter plots: residuals, scores against measures, and how each listener votes."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,6 +13,8 @@ from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WI
 from analysis.stats.checks import residuals
 from analysis.stats.correlations import stimulus_means
 from analysis.stats.repeated_measures import AnovaResults
+from analysis.stats.subject_model import Subject
+from analysis.stats.task_results import TaskResults
 from analysis.text.labels import measure_name, wrap
 from analysis.text.tables import decimals
 
@@ -33,7 +37,25 @@ def residuals_figure(task: AnovaResults) -> Figure:
     return figure
 
 
-def measures_figure(task: AnovaResults) -> Figure:
+def subjects_figure(subjects: Mapping[str, Subject]) -> Figure:
+    """Each listener's bias and inconsistency. The most extreme of them are named."""
+    known = {n: (s.bias, s.inconsistency) for n, s in subjects.items() if s.inconsistency}
+    figure = Figure(figsize=(COLUMN_WIDTH, 2.3))
+    axes = figure.subplots()
+    axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
+    axes.plot(*zip(*known.values(), strict=True), "o", ms=3.2, markeredgewidth=0, alpha=0.8)
+    extremes = [min(known, key=lambda n: known[n][0]), max(known, key=lambda n: known[n][0])]
+    for name in dict.fromkeys([*extremes, max(known, key=lambda n: known[n][1])]):
+        look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 6.5}
+        axes.annotate(wrap(name, 12, 1), known[name], (0, 3), color=GREY, **look)
+    axes.margins(0.1)
+    axes.set(xlabel="Bias", ylabel="Inconsistency (SD)")
+    axes.set_ylim(0, 1.15 * max(spread for _, spread in known.values()))
+    axes.grid(True)
+    return figure
+
+
+def measures_figure(task: TaskResults) -> Figure:
     columns = math.ceil(len(task.measures) / math.ceil(len(task.measures) / 4))
     rows = math.ceil(len(task.measures) / columns)
     figure = Figure(figsize=(COLUMN_WIDTH if columns < 3 else PAGE_WIDTH, 0.4 + 1.9 * rows))

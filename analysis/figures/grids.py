@@ -47,6 +47,7 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     figure = Figure(figsize=(width, height))
     axes = figure.subplots()
     low, high = value_range(task)
+    low, high = min(low, np.nanmin(means)), max(high, np.nanmax(means))
     mesh = _cells(axes, means, cmap=colormaps["cividis"], vmin=low, vmax=high)
     axes.set_yticks(range(len(down)), down, fontsize=7)
     axes.set_xticks(range(len(across)), across, fontsize=7)
@@ -56,11 +57,11 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
         axes.set_ylabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
     scores = not task.axis.shares
     if named and means.size <= _MOST_NUMBERED_CELLS:
-        pattern = "{:.0%}" if not scores else "{:.0f}" if high - low > 20 else "{:.1f}"
+        pattern = "{:.0%}" if not scores else "{:.0f}" if high - low > 20 else "{:z.1f}"
         for row, column in np.argwhere(~np.isnan(means)):
             mean = means[row, column]
             ink = "white" if mean < low + 0.48 * (high - low) else "black"
-            text = pattern.format(mean)
+            text = pattern.format(mean).replace("-", "−")
             axes.text(column, row, text, ha="center", va="center", size=6.5, c=ink, in_layout=False)
     bar = figure.colorbar(
         mesh, aspect=12 * height, pad=0.02, format=None if scores else PercentFormatter(1)
@@ -78,7 +79,7 @@ def differences_figure(task: TaskResults) -> Figure:
     untested = np.zeros(signs.shape, bool)
     for pair in task.pairs:
         a, b = order.index(pair.a), order.index(pair.b)
-        sign = np.sign(pair.mean_difference or 0) if significant(pair.p_adjusted) else 0
+        sign = (1 if pair.leader == pair.a else -1) * significant(pair.p_adjusted)
         signs[a, b], signs[b, a] = sign, -sign
         untested[a, b] = untested[b, a] = pair.p_adjusted is None
     names = distinct_labels(order, LINE_CHARACTERS)

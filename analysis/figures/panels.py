@@ -1,19 +1,46 @@
 """What a task can draw in its panel of the main figure, where conditions run along x."""
 
 from collections.abc import Mapping
+from typing import Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from analysis.figures.axes import colour, error_bars, fill
-from analysis.figures.style import GREY, INK
+from analysis.figures.style import COLOURS, GREY, INK, MARKERS
 from analysis.stats.task_results import TaskResults
 
 
-def draw_points(axes: Axes, task: TaskResults) -> None:
-    """Each estimate with its interval."""
+def draw_estimates(
+    axes: Axes, task: TaskResults, orientation: Literal["vertical", "horizontal"]
+) -> None:
+    """Each estimate with its interval. Groups that do not compare differ in colour and marker."""
+    upright = orientation == "vertical"
+    groups = {name: number for number, group in enumerate(task.apart) for name in group}
     for name, (value, low, high) in task.estimates.items():
         position, bars = task.order.index(name), error_bars([value], [low], [high])
-        axes.errorbar(position, value, bars, fmt="o", c=colour(task, name), capsize=2, ms=3.5)
+        ink = COLOURS[groups[name] % len(COLOURS)] if name in groups else colour(task, name)
+        x, y, xerr, yerr = (
+            (position, value, None, bars) if upright else (value, position, bars, None)
+        )
+        marker = MARKERS[groups.get(name, 0) % len(MARKERS)]
+        axes.errorbar(x, y, yerr, xerr, fmt=marker, color=ink, capsize=2, ms=3.5, zorder=3)
+    along = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
+    for name, why in task.without_estimate.items():
+        x, y = (task.order.index(name), 0.5) if upright else (0.5, task.order.index(name))
+        text = axes.text(x, y, why, transform=along, ha="center", va="center", color=GREY, size=7)
+        text.set(rotation=90 * upright, style="italic", backgroundcolor="white")
+
+
+def draw_listeners(axes: Axes, task: TaskResults) -> None:
+    """A faint dot for each listener's mean."""
+    means = task.ratings.groupby(["condition", "listener"])["score"].mean()
+    for name in task.rated:
+        own = np.sort(means[name].to_numpy())
+        # Golden-ratio steps spread equal values evenly, and need no random numbers.
+        places = task.order.index(name) + 0.5 * ((np.arange(len(own)) * 0.618034 + 0.5) % 1 - 0.5)
+        opacity = float(np.clip(12 / len(own), 0.08, 0.35))
+        axes.plot(places, own, "o", color=colour(task, name), ms=2.6, mew=0, alpha=opacity)
 
 
 def draw_shares(axes: Axes, task: TaskResults, chances: Mapping[str, float]) -> None:
@@ -31,7 +58,7 @@ def draw_shares(axes: Axes, task: TaskResults, chances: Mapping[str, float]) -> 
     )
     bars = error_bars(shares, lows, highs)
     axes.errorbar(positions, shares, bars, fmt="none", ecolor=INK, elinewidth=0.8, capsize=2)
-    edges = [position + side for position in positions for side in (-0.5, 0.5)]
-    levels = [chances[name] for name in names for _ in range(2)]
+    edges = [task.order.index(name) + side for name in chances for side in (-0.5, 0.5)]
+    levels = [chance for chance in chances.values() for _ in range(2)]
     axes.plot(edges, levels, color=GREY, linewidth=0.8, linestyle="--")
     axes.set_ylim(bottom=0)

@@ -1,11 +1,15 @@
 """One task's scores by condition. Names run down the side, where long ones stay legible."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import (
+    CHARACTER_WIDTH,
     colour,
     distinct_labels,
     draw_boxes,
@@ -13,27 +17,29 @@ from analysis.figures.axes import (
     row_figure,
     value_axis,
 )
-from analysis.figures.style import COLOURS, MARKERS
-from analysis.stats.repeated_measures import AnovaResults
-from analysis.stats.task_results import TaskResults
+from analysis.figures.panels import draw_estimates
+from analysis.figures.style import COLOURS, GREY, MARKERS
+from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.labels import FACTOR_NAMES
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000
 
 
-def ratings_figure(task: AnovaResults) -> Figure:
+def ratings_figure(task: TaskResults) -> Figure:
     """Box plots under every single rating."""
     figure, axes = row_figure(task.order)
     value_axis(axes, axes.xaxis, task)
     draw_boxes(axes, task, task.ratings, "horizontal", fliers=False)
+    if (top := task.ratings["score"].max()) > task.axis.high:
+        axes.set_xlim(right=top + 0.03 * (top - task.axis.low))
     pixels = len(task.ratings) > _MOST_VECTOR_POINTS
     for position, name in enumerate(task.order):
         rows = task.ratings[task.ratings["condition"] == name].sort_values(["score", "outlier"])
         scores, outlier = rows["score"].to_numpy(), rows["outlier"].to_numpy()
         # Golden-ratio steps spread equal scores evenly, and need no random numbers.
         heights = position + 0.56 * ((np.arange(len(scores)) * 0.618034 + 0.5) % 1 - 0.5)
-        if not task.scale.is_mushra:  # Whole grades would all hide behind the box's lines.
+        if task.coarse:  # Whole grades would all hide behind the box's lines.
             scores = scores + 0.2 * ((np.arange(len(scores)) * 0.754878) % 1 - 0.5)
         opacity = float(np.clip(60 / (len(scores) + 1) ** 0.9, 0.02, 0.7))
         common = {"linestyle": "none", "rasterized": pixels, "zorder": 3}
@@ -51,9 +57,52 @@ def ratings_figure(task: AnovaResults) -> Figure:
 def means_figure(task: TaskResults) -> Figure:
     figure, axes = row_figure(task.order)
     value_axis(axes, axes.xaxis, task, task.axis.estimate)
-    for name, (mean, low, high) in task.estimates.items():
-        position, bars = task.order.index(name), error_bars([mean], [low], [high])
-        axes.errorbar(mean, position, xerr=bars, fmt="o", c=colour(task, name), capsize=2, ms=3.5)
+    draw_estimates(axes, task, "horizontal")
+    return figure
+
+
+def contrasts_figure(differences: Mapping[str, Interval], label: str) -> Figure:
+    """Differences with their intervals, around zero."""
+    figure, axes = row_figure(list(differences))
+    values, lows, highs = zip(*differences.values(), strict=True)
+    axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
+    bars = error_bars(values, lows, highs)
+    axes.errorbar(values, range(len(values)), xerr=bars, fmt="o", capsize=2, ms=3.5)
+    axes.set_xlabel(label)
+    axes.xaxis.grid(True)
+    return figure
+
+
+def counts_figure(counts: Mapping[str, Sequence[int]], answers: Sequence[str]) -> Figure:
+    """A bar for each row, split by how often each answer was given, the lowest first."""
+    figure, axes = row_figure(list(counts))
+    table = np.array(list(counts.values()), float)
+    shares = table / table.sum(axis=1, keepdims=True)
+    starts = shares.cumsum(axis=1) - shares
+    reach = 0.4 if len(answers) > 3 else 0.28
+    inks = colormaps["RdBu"](np.linspace(0.5 - reach, 0.5 + reach, len(answers)))
+    inks[:, :3] *= 0.95  # The middle answer would be as white as the page.
+    bars: list[Any] = [
+        axes.barh(range(len(table)), width, 0.72, start, color=ink, edgecolor="white", lw=0.4)
+        for width, start, ink in zip(shares.T, starts.T, inks, strict=True)
+    ]
+    axes.set(xlim=(0, 1), xlabel="Share of the answers")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    labels = distinct_labels(answers, 24)
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    fitting = int(figure.get_figwidth() / (0.25 + 0.88 * CHARACTER_WIDTH * longest))
+    lines = -(-len(labels) // max(1, fitting))
+    figure.legend(
+        bars,
+        labels,
+        loc="outside lower center",
+        ncols=-(-len(labels) // lines),
+        fontsize=7,
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=1,
+    )
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.15 * lines)
     return figure
 
 

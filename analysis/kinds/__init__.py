@@ -4,8 +4,16 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from analysis.errors import AnalysisError
+from analysis.kinds.abx import AbxTask
+from analysis.kinds.bs1116 import Bs1116Task
+from analysis.kinds.cmos import CmosTask
+from analysis.kinds.dmos import DmosTask
+from analysis.kinds.mos import MosTask
 from analysis.kinds.mushra import MushraTask
+from analysis.kinds.p835 import P835Task
+from analysis.kinds.pairs import PairsTask
 from analysis.kinds.preference import PreferenceTask
+from analysis.kinds.rating import RatingTask
 from analysis.kinds.shared.means_task import MeansTask
 from analysis.kinds.shared.task import Task, TaskInput
 from analysis.text.names import resolve, simplify
@@ -19,6 +27,14 @@ KINDS: dict[str, type[Task]] = {
     for kind in (
         MushraTask,
         PreferenceTask,
+        RatingTask,
+        MosTask,
+        DmosTask,
+        P835Task,
+        Bs1116Task,
+        AbxTask,
+        PairsTask,
+        CmosTask,
     )
 }
 """By name. The first is that of a table which tells no other."""

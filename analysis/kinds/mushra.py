@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _THRESHOLD = 90
+_LOW_REFERENCE = 80
 _PERCENT_OF_ITEMS = 15
 _PERCENT_OF_LISTENERS = 25
 ONE_SLIP_ITEMS = 100 // _PERCENT_OF_ITEMS
@@ -55,6 +56,7 @@ class MushraTask(AnovaTask):
     test = "mushra"
     reference_noun = "hidden reference"
     optional_reference = True
+    standard_roles = True
     count_repeats = False  # Split trials repeat the reference and the anchors.
     figure_name = "boxplots"
 
@@ -85,6 +87,10 @@ class MushraTask(AnovaTask):
             "and plus signs mark scores beyond."
         )
 
+    @property
+    def panel_label(self) -> str:
+        return self.axis.label
+
     def draw_panel(self, axes: "Axes") -> None:
         ratings = self.screened_out if self.only_screened_out else self.ratings
         figures.axes.draw_boxes(axes, self, ratings, "vertical", fliers=True)
@@ -104,6 +110,7 @@ class MushraTask(AnovaTask):
                 f"Analysed as a system, although named like an anchor: {quoted(doubtful)}. "
                 "Name an anchor with --anchor, and the 7 kHz one with --mid-anchor."
             )
+        yield from _reference_not_on_top(self)
         checks = self.screening.checks
         slipped = [
             name
@@ -166,6 +173,17 @@ def analyze_mushra(
     """Analyse one task on a scale that the caller knows."""
     given = replace(given, screen=screen, differences=differences, from_study=scale.is_mushra)
     return MushraTask(**MushraTask.fields(given, scale))
+
+
+def _reference_not_on_top(task: MushraTask) -> Iterator[str]:
+    everyone = pd.concat([task.ratings, task.screened_out])
+    mean = everyone.loc[everyone["condition"] == task.roles.reference, "score"].mean()
+    if task.scale.is_mushra and mean < _LOW_REFERENCE:
+        yield (
+            f"The hidden reference has a mean score of {mean:.1f}, far below the {_THRESHOLD} that "
+            "MUSHRA expects. If it need not be the top of the scale, analyse the ratings with "
+            "--test rating, which screens nobody on it."
+        )
 
 
 def _scale(given: TaskInput) -> Scale:

@@ -36,6 +36,7 @@ class PreferenceTask(Task):
     test = "preference"
     procedure = "In each preference trial, listeners chose their favourite of the versions offered."
     optional_reference = True
+    standard_roles = True
     count_repeats = False
     figure_name = "shares"
 
@@ -130,7 +131,13 @@ class PreferenceTask(Task):
         hinges = dict.fromkeys(["median", "q1", "q3"])
         return {
             "conditions": {
-                name: {"n": share.offered, "mean": share.share, **hinges, **asdict(share)}
+                name: {
+                    "n": share.offered,
+                    "mean": share.share,
+                    **hinges,
+                    "estimate": share.share,
+                    **asdict(share),
+                }
                 for name, share in self.shares.items()
             },
             "p_chance": self.p_chance,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.ratings import condition_names
 from analysis.text.names import natural_order, quoted, simplify
 
 # The patterns match names as `_bare` leaves them.
@@ -118,6 +119,24 @@ def find_roles(
         anchors=tuple(name for name in others if name in chosen),
         systems=tuple(name for name in others if name not in chosen),
     )
+
+
+def named_roles(
+    ratings: pd.DataFrame, reference: str | None = None, anchors: Sequence[str] = ()
+) -> Roles:
+    """For kinds in which roles only group the conditions: scores play no part, nor does doubt."""
+    names = condition_names(ratings)
+    stated = ratings.groupby("condition")["role"].first().dropna().to_dict()
+    if reference not in names:
+        free = [name for name in names if name not in anchors]
+        guesses = [name for name in free if stated.get(name) == "reference"]
+        guesses += [name for name in free if name not in stated and looks_like_reference(name)]
+        reference = next(iter(guesses), None)
+    others = [name for name in names if name != reference]
+    chosen = {name for name in others if stated.get(name) == "anchor" or is_called_anchor(name)}
+    chosen |= {*anchors, *(n for n in others if n not in stated and looks_like_anchor(n))}
+    systems = tuple(name for name in others if name not in chosen)
+    return Roles(reference, None, tuple(name for name in others if name in chosen), systems)
 
 
 def _bare(name: str) -> str:

@@ -59,7 +59,7 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
     figure = Figure(figsize=(width, height))
     for index, (task, names) in enumerate(zip(tasks, labels, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1)
-        value_axis(axes, axes.yaxis, task)
+        value_axis(axes, axes.yaxis, task, task.panel_label)
         if index % columns and _same_scale(task, tasks[index - 1]):
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
@@ -96,7 +96,7 @@ def _angle(names: Sequence[str], slot: float) -> int:
 
 
 def _same_scale(task: Task, other: Task) -> bool:
-    return value_range(task) == value_range(other) and task.axis.label == other.axis.label
+    return value_range(task) == value_range(other) and task.panel_label == other.panel_label
 
 
 def _label_scale(axes: Axes, marks: Mapping[float, str]) -> None:

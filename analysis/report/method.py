@@ -112,6 +112,10 @@ def _procedure(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
         False: "The test had no training phase.",
         None: "⟦Describe the training.⟧",
     }[study.training]
+    for times in sorted({task.info.repeats or 1 for task in tasks if task.info} - {1}):
+        titles = [task.title for task in tasks if task.info and task.info.repeats == times]
+        where = f" of {quoted(titles)}" if len(titles) < len(tasks) else ""
+        yield f"Each trial{where} was presented {times} times."
     if study.headphone_check:
         yield "Listeners had to pass a Huggins-pitch headphone check."
     yield "⟦Describe the equipment, the room and the playback level.⟧"

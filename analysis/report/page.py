@@ -139,7 +139,7 @@ def _drawn_names(results: Content) -> list[str]:
             task.title,
             *task.order,
             *task.axis.marks.values(),
-            *getattr(task, "measures", ()),
+            *task.measures,
         ]
         names += {cell.level for cells in task.views.values() for cell in cells}
     return names

@@ -1,12 +1,15 @@
 """The levels and tolerances that all statistics share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special
 
 Floats = NDArray[np.float64]
+Key = TypeVar("Key")
 
 ALPHA = 0.05
 DRAWS = 10_000
@@ -27,8 +30,14 @@ def t_interval(values: Floats) -> tuple[float, float] | tuple[None, None]:
     """The 95% interval of the mean."""
     if len(values) < 2:
         return None, None
-    half = stats.t.isf(ALPHA / 2, len(values) - 1) * values.std(ddof=1) / np.sqrt(len(values))
+    half = -special.stdtrit(len(values) - 1, ALPHA / 2) * values.std(ddof=1) / np.sqrt(len(values))
     return float(values.mean() - half), float(values.mean() + half)
+
+
+def t_test(estimate: float, se: float, df: float) -> tuple[float, float, float, float]:
+    """The ends of the 95% interval, t, and the two-sided p-value against zero."""
+    half, t = float(-special.stdtrit(df, ALPHA / 2)) * se, estimate / se
+    return estimate - half, estimate + half, t, float(2 * special.stdtr(df, -abs(t)))
 
 
 def correlation(x: ArrayLike, y: ArrayLike) -> float | None:
@@ -44,3 +53,9 @@ def hochberg(p_values: Sequence[float | None]) -> list[float | None]:
     defined = [p for p in p_values if p is not None]
     adjusted = iter(multipletests(defined, method="simes-hochberg")[1] if defined else [])
     return [None if p is None else float(next(adjusted)) for p in p_values]
+
+
+def with_adjustment(tests: Mapping[Key, Any]) -> dict[Key, Any]:
+    """Copies of records that have a `p`, with `p_adjusted` over them all."""
+    adjusted = hochberg([test.p for test in tests.values()])
+    return {key: replace(tests[key], p_adjusted=p) for key, p in zip(tests, adjusted, strict=True)}

@@ -1,18 +1,22 @@
 """The mean of the listeners' own means, with its t interval and test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
-from scipy import stats
 
-from analysis.stats.conventions import t_interval, varies
+from analysis.stats.conventions import ROUNDING, Floats, t_test, varies
 from analysis.stats.task_results import Interval
+
+Side = Literal["two-sided", "less", "greater"]
 
 
 @dataclass(frozen=True)
 class ListenerMean:
-    """`n` counts ratings. If all listeners have the same mean, there is no interval or test."""
+    """`n` counts ratings. If all listeners have the same mean, there is no interval and no `t`.
+
+    `p` is then that of the sign test: the chance that all would lean the same way.
+    """
 
     n: int
     n_listeners: int
@@ -22,6 +26,7 @@ class ListenerMean:
     t: float | None = None
     df: int | None = None
     p: float | None = None
+    p_adjusted: float | None = None
 
     @property
     def interval(self) -> Interval:
@@ -29,19 +34,23 @@ class ListenerMean:
 
 
 def over_listeners(
-    ratings: pd.DataFrame,
-    against: float | None = None,
-    side: Literal["two-sided", "less", "greater"] = "two-sided",
+    ratings: pd.DataFrame, against: float | None = None, side: Side = "two-sided"
 ) -> ListenerMean:
-    """The interval is always two-sided. There is a test only if a value is given `against`."""
+    """There is a test only if a value is given `against`. The interval is always two-sided."""
     means = ratings.groupby("listener")["score"].mean().to_numpy()
+    return replace(mean_of(means, against, side), n=len(ratings))
+
+
+def mean_of(means: Floats, against: float | None = None, side: Side = "two-sided") -> ListenerMean:
+    """The same, given one number from each listener."""
     n, mean = len(means), float(means.mean())
-    if not varies(means):
-        return ListenerMean(len(ratings), n, mean)
-    low, high = t_interval(means)
-    if against is None:
-        return ListenerMean(len(ratings), n, mean, low, high)
-    t = (mean - against) / float(means.std(ddof=1)) * n**0.5
-    tail = stats.t.sf({"two-sided": abs(t), "less": -t, "greater": t}[side], n - 1)
-    p = float(2 * tail if side == "two-sided" else tail)
-    return ListenerMean(len(ratings), n, mean, low, high, t, n - 1, p)
+    found, lead, p = ListenerMean(n, n, mean), mean - (against or 0), 2 * 0.5**n
+    if varies(means):
+        low, high, t, p = t_test(lead, float(means.std(ddof=1)) / n**0.5, n - 1)
+        found = replace(found, ci95_low=low + (against or 0), ci95_high=high + (against or 0))
+        found = found if against is None else replace(found, t=t, df=n - 1)
+    elif n < 2 or abs(lead) < ROUNDING:
+        return found
+    if side != "two-sided":
+        p = p / 2 if (lead > 0) == (side == "greater") else 1 - p / 2 * (found.t is not None)
+    return found if against is None else replace(found, p=p)

@@ -1,22 +1,28 @@
-"""The mixed model for incomplete designs. In lme4's notation, fitted by REML:
+"""The mixed model of listeners and items. In lme4's notation, fitted by REML:
 
     score ~ 0 + condition + (1|listener) + (1|item)
             + (1|listener:condition) + (1|item:condition) + (1|listener:item)
 
-Degrees of freedom are Satterthwaite's, as in lmerTest.
+Degrees of freedom are Satterthwaite's, as in lmerTest. Past the size that `reml` fits exactly,
+`large_reml` approximates it.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 
-from analysis.stats.conventions import ALPHA, Floats, varies
-from analysis.stats.reml import TERMS, CrossedModel, Point, TooLargeError
+from analysis.stats.conventions import Floats, t_test, varies
+from analysis.stats.large_reml import LargeModel
+from analysis.stats.pairs import Pair, adjusted
+from analysis.stats.reml import TERMS, CrossedModel, Solution, TooLargeError
 
 # Two listeners give one degree of freedom; clearly less means that the fit has collapsed.
 _LEAST_DF = 0.9
+_UNFIT = "the ratings are too few or too uniform to estimate it"
 
 
 @dataclass(frozen=True)
@@ -40,82 +46,100 @@ class MixedModel:
     variances: dict[str, float | None] = field(default_factory=dict)
     reason: str = ""
     """Why there is no fit."""
-
-
-def mixed_model(ratings: pd.DataFrame) -> MixedModel:
-    condition, conditions = pd.factorize(ratings["condition"], sort=True)
-    if ratings["listener"].nunique() < 2 or len(conditions) < 2:
-        return MixedModel(reason="it needs at least two listeners and two conditions")
-    # The model is symmetric in listeners and items; the dense part goes to the fewer.
-    cells = {name: ratings.groupby([name, "condition"]).ngroups for name in ("item", "listener")}
-    across, block = sorted(cells, key=cells.__getitem__)
-    unfit = MixedModel(reason="the ratings are too few or too uniform to estimate it")
-    centres = ratings.groupby(condition)["score"].mean().to_numpy()
-    deviations = ratings["score"].to_numpy() - centres[condition]
-    if not varies(deviations):
-        return unfit
-    unit = float(deviations.std())
-    codes = (pd.factorize(ratings[name], sort=True)[0] for name in (block, across))
-    try:
-        model = CrossedModel(deviations / unit, next(codes), next(codes), condition)
-    except TooLargeError as error:
-        return MixedModel(reason=str(error))
-    if not model.estimable[0] or (fit := model.fit()) is None:
-        return unfit
-    if (freedom := _Satterthwaite.around(model, fit)) is None:
-        return unfit
-
-    means, covariance = centres + unit * fit.means, unit**2 * fit.covariance
-    estimates = {}
-    for name, contrast in zip(conditions, np.eye(len(conditions)), strict=True):
-        mean, se = float(contrast @ means), float(contrast @ covariance @ contrast) ** 0.5
-        df = freedom.of(contrast)
-        half = float(stats.t.isf(ALPHA / 2, df)) * se
-        estimates[name] = Estimate(mean, se, df, mean - half, mean + half)
-
-    contrasts = linalg.helmert(len(conditions))
-    spreads, axes = np.linalg.eigh(contrasts @ covariance @ contrasts.T)
-    independent = axes.T @ contrasts
-    f = float(np.mean((independent @ means) ** 2 / spreads))
-    df1, df2 = len(contrasts), _pooled_df(np.array([freedom.of(row) for row in independent]))
-    if min(df2, *(estimate.df for estimate in estimates.values())) < _LEAST_DF:
-        return unfit
-    variances = {
-        _term_name(term, block, across): float(unit**2 * variance) if estimable else None
-        for term, variance, estimable in zip(TERMS, fit.variances, model.estimable, strict=True)
-    }
-    p = float(stats.f.sf(f, df1, df2))
-    return MixedModel(f, df1, df2, p, estimates, dict(sorted(variances.items())))
+    approximate: bool = False
 
 
 @dataclass(frozen=True)
-class _Satterthwaite:
-    covariance: Floats
-    slopes: Floats
-    """The derivative of `covariance` by each variance that is not zero."""
-    uncertainty: Floats
-    """The covariance of those variances' estimates."""
+class Fit:
+    conditions: list[str]
+    solution: Solution
+    """In the scores' own unit."""
+    variances: dict[str, float | None]
+    approximate: bool
 
-    @classmethod
-    def around(cls, model: CrossedModel, fit: Point) -> "_Satterthwaite | None":
-        positive = np.flatnonzero(fit.variances > 1e-10)
-        slopes, curvature = [], []
-        for index in positive:
-            step = 1e-5 * max(fit.variances[index], 0.01 * fit.variances[0])
-            moved = model.at(fit.variances + step * np.eye(len(TERMS))[index])
-            slopes.append((moved.covariance - fit.covariance) / step)
-            curvature.append((fit.gradient - moved.gradient)[positive] / step)
-        information = (np.array(curvature) + np.array(curvature).T) / 2
-        # A flat direction means that the scores cannot tell two variances apart.
-        relative = information * np.outer(fit.variances[positive], fit.variances[positive])
-        if np.linalg.eigvalsh(relative)[0] <= 0:
-            return None
-        return cls(fit.covariance, np.array(slopes), np.linalg.inv(information))
+    def contrast(self, weights: Floats) -> Estimate:
+        mean, df = float(weights @ self.solution.means), self.solution.freedom(weights)
+        se = float(weights @ self.solution.covariance @ weights) ** 0.5
+        return Estimate(mean, se, df, *t_test(mean, se, df)[:2])
 
-    def of(self, contrast: Floats) -> float:
-        gradient = self.slopes @ contrast @ contrast
-        variance = contrast @ self.covariance @ contrast
-        return float(2 * variance**2 / (gradient @ self.uncertainty @ gradient))
+    def rows(self, names: Sequence[str]) -> Floats:
+        return np.equal.outer(names, self.conditions).astype(float)
+
+    def summary(self, names: Sequence[str]) -> MixedModel:
+        """Those conditions' means and, from two on, the test that they are equal."""
+        rows = self.rows(names)
+        estimates = {name: self.contrast(row) for name, row in zip(names, rows, strict=True)}
+        model = MixedModel(
+            estimates=estimates, variances=self.variances, approximate=self.approximate
+        )
+        if len(names) > 1:
+            contrasts = linalg.helmert(len(names)) @ rows
+            spreads, axes = np.linalg.eigh(contrasts @ self.solution.covariance @ contrasts.T)
+            independent = axes.T @ contrasts
+            f = float(np.mean((independent @ self.solution.means) ** 2 / spreads))
+            df1 = len(contrasts)
+            df2 = _pooled_df(np.array([self.solution.freedom(row) for row in independent]))
+            model = replace(model, F=f, df1=df1, df2=df2, p=float(stats.f.sf(f, df1, df2)))
+        if min(model.df2 or 1, *(estimate.df for estimate in estimates.values())) < _LEAST_DF:
+            return MixedModel(reason=_UNFIT)
+        return model
+
+    def pairs(self, ratings: pd.DataFrame) -> list[Pair]:
+        """Every difference, with Hochberg's adjustment. `n_listeners` rated either condition."""
+        rows = dict(zip(self.conditions, self.rows(self.conditions), strict=True))
+        raters = ratings.groupby("condition")["listener"].agg(set).to_dict()
+        pairs = []
+        for a, b in combinations(self.conditions, 2):
+            found = self.contrast(rows[a] - rows[b])
+            pair = Pair(a, b, n_listeners=len(raters[a] | raters[b]), mean_difference=found.mean)
+            pairs.append(pair.tested(found.se, found.df))
+        return adjusted(pairs)
+
+
+def mixed_model(ratings: pd.DataFrame) -> MixedModel:
+    if min(ratings["listener"].nunique(), ratings["condition"].nunique()) < 2:
+        return MixedModel(reason="it needs at least two listeners and two conditions")
+    fit = fit_model(ratings)
+    return MixedModel(reason=fit) if isinstance(fit, str) else fit.summary(fit.conditions)
+
+
+def fit_model(ratings: pd.DataFrame) -> Fit | str:
+    """The fit, or the reason why there is none."""
+    if ratings["listener"].nunique() < 2:
+        return "it needs at least two listeners"
+    condition, conditions = pd.factorize(ratings["condition"], sort=True)
+    # The model is symmetric in listeners and items; the dense part goes to the fewer.
+    cells = {name: ratings.groupby([name, "condition"]).ngroups for name in ("item", "listener")}
+    across, block = sorted(cells, key=cells.__getitem__)
+    centres = ratings.groupby(condition)["score"].mean().to_numpy()
+    deviations = ratings["score"].to_numpy() - centres[condition]
+    if not varies(deviations):
+        return _UNFIT
+    unit = float(deviations.std())
+    blocks, levels = (pd.factorize(ratings[name], sort=True)[0] for name in (block, across))
+    model: CrossedModel | LargeModel
+    try:
+        try:
+            model = CrossedModel(deviations / unit, blocks, levels, condition)
+        except TooLargeError:
+            model = LargeModel(deviations / unit, blocks, levels, condition)
+        if not model.estimable[0] or (found := model.solve()) is None:
+            return _UNFIT
+    except TooLargeError as error:
+        return str(error)
+    variances = {
+        _term_name(term, block, across): float(unit**2 * variance) if estimable else None
+        for term, variance, estimable in zip(TERMS, found.variances, model.estimable, strict=True)
+    }
+    scaled = Solution(
+        unit**2 * found.variances,
+        centres + unit * found.means,
+        unit**2 * found.covariance,
+        found.slopes,
+        unit**4 * found.uncertainty,
+    )
+    approximate = isinstance(model, LargeModel)
+    return Fit(list(conditions), scaled, dict(sorted(variances.items())), approximate)
 
 
 def _pooled_df(dfs: Floats) -> float:

@@ -1,6 +1,6 @@
 """Comparisons between conditions: every pair, and Friedman's test of them all."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.stats.conventions import Floats, hochberg, t_interval, varies
+from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
 
 
@@ -27,12 +27,23 @@ class Pair:
     ci95_low: float | None = None
     ci95_high: float | None = None
     t: float | None = None
-    df: int | None = None
+    df: float | None = None
     effect_size: float | None = None
     median_difference: float | None = None
     p_permutation: float | None = None
     p_permutation_adjusted: float | None = None
     reason: str = ""
+    across_items: bool = False
+    """Whether the two share no item, so that the items' own differences are part of theirs."""
+
+    @property
+    def leader(self) -> str:
+        return self.a if (self.mean_difference or 0) > 0 else self.b
+
+    def tested(self, se: float, df: float) -> "Pair":
+        """With the t-test of `mean_difference`."""
+        low, high, t, p = t_test(self.mean_difference or 0.0, se, df)
+        return replace(self, p=p, ci95_low=low, ci95_high=high, t=t, df=df)
 
     def starting_with(self, name: str) -> "Pair":
         """The same comparison, with `name` as `a`."""
@@ -58,37 +69,56 @@ class Friedman:
     n_items: int
 
 
-def paired_scores(ratings: pd.DataFrame) -> Iterator[tuple[str, str, Floats, Floats]]:
+def paired_scores(
+    ratings: pd.DataFrame, across_items: bool = False
+) -> Iterator[tuple[str, str, Floats, Floats]]:
     """Each pair's names and scores of shape (listeners, items), with NaN for no rating.
 
     Only items that have both conditions count, so that an easy item flatters neither; and only
-    listeners who rated both.
+    listeners who rated both. With `across_items`, a pair that shares no item keeps all of its own.
     """
-    tables = {
-        condition: rows.pivot(index="listener", columns="item", values="score")
-        for condition, rows in ratings.groupby("condition")
-    }
+    listener, item = (pd.factorize(ratings[name], sort=True)[0] for name in ("listener", "item"))
+    scores, tables = ratings["score"].to_numpy(), {}
+    for condition, rows in ratings.groupby("condition").indices.items():
+        items, columns = np.unique(item[rows], return_inverse=True)
+        table = np.full((listener.max() + 1, len(items) + 1), np.nan)
+        table[listener[rows], columns] = scores[rows]
+        tables[condition] = items, table
+
+    def on(items: np.ndarray, condition: str) -> Floats:
+        own, table = tables[condition]  # The last column is empty.
+        return table[:, np.where(np.isin(items, own), np.searchsorted(own, items), -1)]
+
     for a, b in combinations(sorted(tables), 2):
-        first, second = (table.to_numpy() for table in tables[a].align(tables[b], join="inner"))
+        items = np.intersect1d(tables[a][0], tables[b][0])
+        if across_items and not len(items):
+            items = np.union1d(tables[a][0], tables[b][0])
+        first, second = on(items, a), on(items, b)
         rated_both = ~np.isnan(first).all(axis=1) & ~np.isnan(second).all(axis=1)
         yield a, b, first[rated_both], second[rated_both]
+
+
+def adjusted(pairs: Sequence[Pair]) -> list[Pair]:
+    """With Hochberg's adjustment over those that have a test."""
+    found = hochberg([pair.p for pair in pairs])
+    return [replace(pair, p_adjusted=p) for pair, p in zip(pairs, found, strict=True)]
 
 
 def mean_differences(first: Floats, second: Floats) -> Floats:
     return np.nanmean(first, axis=1) - np.nanmean(second, axis=1)
 
 
-def compare_pairs(ratings: pd.DataFrame, seed: int | None) -> list[Pair]:
+def compare_pairs(
+    ratings: pd.DataFrame, seed: int | None, *, across_items: bool = False
+) -> list[Pair]:
     """Paired t-tests on listener means and, given a seed, permutation tests of medians.
 
     Each is adjusted as one family.
     """
-    pairs = [_compare(*scores, seed) for scores in paired_scores(ratings)]
-    adjusted = hochberg([pair.p for pair in pairs])
+    pairs = adjusted([_compare(*scores, seed) for scores in paired_scores(ratings, across_items)])
     permuted = hochberg([pair.p_permutation for pair in pairs])
     return [
-        replace(pair, p_adjusted=p, p_permutation_adjusted=p_permutation)
-        for pair, p, p_permutation in zip(pairs, adjusted, permuted, strict=True)
+        replace(pair, p_permutation_adjusted=p) for pair, p in zip(pairs, permuted, strict=True)
     ]
 
 
@@ -99,7 +129,10 @@ def _compare(a: str, b: str, first: Floats, second: Floats, seed: int | None) ->
     differences = mean_differences(first, second)
     mean = float(differences.mean())
     medians = float(np.nanmedian(first) - np.nanmedian(second))
-    pair = Pair(a, b, n_listeners=n, mean_difference=mean, median_difference=medians)
+    apart = not np.any(~np.isnan(first).all(axis=0) & ~np.isnan(second).all(axis=0))
+    pair = Pair(
+        a, b, n_listeners=n, mean_difference=mean, median_difference=medians, across_items=apart
+    )
     if n == 1:
         return replace(pair, reason="only one listener rated both")
     if seed is not None:
@@ -107,18 +140,7 @@ def _compare(a: str, b: str, first: Floats, second: Floats, seed: int | None) ->
     if not varies(differences):
         return replace(pair, sd_difference=0.0, reason="every listener has the same difference")
     sd = float(differences.std(ddof=1))
-    t = mean / sd * n**0.5
-    low, high = t_interval(differences)
-    return replace(
-        pair,
-        p=float(2 * stats.t.sf(abs(t), n - 1)),
-        sd_difference=sd,
-        ci95_low=low,
-        ci95_high=high,
-        t=t,
-        df=n - 1,
-        effect_size=mean / sd,
-    )
+    return replace(pair.tested(sd / n**0.5, n - 1), sd_difference=sd, effect_size=mean / sd)
 
 
 def friedman(ratings: pd.DataFrame) -> Friedman | None:

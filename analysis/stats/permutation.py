@@ -5,6 +5,7 @@ statistic count against significance. Where all exchanges are no more than the d
 tried and the p-value is exact.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -57,6 +58,14 @@ def mean_test(differences: Floats, seed: int) -> float:
     differences = min(np.sort(differences), np.sort(-differences), key=lambda d: d.tolist())
     exchanged = np.einsum("dl,l->d", _exchanges(len(differences), seed), differences)
     return _share_as_extreme(differences.sum() - 2 * exchanged)
+
+
+def sign_flip_test(statistic: Callable[[Floats], Floats], listeners: int, seed: int) -> float:
+    """The p-value of a `statistic` of signs, which have the shape (listeners, draws)."""
+    exchanges = _exchanges(listeners, seed)
+    batches = np.split(exchanges, range(_BATCH // 4, len(exchanges), _BATCH // 4))
+    values = np.concatenate([statistic(1.0 - 2 * batch.T) for batch in batches])
+    return _share_as_extreme(values / max(1, values[0]))
 
 
 def _share_as_extreme(statistics: Floats) -> float:

@@ -26,6 +26,7 @@ TERMS = (
     ("across",),
     ("across", "condition"),
 )
+START = (0.3, 0.1, 0.1, 0.1, 0.1, 0.1)
 _LEAST_RESIDUAL = 1e-7
 _MOST_STEPS = 200
 # These keep the memory under about 1 GB. Time grows with the cube of the cells.
@@ -49,6 +50,24 @@ class Point:
     covariance: Floats
 
 
+@dataclass(frozen=True)
+class Solution:
+    """A fitted model, with what Satterthwaite's degrees of freedom need."""
+
+    variances: Floats
+    means: Floats
+    covariance: Floats
+    slopes: Floats
+    """The derivative of `covariance` by each variance that is not zero."""
+    uncertainty: Floats
+    """The covariance of those variances' estimates."""
+
+    def freedom(self, contrast: Floats) -> float:
+        gradient = self.slopes @ contrast @ contrast
+        variance = contrast @ self.covariance @ contrast
+        return float(2 * variance**2 / (gradient @ self.uncertainty @ gradient))
+
+
 class CrossedModel:
     """A mean for each condition and the random effects of `TERMS`, for scores of unit variance."""
 
@@ -56,28 +75,46 @@ class CrossedModel:
         order = np.lexsort((condition, across, block))
         self._scores = scores[order]
         factors = {"block": block[order], "across": across[order], "condition": condition[order]}
-        groups = [_combine(*(factors[name] for name in term)) for term in TERMS]
-        self._indicators = [_indicator(group) for group in groups]
+        groups = [combine(*(factors[name] for name in term)) for term in TERMS]
+        self._indicators = [indicator(group) for group in groups]
         self._cell, self._to_cells = groups[-1], self._indicators[-1].T.tocsr()
         if self._cell.max() >= MOST_CELLS:
             raise TooLargeError(
                 f"the design has more than the {MOST_CELLS:,} cells that it can fit"
             )
         first_of_cell = np.unique(self._cell, return_index=True)[1]
-        self._design = _indicator(factors["condition"][first_of_cell]).toarray()
-        same_level = _indicator(factors["across"][first_of_cell])
+        self._design = indicator(factors["condition"][first_of_cell]).toarray()
+        same_level = indicator(factors["across"][first_of_cell])
         self._cell_kernels = [same_level @ same_level.T, sparse.eye_array(len(first_of_cell))]
         self._patterns = _patterns(**factors)
-        self.estimable = _estimable(groups, factors["condition"])
+        self.estimable = estimable_terms(groups, factors["condition"])
+
+    def solve(self) -> Solution | None:
+        if (fit := self.fit()) is None:
+            return None
+        positive = np.flatnonzero(fit.variances > 1e-10)
+        slopes, curvature = [], []
+        for index in positive:
+            step = 1e-5 * max(fit.variances[index], 0.01 * fit.variances[0])
+            moved = self.at(fit.variances + step * np.eye(len(TERMS))[index])
+            slopes.append((moved.covariance - fit.covariance) / step)
+            curvature.append((fit.gradient - moved.gradient)[positive] / step)
+        information = (np.array(curvature) + np.array(curvature).T) / 2
+        # A flat direction means that the scores cannot tell two variances apart.
+        relative = information * np.outer(fit.variances[positive], fit.variances[positive])
+        if np.linalg.eigvalsh(relative)[0] <= 0:
+            return None
+        uncertainty = np.linalg.inv(information)
+        return Solution(fit.variances, fit.means, fit.covariance, np.array(slopes), uncertainty)
 
     def fit(self) -> Point | None:
         """Maximise by average-information steps. None if no residual variance is left."""
         floor = np.array([_LEAST_RESIDUAL, 0, 0, 0, 0, 0])
         free = self.estimable
-        point = self.at(np.where(free, [0.3, 0.1, 0.1, 0.1, 0.1, 0.1], 0))
+        point = self.at(np.where(free, START, 0))
         for _ in range(_MOST_STEPS):
             step = np.zeros(len(TERMS))
-            step[free] = _bounded_newton_step(
+            step[free] = bounded_newton_step(
                 point.average_information[np.ix_(free, free)],
                 point.gradient[free],
                 (point.variances - floor)[free],
@@ -149,7 +186,7 @@ class CrossedModel:
         )
 
 
-def _bounded_newton_step(information: Floats, gradient: Floats, room: Floats) -> Floats:
+def bounded_newton_step(information: Floats, gradient: Floats, room: Floats) -> Floats:
     """Maximise the quadratic model while no variance falls by more than its `room`."""
     scale = np.sqrt(np.maximum(np.diag(information), 1e-12))
     curvatures, axes = np.linalg.eigh(information / np.outer(scale, scale))
@@ -163,7 +200,7 @@ def _patterns(block: Codes, across: Codes, condition: Codes) -> list[tuple[np.nd
     """For each pattern of ratings: which share each term of A, and the rows of its blocks."""
     members = defaultdict(list)
     for rows in np.split(np.arange(len(block)), np.flatnonzero(np.diff(block)) + 1):
-        members[_combine(across[rows]).tobytes(), condition[rows].tobytes()].append(rows)
+        members[combine(across[rows]).tobytes(), condition[rows].tobytes()].append(rows)
     if sum(len(blocks[0]) ** 2 for blocks in members.values()) > _MOST_BLOCK_ENTRIES:
         raise TooLargeError("ratings are missing in too many different patterns")
     patterns = []
@@ -181,22 +218,22 @@ def _patterns(block: Codes, across: Codes, condition: Codes) -> list[tuple[np.nd
     return patterns
 
 
-def _estimable(groups: list[Codes], condition: Codes) -> np.ndarray:
+def estimable_terms(groups: list[Codes], condition: Codes) -> np.ndarray:
     """Which terms the design can tell from the fixed means and from the terms before them."""
     groupings = [np.zeros_like(condition), condition, *groups]
     # The inner product of two terms' covariance patterns counts the pairs that share both.
     gram = np.array(
-        [[np.sum(np.bincount(_combine(a, b)) ** 2.0) for a in groupings] for b in groupings]
+        [[np.sum(np.bincount(combine(a, b)) ** 2.0) for a in groupings] for b in groupings]
     )
     gram /= np.sqrt(np.outer(np.diag(gram), np.diag(gram)))
     ranks = [np.linalg.matrix_rank(gram[:n, :n], tol=1e-10) for n in range(2, len(gram) + 1)]
     return np.diff(ranks) > 0
 
 
-def _combine(*factors: Codes) -> Codes:
+def combine(*factors: Codes) -> Codes:
     joint = np.ravel_multi_index(factors, [codes.max() + 1 for codes in factors])
     return np.unique(joint, return_inverse=True)[1]
 
 
-def _indicator(codes: Codes) -> sparse.csr_array:
+def indicator(codes: Codes) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))

@@ -8,7 +8,6 @@ from analysis.ratings import FACTORS, Scale
 from analysis.ratings.exclusions import Screening
 from analysis.stats.anova import Anova, anova, is_complete, no_anova
 from analysis.stats.checks import Agreement, Residuals
-from analysis.stats.correlations import MeasureCorrelation
 from analysis.stats.description import Condition
 from analysis.stats.mixed import MixedModel, mixed_model
 from analysis.stats.pairs import Friedman, friedman
@@ -51,7 +50,6 @@ class AnovaResults(TaskResults):
     """Method × γ × k × pair of a PAE study's systems, for the listeners who rated them all."""
     residuals: Residuals | None
     agreement: Agreement = field(repr=False)
-    measures: dict[str, MeasureCorrelation]
     sample_sizes: list[SampleSize]
     screened_out: pd.DataFrame = field(repr=False, compare=False)
     """The ratings of those whom post-screening removed."""

@@ -4,15 +4,15 @@ Here `ratings` has, for each listener, item and version, the share of choices as
 share that guessing would give as `chance`, and the number of trials as `repeats`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.stats.conventions import ALPHA, DRAWS, ROUNDING, Floats, hochberg, varies
+from analysis.stats.conventions import ALPHA, DRAWS, ROUNDING, Floats, varies, with_adjustment
 from analysis.stats.description import Level, level_name
-from analysis.stats.pairs import Pair, mean_differences, paired_scores
+from analysis.stats.pairs import Pair, adjusted, mean_differences, paired_scores
 from analysis.stats.permutation import mean_test
 
 
@@ -34,10 +34,7 @@ class Share:
 
 def shares(ratings: pd.DataFrame) -> dict[str, Share]:
     found = {name: _share(rows) for name, rows in ratings.groupby("condition")}
-    adjusted = hochberg([share.p for share in found.values()])
-    return {
-        name: replace(found[name], p_adjusted=p) for name, p in zip(found, adjusted, strict=True)
-    }
+    return with_adjustment(found)
 
 
 def shares_by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
@@ -114,5 +111,4 @@ def compare_shares(ratings: pd.DataFrame, seed: int) -> list[Pair]:
         differences = mean_differences(first, second)
         p, mean = mean_test(differences, seed), float(differences.mean())
         pairs.append(Pair(a, b, p, n_listeners=len(first), mean_difference=mean))
-    adjusted = hochberg([pair.p for pair in pairs])
-    return [replace(pair, p_adjusted=p) for pair, p in zip(pairs, adjusted, strict=True)]
+    return adjusted(pairs)

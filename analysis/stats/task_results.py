@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 import pandas as pd
 
 from analysis.ratings.roles import Roles
+from analysis.stats.correlations import MeasureCorrelation
 from analysis.stats.description import Level
 from analysis.stats.pairs import Pair
 from analysis.study_info import ScaleInfo, TaskInfo
@@ -35,6 +36,8 @@ class ValueAxis:
     estimate: str = "Mean score"
     plural: str = "Mean scores"
     heading: str = "Mean"
+    neutral: float | None = None
+    """The value that means no difference, or chance."""
     marks: Mapping[float, str] = field(default_factory=dict)
     """The scale's labels, each at its place."""
 
@@ -47,9 +50,9 @@ class ValueAxis:
         return percent(value) if self.shares else decimals(self.places)(value)
 
 
-def share_axis(of: str) -> ValueAxis:
+def share_axis(of: str, chance: float | None = None) -> ValueAxis:
     label = f"Share of {of}"
-    return ValueAxis(0, 1, 0, True, label, label, f"Shares of {of}", "Share")
+    return ValueAxis(0, 1, 0, True, label, label, f"Shares of {of}", "Share", chance)
 
 
 def scale_marks(scale: ScaleInfo | None) -> dict[float, str]:
@@ -81,8 +84,9 @@ class TaskResults(ABC):
     info: TaskInfo | None = field(default=None, repr=False)
     """What the study says of the task, with this result's scale as its only one."""
 
+    measures: dict[str, MeasureCorrelation] = field(default_factory=dict)
+
     reference_noun: ClassVar[str] = "reference"
-    pair_tests: ClassVar[str] = "paired tests"
 
     @property
     @abstractmethod
@@ -92,6 +96,27 @@ class TaskResults(ABC):
     @abstractmethod
     def estimates(self) -> dict[str, Interval]:
         """The figure by which the conditions are ranked and drawn, for those that have one."""
+
+    @property
+    def modelled(self) -> bool:
+        """Whether a model gave `estimates` and `pairs`, allowing for who rated what."""
+        return False
+
+    @property
+    def without_estimate(self) -> dict[str, str]:
+        """A word or two that figures show in place of a condition's estimate."""
+        return {}
+
+    @property
+    def apart(self) -> list[list[str]]:
+        """Groups of conditions, if estimates compare only within a group."""
+        return []
+
+    @property
+    def coarse(self) -> bool:
+        """Whether the scores are a few whole grades, which would hide each other in a figure."""
+        whole = (self.ratings["score"] * 2 % 1 == 0).all()
+        return bool(whole and self.axis.high - self.axis.low <= 20)
 
     @property
     def scale_info(self) -> ScaleInfo | None:

@@ -1,6 +1,6 @@
 """Seeded tables of simulated ratings."""
 
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -103,3 +103,81 @@ def rate(frame, listener, condition, scores):
     rows = frame.index[(frame["listener"] == listener) & (frame["condition"] == condition)]
     frame.loc[rows[: len(scores)], "score"] = scores
     return frame
+
+
+def _heard(values, listeners, items, seed, *, repeats=1, taste=0.3, by_item=0.2):
+    """Rows of listener, item and condition, and what each listener makes of that stimulus."""
+    random, n = np.random.default_rng(seed), len(values)
+    heard = np.array(list(values.values()), float) + random.normal(0, taste, (listeners, 1, n))
+    heard = heard + random.normal(0, by_item, (1, items, n))
+    index = pd.MultiIndex.from_product(
+        [[f"L{i + 1:02}" for i in range(listeners)], [f"i{i + 1}" for i in range(items)], values],
+        names=["listener", "item", "condition"],
+    )
+    frame = pd.DataFrame({"heard": heard.ravel()}, index).reset_index()
+    return pd.concat([frame] * repeats, ignore_index=True), random
+
+
+def votes(means, *, listeners=12, items=6, share=1.0, seed=1, **design):
+    """Votes from 1 to 5, of which each listener gives a random `share`."""
+    frame, random = _heard(means, listeners, items, seed, **design)
+    heard = frame.pop("heard") + random.normal(0, 0.6, len(frame))
+    for name, spread in [("listener", 0.4), ("item", 0.2)]:
+        heard += random.normal(0, spread, max(listeners, items))[pd.factorize(frame[name])[0]]
+    frame["score"] = heard.round().clip(1, 5)
+    return frame[random.random(len(frame)) < share].reset_index(drop=True)
+
+
+def impairments(sizes, *, listeners=12, items=6, guessers=0, seed=1, **design):
+    """BS.1116 trials. The first `guessers` hear nothing, and mark down one of the two anyway."""
+    frame, random = _heard(sizes, listeners, items, seed, **design)
+    heard = frame.pop("heard") * (pd.factorize(frame["listener"])[0] >= guessers)
+    heard = (heard + random.normal(0, 0.5, len(frame))).clip(-4, 4)
+    return frame.assign(
+        score=(5 - heard.clip(lower=0)).round(1), reference_score=(5 + heard.clip(upper=0)).round(1)
+    )
+
+
+def abx(shares, *, listeners=12, items=2, repeats=8, taste=0.05, seed=1):
+    frame, random = _heard(shares, listeners, items, seed, repeats=repeats, taste=taste, by_item=0)
+    right = random.random(len(frame)) < frame.pop("heard")
+    return frame.assign(correct=right.astype(float))
+
+
+def _compared(values, listeners, items, share, seed, nulls=False, **design):
+    """A random `share` of the pairs in both orders, with `a` heard first, and its true lead."""
+    frame, random = _heard(values, listeners, items, seed, **design)
+    heard = frame["heard"].to_numpy().reshape(-1, len(values))
+    n, names = len(values), np.array(list(values))
+    a, b = np.array([*permutations(range(n), 2), *[(0, 0)] * nulls]).T
+    trials = frame.iloc[::n, :2].loc[lambda rows: rows.index.repeat(len(a))]
+    trials = trials.assign(a=np.tile(names[a], len(heard)), b=np.tile(names[b], len(heard)))
+    trials = trials.assign(position=1, lead=(heard[:, a] - heard[:, b]).ravel())
+    return trials[random.random(len(trials)) < share].reset_index(drop=True), random
+
+
+def paired(worths, *, listeners=12, items=3, share=1.0, ties=0.0, bias=0.0, seed=1, **design):
+    trials, random = _compared(worths, listeners, items, share, seed, **design)
+    lead = trials.pop("lead") + bias + random.logistic(size=len(trials))
+    return trials.assign(
+        choice=trials["a"].where(lead > 0, trials["b"]).mask(lead.abs() < ties, "tie")
+    )
+
+
+def graded(values, *, listeners=12, items=3, share=1.0, bias=0.0, seed=1, **design):
+    """CMOS trials, with null pairs of the first condition."""
+    trials, random = _compared(values, listeners, items, share, seed, nulls=True, **design)
+    lead = trials.pop("lead") + bias + random.normal(0, 0.8, len(trials))
+    return trials.assign(score=lead.round().clip(-3, 3) + 0.0)
+
+
+def of_kind(test, *, listeners=6, **design):
+    """A small study with clear differences between `low`, `mid` and `top`."""
+    make, levels = {
+        "bs1116": (impairments, (2.5, 1.2, 0.5)),
+        "abx": (abx, (0.5, 0.75, 0.95)),
+        "pairs": (paired, (-1, 0, 1)),
+        "cmos": (graded, (-1, 0, 1)),
+    }.get(test, (votes, (2, 3, 4)))
+    levels = dict(zip(["low", "mid", "top"], levels, strict=True))
+    return make(levels, listeners=listeners, items=3, **design).assign(test=test)

@@ -11,10 +11,11 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
 from analysis import analyze
-from analysis.stats import reml
+from analysis.stats import large_reml, reml
 from analysis.stats.anova import anova
 from analysis.stats.conventions import hochberg
 from analysis.stats.description import hinges
+from analysis.stats.mixed import mixed_model
 from analysis.stats.permutation import mean_test, median_test
 from tests.analysis import synthetic
 
@@ -152,11 +153,31 @@ def test_conditions_are_compared_on_the_items_they_share():
     assert task.main.p > 0.05
 
 
+@pytest.mark.parametrize("design", [(40, 12, 0.3), (30, 1, 0.8), (12, 3, 1)], ids=str)
+def test_a_model_that_is_too_large_is_approximated_closely(monkeypatch, design):
+    listeners, items, share = design
+    means = {f"c{index}": 2.7 + index / 10 for index in range(6)}
+    frame = synthetic.votes(means, listeners=listeners, items=items, share=share, by_item=0.4)
+    exact = mixed_model(frame)
+    monkeypatch.setattr(reml, "MOST_CELLS", 0)
+    near = mixed_model(frame)
+    assert (exact.approximate, near.approximate) == (False, True)
+    assert pytest.approx(exact.F, rel=0.1) == near.F
+    for name, wanted in exact.estimates.items():
+        assert near.estimates[name].mean == pytest.approx(wanted.mean, abs=0.05 * wanted.se)
+        assert near.estimates[name].se == pytest.approx(wanted.se, rel=0.05)
+    renamed = mixed_model(frame.replace({"c0": "z", "L01": "L99"}).sample(frac=1, random_state=1))
+    assert pytest.approx(near.F, rel=1e-4) == renamed.F
+
+
 def test_a_mixed_model_that_would_take_too_long_is_declined(monkeypatch):
     monkeypatch.setattr(reml, "MOST_CELLS", 10)
-    task = overall(synthetic.ratings().drop(index=3))
+    frame = synthetic.ratings().drop(index=3)
+    assert "approximate mixed model F(" in analyze(frame).summary()
+    monkeypatch.setattr(large_reml, "MOST_WEIGHTS", 10)
+    task = overall(frame)
     assert task.main.p is None
-    assert "more than the 10" in task.main.mixed_model.reason
+    assert "more than 10" in task.main.mixed_model.reason
     assert task.pair("aac", "mp3").p < 0.001
 
 

@@ -8,7 +8,14 @@ from analysis import figures
 from analysis.kinds.shared import anova_tables as tables
 from analysis.kinds.shared.findings import controls
 from analysis.kinds.shared.sections import Block, Folded, Plot
-from analysis.kinds.shared.wording import TEST_NAMES, omnibus_statistics, p_is, sentence, term_name
+from analysis.kinds.shared.wording import (
+    TEST_NAMES,
+    model_variances,
+    omnibus_statistics,
+    p_is,
+    sentence,
+    term_name,
+)
 from analysis.stats.anova import Anova
 from analysis.stats.conventions import significant
 from analysis.stats.repeated_measures import AnovaResults, Omnibus
@@ -16,20 +23,6 @@ from analysis.text.names import count, listing
 from analysis.text.tables import decimals
 
 _TWO = decimals(2)
-
-
-def scores(task: AnovaResults) -> Iterator[Block]:
-    yield Plot(
-        "ratings",
-        f"Every rating, {'' if task.scale.is_mushra else 'slightly scattered '}over its box plot. "
-        "Crosses are outliers within their own item.",
-        partial(figures.scores.ratings_figure, task),
-    )
-    intervals = ", with 95% intervals over listeners" if task.n_listeners > 1 else ""
-    yield Plot(
-        "means", f"{task.axis.plural}{intervals}.", partial(figures.scores.means_figure, task)
-    )
-    yield tables.conditions_table(task)
 
 
 def variance(task: AnovaResults) -> Iterator[Block]:
@@ -58,15 +51,10 @@ def _omnibus(task: AnovaResults, omnibus: Omnibus, suffix: str, subject: str) ->
     elif model.p is None:
         yield f"There is no test of {subject}: {omnibus_statistics(omnibus)}."
     else:
-        variances = listing(
-            f"{term_name(term)} {variance:.3g}"
-            for term, variance in model.variances.items()
-            if variance is not None
-        )
         yield (
             f"Not every listener rated every stimulus, so a mixed model of all their ratings tests "
             f"{subject}: {omnibus_statistics(omnibus).removeprefix('mixed model ')}. "
-            f"Its variances are: {variances}."
+            f"Its variances are: {model_variances(model)}."
         )
         yield tables.mixed_table(task, f"mixed-model{suffix}", subject, model)
     if omnibus.anova_complete_listeners:
@@ -137,16 +125,6 @@ def checks(task: AnovaResults) -> Iterator[Block]:
     yield tables.shape_table(task)
     if task.ratings["outlier"].any():
         yield Folded("Every outlier", tables.outliers_table(task))
-
-
-def measures(task: AnovaResults) -> Iterator[Block]:
-    if task.measures:
-        yield Plot(
-            "measures",
-            "The mean score of each system on each item, against its objective measures.",
-            partial(figures.diagnostics.measures_figure, task),
-        )
-        yield tables.measures_table(task)
 
 
 def planning(task: AnovaResults) -> Iterator[Block]:

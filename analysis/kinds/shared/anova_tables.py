@@ -9,7 +9,6 @@ from analysis.stats.description import MULTIMODAL_ABOVE, hinges
 from analysis.stats.mixed import MixedModel
 from analysis.stats.repeated_measures import AnovaResults
 from analysis.stats.task_results import TaskResults
-from analysis.text.labels import measure_name
 from analysis.text.tables import Table
 
 
@@ -127,16 +126,6 @@ def outliers_table(task: AnovaResults) -> Table:
         "Ratings more than 1.5 interquartile ranges outside the hinges of their own stimulus.",
         ["Listener", "Item", "Condition", "Score"],
         outliers.itertuples(index=False),
-    )
-
-
-def measures_table(task: AnovaResults) -> Table:
-    return table(
-        "measures",
-        "Pearson's r and Spearman's ρ between each objective measure and the mean scores of the "
-        "systems' stimuli. Within items, each item's mean is removed first.",
-        ["Measure", "Stimuli", "r", "ρ", "r within items"],
-        ([measure_name(name), *astuple(found)] for name, found in task.measures.items()),
     )
 
 

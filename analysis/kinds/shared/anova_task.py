@@ -6,10 +6,15 @@ from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from analysis.kinds.shared import anova_sections, anova_tables, sections
-from analysis.kinds.shared.findings import against_reference, controls, pairs_among, ranking
+from analysis.kinds.shared.findings import against_reference, controls, overall, ranking, room
 from analysis.kinds.shared.sections import Block, Sections
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
-from analysis.kinds.shared.wording import effect_statistics, omnibus_statistics, term_name
+from analysis.kinds.shared.wording import (
+    APPROXIMATION,
+    effect_statistics,
+    omnibus_statistics,
+    term_name,
+)
 from analysis.ratings import Scale, average_repeats
 from analysis.ratings.exclusions import Screening
 from analysis.stats.checks import agreement, check_residuals
@@ -40,7 +45,8 @@ class AnovaTask(Task, AnovaResults):
         apart = 2 <= systems["condition"].nunique() < ratings["condition"].nunique()
         main = systems if apart else ratings
         compared = set(main["condition"])
-        pairs = compare_pairs(ratings, given.seed)
+        disjoint = bool(ratings.groupby("item")["condition"].nunique().max() == 1)
+        pairs = compare_pairs(ratings, given.seed, across_items=disjoint)
         span, roles = scale.high - scale.low, given.roles
         return {
             **given.common(ratings, screening.excluded),
@@ -90,13 +96,13 @@ class AnovaTask(Task, AnovaResults):
     def sections(self) -> Sections:
         pairs = anova_tables.pairs_table(self)
         return {
-            "Scores": anova_sections.scores(self),
+            "Scores": [sections.ratings_plot(self), sections.means_plot(self), self.table()],
             **sections.views(self),
             "Which conditions differ": sections.differences(self, "paired t-tests", pairs),
             "Screening": self.screening_section(),
             "Analysis of variance": anova_sections.variance(self),
             "Assumptions and agreement": anova_sections.checks(self),
-            "Objective measures": anova_sections.measures(self),
+            "Objective measures": sections.measures(self),
             "Listeners needed": anova_sections.planning(self),
         }
 
@@ -115,7 +121,10 @@ class AnovaTask(Task, AnovaResults):
         return {
             "scale": self.scale,
             "roles": self.roles,
-            "conditions": self.conditions,
+            "conditions": {
+                name: {**asdict(found), "estimate": found.mean_of_listener_means}
+                for name, found in self.conditions.items()
+            },
             **everything,
             "systems_only": self.systems_only,
             "factorial": self.factorial,
@@ -153,6 +162,10 @@ class AnovaTask(Task, AnovaResults):
                 "effects of listener, item and their two-way interactions, as far as the design "
                 "separates them."
             )
+        if any(o.mixed_model and o.mixed_model.approximate for o in omnibuses):
+            yield APPROXIMATION
+        if any(pair.across_items for task in tasks for pair in task.pairs):
+            yield "Conditions that share no item were compared on their own items."
         if apart := [task for task in tasks if task.systems_only and task.main.p is not None]:
             yield f"The analysis was run with and without {controls(apart[0])}."
         if any(task.factorial for task in tasks):
@@ -167,29 +180,12 @@ class AnovaTask(Task, AnovaResults):
 
 def _omnibus(task: AnovaResults, kind: str) -> Iterator[str]:
     subject, p = f"the {len(task.main.conditions)} {kind}", task.main.p
-    statistics = omnibus_statistics(task.main)
-    if p is None:
-        yield f"There is no overall test of {subject}: {statistics}."
-    elif significant(p):
-        yield f"The scores of {subject} differ significantly ({statistics})."
-    else:
-        yield (
-            f"No significant difference was found among {subject} ({statistics}). That does not "
-            f"show that they are equal{_room(task)}."
-        )
+    yield overall(subject, p, omnibus_statistics(task.main), room(task, task.main.conditions))
     if task.systems_only and significant(task.all_conditions.p) and not significant(p):
         yield (
             f"With {controls(task)} included, the conditions differ significantly "
             f"({omnibus_statistics(task.all_conditions)}); that is no evidence that the systems do."
         )
-
-
-def _room(task: AnovaResults) -> str:
-    pairs = pairs_among(task, task.main.conditions)
-    ends = [abs(end) for p in pairs for end in (p.ci95_low, p.ci95_high) if end is not None]
-    if len(ends) < 2 * len(pairs) or max(ends) > task.scale.high - task.scale.low:
-        return ""
-    return f": the 95% intervals allow differences of up to {task.axis.show(max(ends))} points"
 
 
 def _interactions(task: AnovaResults, kind: str) -> Iterator[str]:

@@ -27,10 +27,10 @@ def ranking(task: TaskResults, names: Sequence[str], kind: str) -> Iterator[str]
     if len(names) == 1:
         yield f"{quoted(names)} has a {figure} of {top}{interval(task, names[0])}."
         return
-    if lacking := uneven(task, names):
+    if not task.modelled and (lacking := uneven(task, names)):
         yield (
             f"The {kind} were not all rated {lacking}, so their plain means do not compare. "
-            "Each pair is compared on the items and listeners that it shares."
+            f"{_basis(task, names)}"
         )
         yield from pair_count(task, names, list_them=True)
     elif len(best) > 1:
@@ -43,6 +43,20 @@ def ranking(task: TaskResults, names: Sequence[str], kind: str) -> Iterator[str]
             yield from against(task, best[0], [name for name in names if name != best[0]])
         if len(names) > 2 or not significant(task.pair(*names).p_adjusted):
             yield from pair_count(task, names, list_them=False)
+
+
+def _basis(task: TaskResults, names: Sequence[str]) -> str:
+    pairs = pairs_among(task, names)
+    tested = [pair for pair in pairs if pair.p is not None]
+    if not tested:
+        return f"No pair could be tested: {listing(dict.fromkeys(pair.reason for pair in pairs))}."
+    if any(pair.across_items for pair in tested):
+        return (
+            "Where two share no item, each listener's means are compared, and a difference may "
+            "come from the items."
+        )
+    which = "Each pair" if tested == pairs else "A pair that can be tested"
+    return f"{which} is compared on the items and listeners that it shares."
 
 
 def uneven(task: TaskResults, names: Sequence[str]) -> str:
@@ -60,7 +74,7 @@ def interval(task: TaskResults, name: str) -> str:
     _, low, high = task.estimates[name]
     if low is None or high is None or high - low < ROUNDING:
         return ""
-    return f" (95% interval {task.axis.show(low)} to {task.axis.show(high)})"
+    return f" (95% interval {_span(task, low, high)})"
 
 
 def pairs_among(task: TaskResults, names: Sequence[str]) -> list[Pair]:
@@ -80,7 +94,7 @@ def _verdicts(task: TaskResults, name: str, others: Sequence[str]) -> dict[str, 
 
 
 def _winner_and_loser(pair: Pair) -> tuple[str, str]:
-    return (pair.a, pair.b) if (pair.mean_difference or 0) > 0 else (pair.b, pair.a)
+    return (pair.a, pair.b) if pair.leader == pair.a else (pair.b, pair.a)
 
 
 def against(task: TaskResults, name: str, others: Sequence[str]) -> Iterator[str]:
@@ -92,7 +106,8 @@ def against(task: TaskResults, name: str, others: Sequence[str]) -> Iterator[str
     }
     verdicts = _verdicts(task, name, others)
     parts = [phrases[key].format(quoted(names, 6)) for key, names in verdicts.items() if names]
-    yield f"In {task.pair_tests} with Hochberg's adjustment, “{name}” {'; it '.join(parts)}."
+    tests = "the model's tests" if task.modelled else "paired tests"
+    yield f"In {tests} with Hochberg's adjustment, “{name}” {'; it '.join(parts)}."
 
 
 def pair_count(task: TaskResults, names: Sequence[str], *, list_them: bool) -> Iterator[str]:
@@ -113,7 +128,7 @@ def pair_count(task: TaskResults, names: Sequence[str], *, list_them: bool) -> I
         yield f"After adjustment, {share} {scope} {verb} significantly{f': {shown}' * list_them}."
 
 
-def against_reference(task: TaskResults) -> Iterator[str]:
+def against_reference(task: TaskResults, sameness: str = "of transparency") -> Iterator[str]:
     reference, rated, noun = task.roles.reference, task.rated, task.reference_noun
     systems = [name for name in task.roles.systems if name in rated]
     if reference is None or reference not in rated or not systems:
@@ -122,14 +137,14 @@ def against_reference(task: TaskResults) -> Iterator[str]:
     if verdicts["above"] == systems:
         who = quoted(systems) if len(systems) == 1 else "Every system"
         yield f"{who} is rated significantly below the {noun}."
-    elif verdicts["above"] and verdicts["untested"]:
+    elif verdicts["above"] and (verdicts["untested"] or verdicts["below"]):
         yield f"The {noun} is rated significantly above {quoted(verdicts['above'])}."
     if verdicts["below"]:
         yield f"The {noun} is rated significantly below {quoted(verdicts['below'])}."
     if verdicts["open"]:
         yield (
             f"No significant difference from the {noun} was found for "
-            f"{quoted(verdicts['open'])}, which is no proof of transparency."
+            f"{quoted(verdicts['open'])}, which is no proof {sameness}."
         )
     untested: dict[str, list[str]] = defaultdict(list)
     for name in verdicts["untested"]:
@@ -138,3 +153,42 @@ def against_reference(task: TaskResults) -> Iterator[str]:
         untested["every listener gave them the same mean score" if tied else pair.reason] += [name]
     for reason, names in untested.items():
         yield f"{quoted(names)} cannot be tested against the {noun}: {reason}."
+
+
+def with_figures(task: TaskResults, names: Sequence[str]) -> str:
+    """`“a” (4.20, 95% interval 4.00 to 4.40) and “b” (3.10, 2.80 to 3.40)`"""
+    parts, label = [], "95% interval "
+    for name in names:
+        found, figures = task.estimates[name], [task.axis.show(task.estimates[name].value)]
+        if found.low is not None and found.high is not None:
+            figures.append(f"{label}{_span(task, found.low, found.high)}")
+            label = ""
+        parts.append(f"“{name}” ({', '.join(figures)})")
+    return listing(parts, 6)
+
+
+def _span(task: TaskResults, low: float, high: float) -> str:
+    """A t interval of a share can reach past what a share can be."""
+    low, high = (max(0, low), min(1, high)) if task.axis.shares else (low, high)
+    return f"{task.axis.show(low)} to {task.axis.show(high)}"
+
+
+def overall(subject: str, p: float | None, statistics: str, room: str = "") -> str:
+    """The result of a test of whether some conditions differ at all."""
+    if p is None:
+        return f"There is no overall test of {subject}: {statistics}."
+    if significant(p):
+        return f"The scores of {subject} differ significantly ({statistics})."
+    return (
+        f"No significant difference was found among {subject} ({statistics}). That does not show "
+        f"that they are equal{room}."
+    )
+
+
+def room(task: TaskResults, names: Sequence[str]) -> str:
+    """How large a difference that was not found could still be."""
+    pairs = pairs_among(task, names)
+    ends = [abs(end) for p in pairs for end in (p.ci95_low, p.ci95_high) if end is not None]
+    if len(ends) < 2 * len(pairs) or max(ends) > task.axis.high - task.axis.low:
+        return ""
+    return f": the 95% intervals allow differences of up to {task.axis.show(max(ends))} points"

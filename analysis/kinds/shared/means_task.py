@@ -30,7 +30,7 @@ class MeansTask(Task):
         return cls(
             **given.common(ratings),
             conditions={n: over_listeners(rows[n]) for n in given.conditions if n in rows},
-            pairs=compare_pairs(ratings, seed=None),
+            pairs=compare_pairs(ratings, seed=None, across_items=True),
             views={factor: by_level(ratings, factor) for factor in view_factors(ratings)},
         )
 

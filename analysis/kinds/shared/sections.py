@@ -1,7 +1,7 @@
 """The blocks from which a report's sections are made, and the sections that most kinds have."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from analysis.kinds.shared import tables
 from analysis.ratings.exclusions import UNFINISHED
 from analysis.stats.task_results import TaskResults
 from analysis.text.labels import FACTOR_NAMES
-from analysis.text.names import listing, natural_order
+from analysis.text.names import count, listing, natural_order
 from analysis.text.tables import Table
 
 if TYPE_CHECKING:
@@ -41,6 +41,38 @@ Sections = dict[str, Iterable[Block]]
 """The blocks under each heading. A heading without any is not shown."""
 
 
+def ratings_plot(task: TaskResults) -> Plot:
+    """`task.ratings` must have the column `outlier`."""
+    return Plot(
+        "ratings",
+        f"Every rating, {'slightly scattered ' * task.coarse}over its box plot. Crosses are "
+        "outliers within their own item.",
+        partial(figures.scores.ratings_figure, task),
+    )
+
+
+def counts(
+    rows: Mapping[str, Sequence[int]], answers: Sequence[str], heading: str
+) -> tuple[Plot, Folded]:
+    """How often each answer was given, as a figure and as a table."""
+    caption = "How often each answer was given."
+    cells = ([name, *row] for name, row in rows.items())
+    numbers = tables.table("counts", caption, [heading, *answers], cells)
+    draw = partial(figures.scores.counts_figure, rows, answers)
+    return Plot("counts", caption, draw), Folded("Counts of the answers", numbers)
+
+
+def means_plot(task: TaskResults, caption: str = "") -> Plot:
+    caption = caption or f"{task.axis.plural}{intervals(task)}."
+    return Plot("means", caption, partial(figures.scores.means_figure, task))
+
+
+def intervals(task: TaskResults, source: str = "over listeners") -> str:
+    """For a caption, if the figure has any."""
+    drawn = any(estimate.low is not None for estimate in task.estimates.values())
+    return f", with 95% intervals {source}" * drawn
+
+
 def views(task: TaskResults) -> Sections:
     """The estimates by item, and by γ, k and source pair where those vary."""
     return {f"By {listing(FACTOR_NAMES[factor] for factor in task.views)}": _views(task)}
@@ -64,12 +96,15 @@ def _views(task: TaskResults) -> Iterator[Block]:
 def differences(task: TaskResults, test: str, table: Table) -> Iterator[Block]:
     if task.n_listeners < 2 or not task.pairs:
         return
-    yield Plot(
-        "differences",
-        f"Significant differences in {test} with Hochberg's adjustment, at 0.05. The columns are "
-        "lettered as the rows. “Not significant” does not mean equal.",
-        partial(figures.grids.differences_figure, task),
-    )
+    if any(pair.p is not None for pair in task.pairs):
+        yield Plot(
+            "differences",
+            f"Significant differences in {test} with Hochberg's adjustment, at 0.05. The columns "
+            "are lettered as the rows. “Not significant” does not mean equal.",
+            partial(figures.grids.differences_figure, task),
+        )
+    if apart := sum(pair.across_items for pair in task.pairs):
+        yield f"In {count(apart, 'pair')} the two share no item, so a difference may be the items'."
     untested = defaultdict(list)
     for pair in task.pairs:
         if pair.reason:
@@ -87,3 +122,13 @@ def left_out(task: TaskResults) -> Iterator[Block]:
             "--keep-unfinished."
         )
     yield tables.exclusions_table(task) if task.excluded else "Nobody is left out."
+
+
+def measures(task: TaskResults) -> Iterator[Block]:
+    if task.measures:
+        yield Plot(
+            "measures",
+            "The mean score of each system on each item, against its objective measures.",
+            partial(figures.diagnostics.measures_figure, task),
+        )
+        yield tables.measures_table(task)

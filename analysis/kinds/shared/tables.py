@@ -7,16 +7,31 @@ from itertools import combinations
 import pandas as pd
 
 from analysis.kinds.shared.wording import freedom, p_value
+from analysis.stats.listener_means import ListenerMean
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
-from analysis.text.labels import FACTOR_NAMES
+from analysis.text.labels import FACTOR_NAMES, measure_name
 from analysis.text.tables import Table, decimals
 
 _TWO = decimals(2)
 _WHOLE = decimals(0)
 _FORMATS: dict[str, Callable[[float], str]] = {
     **dict.fromkeys(["p", "p adj.", "p GG", "p HF", "p MV", "Perm. p", "Perm. p adj."], p_value),
-    **dict.fromkeys(["F", "F MV", "t", "Effect size", "ε GG", "ε HF", "Partial η²", "SE"], _TWO),
+    **dict.fromkeys(
+        [
+            "F",
+            "F MV",
+            "t",
+            "Effect size",
+            "ε GG",
+            "ε HF",
+            "Partial η²",
+            "SE",
+            "d′ ind.",
+            "d′ diff.",
+        ],
+        _TWO,
+    ),
     **dict.fromkeys(["Skewness", "Excess kurtosis", "b", "r", "ρ", "r within items"], _TWO),
     **dict.fromkeys(["df", "df1", "df2"], freedom),
     **dict.fromkeys(["Listeners", "Listeners, all pairs"], _WHOLE),
@@ -78,4 +93,29 @@ def levels_table(task: TaskResults, factor: str) -> Table:
 def exclusions_table(task: TaskResults) -> Table:
     return table(
         "excluded", "Who is left out, and why.", ["Listener", "Reason"], task.excluded.items()
+    )
+
+
+def measures_table(task: TaskResults) -> Table:
+    return table(
+        "measures",
+        "Pearson's r and Spearman's ρ between each objective measure and the mean scores of the "
+        "systems' stimuli. Within items, each item's mean is removed first.",
+        ["Measure", "Stimuli", "r", "ρ", "r within items"],
+        ([measure_name(name), *astuple(found)] for name, found in task.measures.items()),
+    )
+
+
+def means_table(task: TaskResults, caption: str, means: Mapping[str, ListenerMean]) -> Table:
+    """The mean over listeners of each condition, with its test."""
+    return table(
+        "conditions",
+        f"{caption} Adjustment is Hochberg's. Where all listeners have the same mean, there is no "
+        "t and p is that of the sign test.",
+        ["Condition", "Listeners", "Trials", task.axis.heading, *INTERVAL, "t", "p", "p adj."],
+        (
+            [name, m.n_listeners, m.n, *m.interval, m.t, m.p, m.p_adjusted]
+            for name, m in means.items()
+        ),
+        value_formats(task, task.axis.heading),
     )

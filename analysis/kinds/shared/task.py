@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import pandas as pd
 
 from analysis import figures
-from analysis.kinds.shared.sections import Sections, left_out
+from analysis.kinds.shared.sections import Sections, intervals, left_out
 from analysis.ratings import FACTORS, numbers
 from analysis.ratings.exclusions import FAILED, Screening, set_aside
-from analysis.ratings.roles import Roles, find_roles
+from analysis.ratings.roles import Roles, find_roles, named_roles
 from analysis.stats.task_results import TaskResults
 from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
 from analysis.text.names import count, listing, natural_order, quoted
@@ -99,6 +99,8 @@ class Task(TaskResults):
     """The kind's long table, after `listener, item`."""
     screens: ClassVar[bool] = False
     """Whether `screen` has rules."""
+    standard_roles: ClassVar[bool] = False
+    """Whether the reference and the 7 kHz anchor must be found beyond doubt, as in BS.1534."""
     count_repeats: ClassVar[bool] = True
     """Whether a listener who skipped only repeats has not finished."""
 
@@ -120,7 +122,9 @@ class Task(TaskResults):
     def find_roles(
         cls, ratings: pd.DataFrame, reference: str | None, anchors: Sequence[str], mid: str | None
     ) -> Roles:
-        return find_roles(ratings, reference, anchors, mid)
+        if cls.standard_roles:
+            return find_roles(ratings, reference, anchors, mid)
+        return named_roles(ratings, reference, [*anchors, *filter(None, [mid])])
 
     @classmethod
     def screen(cls, given: TaskInput) -> Screening:
@@ -153,7 +157,11 @@ class Task(TaskResults):
     @property
     def caption(self) -> str:
         """Of the task's panel in the main figure."""
-        return f"{self.axis.plural}, with 95% intervals over listeners."
+        return f"{self.axis.plural}{intervals(self)}."
+
+    @property
+    def panel_label(self) -> str:
+        return self.axis.estimate
 
     @property
     def panel_note(self) -> str:
@@ -162,7 +170,7 @@ class Task(TaskResults):
 
     def draw_panel(self, axes: "Axes") -> None:
         """Asked for only if anybody is analysed or there is a `panel_note`."""
-        figures.panels.draw_points(axes, self)
+        figures.panels.draw_estimates(axes, self, "vertical")
 
     def notes(self) -> Iterator[str]:
         """How the ratings were understood."""
@@ -171,10 +179,9 @@ class Task(TaskResults):
             yield f"The {self.reference_noun} is “{roles.reference}”."
         if roles.anchors:
             mid = f"the 7 kHz anchor is “{roles.mid_anchor}”" if roles.mid_anchor else ""
-            yield (
-                f"Anchors: {quoted(roles.anchors)}; {mid or 'none is taken for the 7 kHz anchor'}."
-            )
-        if repeated := int((self.ratings["repeats"] > 1).sum()):
+            mid = f"; {mid or 'none is taken for the 7 kHz anchor'}" * self.standard_roles
+            yield f"Anchors: {quoted(roles.anchors)}{mid}."
+        if "repeats" in self.ratings and (repeated := int((self.ratings["repeats"] > 1).sum())):
             yield (
                 f"In {count(repeated, 'case')} a listener met the same condition on the same item "
                 "more than once; those ratings are averaged."

@@ -2,8 +2,10 @@
 
 from analysis.stats.anova import Effect
 from analysis.stats.conventions import ALPHA
+from analysis.stats.mixed import MixedModel
 from analysis.stats.repeated_measures import Omnibus
 from analysis.text.labels import FACTOR_NAMES
+from analysis.text.names import listing
 from analysis.text.tables import decimals
 
 TEST_NAMES = {
@@ -11,6 +13,10 @@ TEST_NAMES = {
     "greenhouse-geisser": "Greenhouse-Geisser",
     "multivariate": "multivariate",
 }
+APPROXIMATION = (
+    "As the design is too large for an exact fit, the model's variances were estimated by Monte "
+    "Carlo REML, and its degrees of freedom from the average information."
+)
 
 
 def p_value(p: float) -> str:
@@ -56,13 +62,24 @@ def effect_statistics(effect: Effect) -> str:
     return f"{TEST_NAMES[effect.test]} {f_is(*applied)}, {p_is(effect.p_applied)}, {size}"
 
 
+def model_statistics(model: MixedModel) -> str | None:
+    if model.F is None or model.df1 is None or model.df2 is None or model.p is None:
+        return None
+    name = "approximate mixed model" if model.approximate else "mixed model"
+    return f"{name} {f_is(model.F, model.df1, model.df2)}, {p_is(model.p)}"
+
+
+def model_variances(model: MixedModel) -> str:
+    known = {term: value for term, value in model.variances.items() if value is not None}
+    return listing(f"{term_name(term)} {variance:.3g}" for term, variance in known.items())
+
+
 def omnibus_statistics(omnibus: Omnibus) -> str:
     """The test of the conditions, or the reason why there is none."""
     if (model := omnibus.mixed_model) is None:
         return effect_statistics(omnibus.anova["condition"])
-    if model.F is None or model.df1 is None or model.df2 is None or model.p is None:
-        return f"the design is incomplete and no mixed model was fitted, as {model.reason}"
-    return f"mixed model {f_is(model.F, model.df1, model.df2)}, {p_is(model.p)}"
+    missing = f"the design is incomplete and no mixed model was fitted, as {model.reason}"
+    return model_statistics(model) or missing
 
 
 def sentence(text: str) -> str:

@@ -1,0 +1,298 @@
+"""Votes on any scale, from listeners who need not all rate everything: the mixed model's kinds.
+
+Nobody is screened. Each listener's bias and inconsistency are shown instead.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+from analysis import figures
+from analysis.kinds.shared import sections
+from analysis.kinds.shared.findings import against_reference, overall, ranking, room
+from analysis.kinds.shared.scales import AnswerScale, answer_scale, describe_scales, scale_warnings
+from analysis.kinds.shared.sections import Block, Folded, Plot, Sections
+from analysis.kinds.shared.tables import INTERVAL, differences_table, table, value_formats
+from analysis.kinds.shared.task import Task, TaskInput, view_factors
+from analysis.kinds.shared.wording import APPROXIMATION, model_statistics, model_variances
+from analysis.ratings import Scale, average_repeats
+from analysis.stats.anova import is_complete
+from analysis.stats.correlations import correlate_measures
+from analysis.stats.description import by_level, find_outliers
+from analysis.stats.listener_means import over_listeners
+from analysis.stats.mixed import MixedModel, fit_model
+from analysis.stats.pairs import compare_pairs
+from analysis.stats.subject_model import Subject, subject_model
+from analysis.stats.task_results import Interval, ValueAxis
+from analysis.study_info import StudyInfo
+from analysis.text.tables import Table
+
+
+@dataclass(frozen=True)
+class Votes:
+    """`n`, `mean`, `sd`, `median` and `counts` are of all votes, repeats included.
+
+    The rest is the mixed model's or, where there is none, that of the listeners' means.
+    """
+
+    role: str
+    n: int
+    n_listeners: int
+    mean: float
+    sd: float | None
+    median: float
+    counts: dict[str, int]
+    estimate: float
+    ci95_low: float | None
+    ci95_high: float | None
+    se: float | None = None
+    df: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VotesTask(Task):
+    scale: AnswerScale
+    conditions: dict[str, Votes]
+    complete: bool
+    mixed_model: MixedModel
+    systems_only: MixedModel | None
+    """The same fit's test without the reference and anchors, where two systems remain."""
+    subjects: dict[str, Subject] = field(repr=False)
+
+    usual_scale: ClassVar[Scale | None] = None
+    score_name: ClassVar[str] = "Mean score"
+    summary_columns = ("Mean", "Estimate", *INTERVAL)
+
+    @classmethod
+    def analyze(cls, given: TaskInput) -> Self:
+        scale, ratings = answer_scale(given, cls.usual_scale), average_repeats(given.eligible)
+        ratings["outlier"] = find_outliers(ratings)
+        systems = ratings[ratings["condition"].isin(given.roles.systems)]
+        fit, systems_only = fit_model(ratings), None
+        model = MixedModel(reason=fit) if isinstance(fit, str) else fit.summary(fit.conditions)
+        if isinstance(fit, str) or model.reason:
+            pairs = compare_pairs(ratings, seed=None, across_items=True)
+        else:
+            pairs = fit.pairs(ratings)
+            if 2 <= systems["condition"].nunique() < len(fit.conditions):
+                systems_only = replace(fit.summary(sorted(set(systems["condition"]))), estimates={})
+        votes, averaged = (dict(list(r.groupby("condition"))) for r in (given.eligible, ratings))
+        return cls(
+            **given.common(ratings),
+            scale=scale,
+            conditions={
+                name: _describe(name, given, votes[name], averaged[name], scale, model)
+                for name in given.conditions
+                if name in votes
+            },
+            complete=is_complete(ratings, ["condition", "item"]),
+            mixed_model=model,
+            systems_only=systems_only,
+            subjects=subject_model(ratings),
+            pairs=pairs,
+            views={factor: by_level(ratings, factor) for factor in view_factors(ratings)},
+            measures=correlate_measures(systems),
+        )
+
+    @property
+    def modelled(self) -> bool:
+        return not self.mixed_model.reason
+
+    @property
+    def axis(self) -> ValueAxis:
+        span, name = self.scale.range, self.score_name
+        plural = name if name.isupper() else f"{name}s"
+        neutral = 0 if span.low < 0 < span.high else None
+        return ValueAxis(
+            span.low,
+            span.high,
+            span.places,
+            estimate=name,
+            plural=plural,
+            neutral=neutral,
+            marks=self.scale.marks,
+        )
+
+    @property
+    def estimates(self) -> dict[str, Interval]:
+        return {
+            n: Interval(c.estimate, c.ci95_low, c.ci95_high) for n, c in self.conditions.items()
+        }
+
+    def findings(self) -> Iterator[str]:
+        systems = [name for name in self.rated if name in self.roles.systems]
+        tested = systems if self.systems_only else self.rated
+        kind = "systems" if tested == systems else "conditions"
+        model = self.systems_only or self.mixed_model
+        if statistics := model_statistics(model):
+            yield overall(f"the {len(tested)} {kind}", model.p, statistics, room(self, tested))
+        elif self.n_listeners > 1 and not self.modelled:
+            yield f"No mixed model was fitted, as {model.reason}. The listeners' means stand in."
+        if self.modelled and not self.complete:
+            yield (
+                "Not every listener rated every stimulus. The estimates allow for who rated what, "
+                "so they can differ from the plain means."
+            )
+        yield from ranking(self, systems or self.rated, "systems" if systems else "conditions")
+        if self.n_listeners > 1:
+            yield from self.against_reference()
+
+    def against_reference(self) -> Iterator[str]:
+        return against_reference(self, "that they are alike")
+
+    def warnings(self) -> Iterator[str]:
+        yield from scale_warnings(self.scale, self.usual_scale, self.ratings)
+        shared = self.ratings.groupby("item")["condition"].nunique().max()
+        if self.modelled and len(self.rated) > 1 and shared == 1:
+            yield (
+                "No two conditions share an item, so the model takes each one's items for a random "
+                "sample. If the items are the same material, give them the same names."
+            )
+
+    def table(self) -> Table:
+        source = "those of the mixed model" if self.modelled else "of the listeners' means"
+        return table(
+            "conditions",
+            f"Mean and SD are of all votes. The estimate and its 95% interval are {source}.",
+            ["Condition", "Listeners", "Votes", "Mean", "SD", "Estimate", *INTERVAL, "df"],
+            (
+                [name, c.n_listeners, c.n, c.mean, c.sd, *self.estimates[name], c.df]
+                for name, c in self.conditions.items()
+            ),
+            value_formats(self, "Mean", "SD", "Estimate"),
+        )
+
+    @property
+    def caption(self) -> str:
+        if not self.modelled:
+            return super().caption
+        return (
+            f"{self.axis.plural} from the mixed model, with 95% intervals that allow for the "
+            "sampling of listeners and items."
+        )
+
+    def sections(self) -> Sections:
+        tests = "the mixed model's t-tests" if self.modelled else "paired t-tests"
+        pairs = differences_table(self, f"in {tests}, with unadjusted 95% intervals")
+        return {
+            "Scores": self._scores(),
+            **self.own_sections(),
+            **sections.views(self),
+            "Which conditions differ": sections.differences(self, tests, pairs),
+            "Mixed model": self._model(),
+            "Listeners": self._listeners(),
+            "Objective measures": sections.measures(self),
+        }
+
+    def own_sections(self) -> Sections:
+        """What a kind shows after the scores."""
+        return {}
+
+    def _scores(self) -> Iterator[Block]:
+        yield sections.means_plot(self, self.caption)
+        if self.scale.categories:
+            counts = {name: list(c.counts.values()) for name, c in self.conditions.items()}
+            plot, numbers = sections.counts(counts, self.scale.answers, "Condition")
+            yield from (plot, self.table(), numbers)
+        else:
+            yield from (sections.ratings_plot(self), self.table())
+
+    def _model(self) -> Iterator[Block]:
+        if self.modelled:
+            statistics = model_statistics(self.mixed_model)
+            yield (
+                "Listeners, items and their two-way interactions are random effects, as far as the "
+                f"design separates them. The variances are: {model_variances(self.mixed_model)}."
+                + f" The test of all conditions: {statistics}." * bool(statistics)
+                + f" {APPROXIMATION}" * self.mixed_model.approximate
+            )
+
+    def _listeners(self) -> Iterator[Block]:
+        yield from sections.left_out(self)
+        if any(subject.inconsistency for subject in self.subjects.values()):
+            yield Plot(
+                "listeners",
+                "Each listener's bias, by which they vote above the panel, and inconsistency, the "
+                "spread of their votes around that. Nobody is screened on either.",
+                partial(figures.diagnostics.subjects_figure, self.subjects),
+            )
+        if self.subjects:
+            subjects = table(
+                "listeners",
+                "Bias and inconsistency in the subject model of ITU-T P.910. An inconsistency is "
+                "missing where the votes are too few to tell it.",
+                ["Listener", "Stimuli", "Bias", "Inconsistency"],
+                ([n, (s := self.subjects[n]).n, s.bias, s.inconsistency] for n in self.listeners),
+                value_formats(self, "Bias", "Inconsistency"),
+            )
+            yield Folded("Every listener", subjects)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "scale": self.scale.range,
+            "roles": self.roles,
+            "conditions": self.conditions,
+            "complete": self.complete,
+            "mixed_model": self.mixed_model,
+            "systems_only": self.systems_only,
+            "subjects": self.subjects,
+            "measures": self.measures,
+        }
+
+    @classmethod
+    def describe_trials(cls, tasks: Sequence[Self], study: StudyInfo) -> Iterator[str]:
+        yield cls.procedure
+        yield describe_scales([(task.title, task.scale) for task in tasks])
+
+    @classmethod
+    def describe_statistics(cls, tasks: Sequence[Self]) -> Iterator[str]:
+        modelled = [task for task in tasks if task.modelled]
+        others = [task for task in tasks if not task.modelled]
+        if modelled:
+            yield (
+                "Estimates and their 95% intervals come from a linear mixed model (REML, "
+                "Satterthwaite's degrees of freedom) with crossed random effects of listener, item "
+                "and their two-way interactions, as far as the design separates them."
+            )
+        if any(task.mixed_model.approximate for task in modelled):
+            yield APPROXIMATION
+        if any(pair.p is not None for task in modelled for pair in task.pairs):
+            yield (
+                "Conditions were compared in that model, with Hochberg's adjustment over all pairs."
+            )
+        if any(c.ci95_low is not None for task in others for c in task.conditions.values()):
+            yield "Where no model could be fitted, intervals (95%) are t intervals over listeners."
+        if any(pair.p is not None for task in others for pair in task.pairs):
+            yield "Without a model, pairs had paired t-tests, with Hochberg's adjustment."
+        if any((task.ratings["repeats"] > 1).any() for task in tasks):
+            yield "Repeated votes on a stimulus were averaged first."
+        if any(task.subjects for task in tasks):
+            yield "Listeners' bias and inconsistency follow the subject model of ITU-T P.910."
+
+
+def _describe(
+    name: str,
+    given: TaskInput,
+    votes: pd.DataFrame,
+    averaged: pd.DataFrame,
+    scale: AnswerScale,
+    model: MixedModel,
+) -> Votes:
+    scores, plain = votes["score"], over_listeners(averaged)
+    found = Votes(
+        given.roles.of(name),
+        len(scores),
+        plain.n_listeners,
+        float(scores.mean()),
+        float(scores.std()) if len(scores) > 1 else None,
+        float(scores.median()),
+        scale.count(scores),
+        *plain.interval,
+    )
+    if (fitted := model.estimates.get(name)) is None:
+        return found
+    numbers = asdict(fitted)
+    return replace(found, estimate=numbers.pop("mean"), **numbers)

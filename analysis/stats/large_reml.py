@@ -1,0 +1,140 @@
+"""The model of `reml` for designs that are too large for its dense matrices.
+
+Nothing is inverted: REML's projection P is applied by conjugate gradients, so time and memory are
+linear in the ratings. Two things are approximate. The traces in the likelihood's gradient are
+estimated from a few random vectors (Hutchinson's method), and the variances' uncertainty comes
+from the average information. Given the variances, the means and their covariance are exact.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from analysis.stats import reml
+from analysis.stats.conventions import Floats
+from analysis.stats.reml import TERMS, Codes, Solution, TooLargeError
+
+_PROBES = 4
+_MOST_STEPS = 40
+_MOST_ITERATIONS = 1000
+_BATCH = 10
+MOST_WEIGHTS = 50_000_000  # 400 MB
+
+
+class LargeModel:
+    """Takes what `reml.CrossedModel` takes."""
+
+    def __init__(self, scores: Floats, block: Codes, across: Codes, condition: Codes) -> None:
+        if len(scores) * (condition.max() + 1) > MOST_WEIGHTS:
+            raise TooLargeError(f"ratings × conditions are more than {MOST_WEIGHTS:,}")
+        # Levels are numbered by their scores, so that renaming one changes no random vector.
+        factors = {
+            name: np.bincount(codes, scores**3).round(9).argsort().argsort()[codes]
+            for name, codes in (("block", block), ("across", across), ("condition", condition))
+        }
+        order = np.lexsort((factors["condition"], factors["across"], factors["block"]))
+        groups = [reml.combine(*(factors[name][order] for name in term)) for term in TERMS]
+        self._scores = scores[order]
+        self._fixed = reml.indicator(condition[order])
+        self._terms = [reml.indicator(group) for group in groups]
+        self._random = sparse.hstack(self._terms[1:], format="csr")
+        self._main = sparse.hstack([self._fixed, self._terms[1], self._terms[4]], format="csr")
+        self.estimable = reml.estimable_terms(groups, condition[order])
+
+    def solve(self) -> Solution | None:
+        """Average-information steps until the estimated gradient vanishes."""
+        generator = np.random.default_rng(1)
+        free = np.flatnonzero(self.estimable)
+        probes = [self._terms[k] @ _signs(self._terms[k].shape[1], generator) for k in free[1:]]
+        targets = [self._scores[:, None], *probes]
+        solved = [np.zeros_like(target) for target in targets]
+        variances = np.where(self.estimable, reml.START, 0)
+        for _ in range(_MOST_STEPS):
+            system = _System(self, variances)
+            solved = [system.project(*both) for both in zip(targets, solved, strict=True)]
+            residuals = solved[0][:, 0]
+            traces = [np.vdot(b, u) / _PROBES for b, u in zip(probes, solved[1:], strict=True)]
+            # The residual's trace follows from the others, as tr(PV) = n − conditions.
+            rest = len(residuals) - self._fixed.shape[1] - variances[free[1:]] @ traces
+            working = np.array([self._terms[k] @ (self._terms[k].T @ residuals) for k in free])
+            gradient = (working @ residuals - [rest / variances[0], *traces]) / 2
+            information = working @ system.project(working.T.copy()) / 2
+            step = reml.bounded_newton_step(information, gradient, variances[free])
+            if gradient @ step < 1e-3:
+                positive = variances[free] > 1e-10
+                return self._solution(system, free[positive], information[positive][:, positive])
+            step *= min(1, 0.9 * variances[0] / max(-step[0], 1e-12))
+            variances[free] = np.maximum(variances[free] + step, 0)
+            if variances[0] < 1e-4:
+                return None
+        return None
+
+    def _solution(self, system: "_System", positive: np.ndarray, information: Floats) -> Solution:
+        # Each condition's plain mean, less the part that the other ratings predict.
+        weights = self._fixed.toarray()
+        weights /= weights.sum(axis=0)
+        slopes = np.zeros((len(positive), weights.shape[1], weights.shape[1]))
+        batches = [slice(start, start + _BATCH) for start in range(0, weights.shape[1], _BATCH)]
+        for batch in batches:
+            weights[:, batch] -= system.project(system.covariance_times(weights[:, batch]))
+        for slope, k in zip(slopes, positive, strict=True):
+            for batch in batches:
+                slope[:, batch] = weights.T @ (
+                    self._terms[k] @ (self._terms[k].T @ weights[:, batch])
+                )
+        covariance = np.tensordot(system.variances[positive], slopes, axes=1)
+        means = self._scores @ weights
+        uncertainty = np.linalg.pinv(information).astype(float)
+        return Solution(system.variances, means, covariance, slopes, uncertainty)
+
+
+class _System:
+    """The scores' covariance V at one set of variances."""
+
+    def __init__(self, model: LargeModel, variances: Floats) -> None:
+        self.variances = variances
+        self._random, self._main = model._random, model._main
+        levels = [term.shape[1] for term in model._terms]
+        self._spreads = np.repeat(variances[1:], levels[1:])[:, None]
+        # The model without interactions is solved directly, and guides the iteration.
+        noise = variances[[0, 2, 3, 5]].sum()
+        shrinkage = [0, *(noise / np.maximum(variances[[1, 4]], 1e-10))]
+        penalty = np.repeat(shrinkage, [model._fixed.shape[1], levels[1], levels[4]])
+        equations = self._main.T @ self._main + sparse.diags_array(penalty)
+        self._guide = splu(equations.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+
+    def covariance_times(self, vectors: Floats) -> Floats:
+        shared = self._random @ (self._spreads * (self._random.T @ vectors))
+        return shared + self.variances[0] * vectors
+
+    def project(self, targets: Floats, guess: Floats | None = None) -> Floats:
+        """P times each column. Every step stays orthogonal to the conditions, as P's result is."""
+
+        def guided(vectors: Floats) -> Floats:
+            return vectors - self._main @ self._guide.solve(self._main.T @ vectors)
+
+        def dot(first: Floats, second: Floats) -> Floats:
+            return np.maximum(np.einsum("ij,ij->j", first, second), 1e-300)
+
+        solution = np.zeros_like(targets) if guess is None else guess.copy()
+        remainder = targets - self.covariance_times(solution)
+        direction = guided(remainder)
+        size, enough = dot(remainder, direction), 1e-12 * dot(targets, targets)
+        for _ in range(_MOST_ITERATIONS):
+            if not (active := size > enough).any():
+                return solution
+            change = self.covariance_times(direction)
+            length = np.where(active, size, 0) / dot(direction, change)
+            solution += length * direction
+            remainder -= length * change
+            steepest, last = guided(remainder), size
+            size = dot(remainder, steepest)
+            direction = steepest + np.where(active, size, 0) / last * direction
+        raise TooLargeError("its equations could not be solved")
+
+
+def _signs(levels: int, generator: np.random.Generator) -> Floats:
+    """Random vectors that sum to zero: P ignores a constant, which would only add noise."""
+    signs = np.arange(levels) % 2.0
+    signs = (signs - signs.mean()) / signs.std(ddof=1)
+    return generator.permuted(np.tile(signs[:, None], _PROBES), axis=0)
