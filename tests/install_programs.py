@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.postgresql import find_programs
+from tests.postgresql import find_pgbouncer, find_programs
 
 # The pages must fit in both: one of the widest fonts that a system may choose, and a narrow one.
 FONTS = {"DejaVu Sans": "fonts-dejavu-core", "Liberation Sans": "fonts-liberation"}
@@ -47,6 +47,8 @@ def node():
 def postgresql():
     if find_programs() is None and not apt_install("postgresql"):
         print("PostgreSQL could not be installed. Put its initdb on the PATH to run its tests.")
+    if find_pgbouncer() is None and not apt_install("pgbouncer"):
+        print("PgBouncer could not be installed. Put it on the PATH to run its test.")
 
 
 INSTALLERS = {"chromium": chromium, "fonts": fonts, "node": node, "postgresql": postgresql}

@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -17,14 +18,22 @@ def find_programs():
     return installed[-1].parent if installed else None
 
 
+def find_pgbouncer():
+    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+
+
+def _free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Cluster:
     def __init__(self, programs):
         self.programs = programs
         self.folder = Path(tempfile.mkdtemp(prefix="mushra-postgresql-"))
         # PostgreSQL refuses to run as root.
         self.user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = _free_port()
 
     def __enter__(self):
         if self.user:
@@ -46,14 +55,31 @@ class Cluster:
         """Stops without a checkpoint, so that the next start has to recover from the log."""
         self._run("pg_ctl", "stop", "-D", "data", "-w", "-m", "immediate")
 
-    def new_database(self):
+    def new_database(self, encoding="UTF8"):
         import psycopg
 
         name = f"study_{secrets.token_hex(4)}"
         root = f"postgresql://mushra@127.0.0.1:{self.port}"
         with psycopg.connect(f"{root}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0")
         return f"{root}/{name}"
+
+    @contextmanager
+    def behind_pgbouncer(self, url):
+        """The URL of a pool that gives each transaction whichever of two sessions is free."""
+        port, settings = _free_port(), self.folder / "pgbouncer.ini"
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.port} user=mushra\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 2\n"
+        )
+        command = [find_pgbouncer(), settings]
+        with subprocess.Popen(command, user=self.user, stderr=subprocess.PIPE, text=True) as pool:
+            try:
+                assert any("process up" in line for line in pool.stderr)
+                yield url.replace(f":{self.port}/", f":{port}/")
+            finally:
+                pool.kill()
 
     def _run(self, program, *arguments):
         done = subprocess.run(

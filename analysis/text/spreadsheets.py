@@ -1,7 +1,8 @@
 """Writing tables so that a spreadsheet program never runs their text as a formula.
 
 In xlsx every text is stored as a string. CSV has no types, so a text that starts like a formula
-gets a leading apostrophe, which `read_ratings` removes again.
+gets a leading apostrophe, which `read_ratings` removes again. So does any part of a text at which
+a spreadsheet that expects another separator would start a cell.
 """
 
 import io
@@ -17,8 +18,14 @@ TableFormat = Literal["csv", "tsv", "xlsx"]
 
 _FORMATS: dict[str, TableFormat] = {".csv": "csv", ".tsv": "tsv", ".xlsx": "xlsx"}
 _XLSX_ROWS = 1_048_575
-# Apostrophes are skipped, so that a text which already starts with one survives the round trip.
-_FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
+_CELL_START = r"(?:^|(?<=[;,\t\r\n]))"
+# Apostrophes are skipped, so that a text which already has one there survives the round trip.
+_FORMULA = r"""(?=['"\s]*[=+\-@＝＋－＠])"""
+_LIVE = {
+    "tsv": re.compile(_CELL_START + _FORMULA),
+    "csv": re.compile(f"{_CELL_START}(?:(?<!,)|(?=')){_FORMULA}"),  # its commas are in quotes
+}
+_DEFUSED = re.compile(f"{_CELL_START}'{_FORMULA}")
 _PLAIN_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -27,10 +34,10 @@ def table_bytes(frame: pd.DataFrame, format: TableFormat) -> bytes:
     """The table as a file's content, without its index. Text formats are UTF-8 with no BOM."""
     if format == "xlsx":
         return _workbook(frame)
-    safe = frame.rename(columns=_defuse)
+    safe = frame.rename(columns=lambda name: _defuse(name, format))
     for position, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            cells = [_defuse(cell) for cell in safe.iloc[:, position]]
+            cells = [_defuse(cell, format) for cell in safe.iloc[:, position]]
             safe.isetitem(position, pd.Series(cells, index=safe.index, dtype=object))
     text = safe.to_csv(index=False, sep="\t" if format == "tsv" else ",", lineterminator="\r\n")
     return text.encode("utf-8", errors="replace")
@@ -52,12 +59,12 @@ def write_table(frame: pd.DataFrame, path: Path | str, *, unix_lines: bool = Fal
 
 def restore_text(cell: str) -> str:
     """Remove the apostrophe that `table_bytes` puts before a formula."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return _DEFUSED.sub("", cell) if "'" in cell else cell
 
 
-def _defuse(cell: Any) -> Any:
-    if isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
-        return f"'{cell}"
+def _defuse(cell: Any, format: str) -> Any:
+    if isinstance(cell, str) and not _PLAIN_NUMBER.fullmatch(cell):
+        return _LIVE[format].sub("'", cell)
     return cell
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from analysis.errors import AnalysisError
+from mushra.cli.output import print_any_text
 from mushra.errors import MushraError
 from mushra.messages import nearest
 from stimuli_gen.errors import StimulusError
@@ -34,6 +35,10 @@ COMMANDS = {
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        print_any_text()
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -3,7 +3,7 @@
 import json
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -11,6 +11,7 @@ from typing import Any, Self
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from mushra.errors import MushraError, NoDatabaseError, StorageError
+from mushra.storage.checkpoints import IdleCheckpoints
 from mushra.storage.migrations import is_current, migrate
 
 # How long a request waits for a lock before it gives up and the page tries again.
@@ -24,7 +25,17 @@ _SQLITE_SETTINGS = (
     "foreign_keys = ON",
     "secure_delete = ON",  # an erased listener must not linger in free pages
 )
-_POSTGRESQL_SETTINGS = ("synchronous_commit = on", f"lock_timeout = '{LOCK_SECONDS}s'")
+# Set in each transaction: behind PgBouncer, a connection's next one may run in another session.
+_POSTGRESQL_SETTINGS = (
+    f"SET LOCAL synchronous_commit = on; SET LOCAL lock_timeout = '{LOCK_SECONDS}s'"
+)
+_POSTGRESQL_OPTIONS = {
+    "connect_timeout": LOCK_SECONDS,
+    "client_encoding": "utf8",
+    "prepare_threshold": None,  # prepared statements belong to a session too
+}
+# SQL_ASCII stores whatever bytes it is given.
+_ENCODINGS_FOR_ANY_TEXT = ("UTF8", "SQL_ASCII")
 
 
 def database_url(location: str | Path) -> URL:
@@ -48,6 +59,11 @@ def database_name(url: URL) -> str:
     if url.drivername == "sqlite":
         return str(url.database)
     return str(url.set(drivername="postgresql", query={}))
+
+
+def _configure_sqlite(connection: Any, _: object) -> None:
+    for setting in _SQLITE_SETTINGS:
+        connection.execute(f"PRAGMA {setting}")
 
 
 class Database:
@@ -80,20 +96,24 @@ class Database:
                     # The driver's own transactions start too late to hold a lock or a snapshot.
                     {"timeout": LOCK_SECONDS, "isolation_level": None}
                     if self.file
-                    else {"connect_timeout": LOCK_SECONDS}
+                    else _POSTGRESQL_OPTIONS
                 ),
             )
         except ImportError:
             raise MushraError(
                 'PostgreSQL needs the postgres extra. Run pip install "mushra-lab[postgres]".'
             ) from None
-        event.listen(self.engine, "connect", self._configure)
+        if self.file:
+            event.listen(self.engine, "connect", _configure_sqlite)
+        self._checkpoints = IdleCheckpoints(self._checkpoint)
         # SQLite's own waiting is a sleep that grows; a lock wakes the next writer at once.
         self._writer = threading.Lock()
         self._inode: int | None = None
         try:
             with self.read() as connection:
                 current = is_current(connection, self.name)
+                if create and not self.file:
+                    self._require_any_text(connection)
             if not current:
                 with self.write() as connection:
                     migrate(connection, self.name, simulated=simulated, create=create)
@@ -109,7 +129,8 @@ class Database:
         self.close()
 
     def close(self) -> None:
-        """Closes idle connections, which folds SQLite's log into its file. Reusable afterwards."""
+        """Folds SQLite's log into its file, and closes idle connections. Reusable afterwards."""
+        self._checkpoints.finish()
         self.engine.dispose()
 
     @contextmanager
@@ -142,8 +163,12 @@ class Database:
                 if self.file:
                     self._check_file(self.file)
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
+                else:
+                    connection.exec_driver_sql(_POSTGRESQL_SETTINGS)
                 yield connection
                 connection.commit()
+                if self.file:
+                    self._checkpoints.note_write()
         finally:
             if self.file:
                 self._writer.release()
@@ -153,13 +178,24 @@ class Database:
         if self._inode is not None and (not file.exists() or file.stat().st_ino != self._inode):
             raise StorageError(f"{self.name} was moved or deleted while in use. Put it back.")
 
-    def _configure(self, connection: Any, _: object) -> None:
-        verb, settings = (
-            ("PRAGMA", _SQLITE_SETTINGS) if self.file else ("SET", _POSTGRESQL_SETTINGS)
-        )
-        for setting in settings:
-            connection.execute(f"{verb} {setting}")
-        connection.commit()
+    def _checkpoint(self) -> bool:
+        """False where it is worth another try, as a long read or a full disk is in the way."""
+        if self.file is None or not self.file.exists():  # connecting would make an empty one
+            return True
+        with suppress(StorageError), self.read() as connection:
+            busy, logged, folded = connection.exec_driver_sql("PRAGMA wal_checkpoint").one()
+            return not busy and logged == folded
+        return False
+
+    def _require_any_text(self, connection: Connection) -> None:
+        """Else a trial with a comment in another script could never be saved."""
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding not in _ENCODINGS_FOR_ANY_TEXT:
+            raise MushraError(
+                f"{self.name} has the encoding {encoding}, which cannot hold all that listeners "
+                "may type. Create it with `createdb --encoding=UTF8 --template=template0`. "
+                "If it has ratings, move them with pg_dump or `mushra backup`."
+            )
 
     def _unavailable(self, cause: object) -> StorageError:
         cure = (

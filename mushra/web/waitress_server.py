@@ -32,7 +32,10 @@ class _PatientChannel(HTTPChannel):
 def run_waitress(app: Flask, listener: socket.socket) -> None:
     # A short queue is normal when a class presses Next together.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two come from a closed terminal
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda *_: sys.exit(0))
     server = waitress.create_server(
         app,
         sockets=[listener],

@@ -1,8 +1,9 @@
+import csv
 import io
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
@@ -17,11 +18,19 @@ def csv_cells(frame):
     return pd.read_csv(io.BytesIO(table_bytes(frame, "csv")), dtype=str, keep_default_na=False)
 
 
-@given(st.text("=+-@'\t\r\n a1,\"", min_size=1))
+@given(st.text("=+-@'\t\r\n a1,;\"", min_size=1))
 def test_no_text_starts_a_formula_and_every_text_comes_back(text):
     (cell,) = csv_cells(pd.DataFrame({"text": [text], "n": [1]}))["text"]
     assert cell.lstrip()[:1] not in list("=+-@") or cell[1:].isdigit()
     assert restore_text(cell) == text
+
+
+@given(st.text("=@'\t\r\n a,;\""), st.sampled_from(["csv", "tsv"]), st.sampled_from(",;\t"))
+@example("nice;=1+1;", "csv", ";")
+def test_no_formula_starts_where_a_spreadsheet_splits_on_another_sign(text, format, separator):
+    content = table_bytes(pd.DataFrame({"n": [1], "text": [text]}), format).decode()
+    rows = csv.reader(io.StringIO(content, newline=""), delimiter=separator)
+    assert [cell for row in rows for cell in row if cell.lstrip()[:1] in ("=", "@")] == []
 
 
 def test_headings_are_defused_and_numbers_left_alone():
