@@ -1,8 +1,8 @@
 """A diffuse stereo ambience from a mono one, through two seeded all-pass filters.
 
 Each filter has magnitude 1 at every frequency. Its phase is a random walk over frequency, so
-its group delay is random within ±`MAX_DELAY_SECONDS` and zero on average. A constant may be
-added to either phase, a "turn", and the filter is still all-pass.
+its group delay is random within the spread, ±11.6 ms by default, and zero on average. A constant
+may be added to either phase, a "turn", and the filter is still all-pass.
 """
 
 import math
@@ -11,6 +11,8 @@ import numpy as np
 from scipy import fft
 
 from stimuli_gen.dsp.signals import energy, fade, inner
+from stimuli_gen.errors import StimulusError
+from stimuli_gen.limits import MAX_SPREAD_MS, MIN_SPREAD_MS
 
 MAX_DELAY_SECONDS = 512 / 44100
 DRAWS = 32
@@ -21,18 +23,30 @@ HARMLESS_CORRELATION = 0.012
 
 
 def decorrelate(
-    mono: np.ndarray, primary: np.ndarray, rate: int, *, seed: int, fade_length: int = 0
+    mono: np.ndarray,
+    primary: np.ndarray,
+    rate: int,
+    *,
+    seed: int,
+    fade_length: int = 0,
+    spread: float | None = None,
 ) -> np.ndarray:
     """Two equally strong channels with the spectrum of `mono`, unlike each other and `primary`.
 
     Both inputs have shape (samples, 1). The ends are faded here, as fading afterwards would
-    bring some correlation back.
+    bring some correlation back. `spread` is the filters' largest group delay, in milliseconds. The
+    channels' magnitudes are equal only in frames much longer than that.
     """
+    if spread is not None and not MIN_SPREAD_MS <= spread <= MAX_SPREAD_MS:
+        raise StimulusError(
+            f"The spread must be from {MIN_SPREAD_MS} to {MAX_SPREAD_MS} ms, not {spread:g}."
+        )
+    seconds = MAX_DELAY_SECONDS if spread is None else spread / 1000
     frames = len(mono)
-    size = fft.next_fast_len(frames + math.ceil(8 * MAX_DELAY_SECONDS * rate), real=True)
+    size = fft.next_fast_len(frames + math.ceil(8 * seconds * rate), real=True)
     # An offset has no phase to turn, and would stay common to both channels.
     spectrum = fft.rfft(fade(mono - mono.mean(), fade_length)[:, 0], size)
-    steps = math.ceil(MAX_DELAY_SECONDS * rate)
+    steps = math.ceil(seconds * rate)
     position = np.linspace(0, steps, len(spectrum))
     power, cross = _pooled(spectrum, fft.rfft(primary[:, 0], size), position)
 

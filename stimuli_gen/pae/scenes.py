@@ -9,10 +9,9 @@ import numpy as np
 from stimuli_gen import limits
 from stimuli_gen.audio import open_audio, read_audio
 from stimuli_gen.design import PaeDesign, Pair
-from stimuli_gen.dsp.decorrelation import decorrelate
 from stimuli_gen.dsp.signals import downmix, excerpt, fade, is_silent, resample
 from stimuli_gen.errors import AudioFileError
-from stimuli_gen.pae.mixing import Scene, combine
+from stimuli_gen.pae.mixing import Scene, combine, stereo_ambience
 
 FADE_SECONDS = 0.01
 # Read past the cut, so that the resampler does not see an edge there.
@@ -38,12 +37,14 @@ def prepare_pair(design: PaeDesign, pair: Pair) -> PreparedPair:
     )
     fade_length = round(FADE_SECONDS * design.rate)
     source = fade(downmix(source), fade_length)
-    if pair.keep_stereo and ambience.shape[1] == 2:
-        ambience = fade(ambience, fade_length)
-    else:
-        ambience = decorrelate(
-            downmix(ambience), source, design.rate, seed=design.seed, fade_length=fade_length
-        )
+    ambience = stereo_ambience(
+        source,
+        ambience,
+        design.rate,
+        seed=design.seed,
+        keep_stereo=pair.keep_stereo,
+        fade_length=fade_length,
+    )
     return PreparedPair(source, ambience)
 
 

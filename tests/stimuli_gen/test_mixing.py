@@ -69,6 +69,51 @@ def test_a_source_in_antiphase_does_not_cancel():
     np.testing.assert_allclose(scene.primary, tone(440) * [0, 1])
 
 
+@given(st.floats(-5, 5), st.floats(100, 7000))
+def test_a_delay_shifts_one_channel_of_the_primary(delay, hertz):
+    seconds = np.arange(4000) / RATE
+    scene = mix(np.sin(2 * np.pi * hertz * seconds), noise(0.3), RATE, k=2, gamma=0.5, delay=delay)
+    lags = np.array([max(-delay, 0), max(delay, 0)]) / 1000
+    expected = np.sin(2 * np.pi * hertz * (seconds[:, None] - lags)) * [1, 2] / np.sqrt(5)
+    np.testing.assert_allclose(scene.primary[200:-200], expected[200:-200], atol=1e-4)
+    assert np.sum(scene.primary**2) == pytest.approx(np.sum(scene.ambient**2))
+
+
+def test_several_sources_each_have_their_own_place():
+    low, high = tone(200, 0.5), tone(900, 0.4)
+    scene = mix([low, high], noise(), RATE, k=[0, np.inf], delay=[0, 1], gamma=0.8)
+    late = np.pad(high[:, 0], (RATE // 1000, 0))[: len(high)]
+    np.testing.assert_allclose(scene.primary, np.column_stack([low[: len(high)], late]))
+    assert np.sum(scene.primary**2) == pytest.approx(4 * np.sum(scene.ambient**2))
+
+
+def test_a_room_gives_the_reflections_without_the_lead_in_and_the_direct_sound():
+    response = np.zeros((1000, 2))
+    response[100], response[400, 0], response[700, 1] = 1, 0.5, 0.25
+    source = noise()[:, 0]
+    scene = mix(source, response, RATE, k=1, gamma=0.5, room=True)
+    echoes = [gain * np.pad(source, (lag, 0))[:-lag] for gain, lag in ((0.5, 300), (0.25, 600))]
+    expected = np.column_stack(echoes)
+    np.testing.assert_allclose(
+        scene.ambient / scene.ambient.std(), expected / expected.std(), atol=1e-9
+    )
+
+
+def test_a_mono_room_is_decorrelated():
+    response = noise(0.2)[:, 0] * np.geomspace(1, 1e-3, round(0.2 * RATE))
+    ambient = mix(noise(), response, RATE, k=1, gamma=0.5, room=True).ambient
+    assert abs(np.corrcoef(ambient.T)[0, 1]) < 0.005
+
+
+@pytest.mark.parametrize("spread", [1.5, 6])
+def test_the_spread_bounds_the_delays_of_the_decorrelator(spread):
+    ambient = mix(tone(440, 2), AMBIENCES["click"], RATE, k=1, gamma=0.5, spread=spread).ambient
+    lags = np.abs(np.arange(len(ambient)) - 900) * 1000 / RATE
+    shares = np.sum(ambient**2, axis=1) / np.sum(ambient**2)
+    assert shares[lags <= 1.3 * spread].sum() > 0.95
+    assert shares[lags <= 0.3 * spread].sum() < 0.6
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -76,6 +121,14 @@ def test_a_source_in_antiphase_does_not_cancel():
         ({"gamma": 1}, "between 0 and 1"),
         ({"gamma": np.nan}, "between 0 and 1"),
         ({"k": np.nan}, "k must be"),
+        ({"delay": np.nan}, "delay must be"),
+        ({"delay": 500}, "from -50 to 50 ms"),
+        ({"delay": [0, 1]}, "one for each primary"),
+        ({"k": [1, 2]}, "list of as many sources"),
+        ({"primary": [tone(440), tone(200, 0.5)]}, "give k as a list"),
+        ({"primary": [tone(440), -tone(440)], "k": [1, 1]}, "cancel each other"),
+        ({"spread": 0}, "spread must be"),
+        ({"ambient": np.eye(999, 1), "room": True}, "nothing after its direct sound"),
         ({"seed": -1}, "seed"),
         ({"rate": 0}, "sample rate"),
         ({"primary": np.zeros(99)}, "primary is silent"),
