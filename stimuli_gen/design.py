@@ -58,7 +58,8 @@ class FileItem:
     """Ready-made versions by condition, their reference if any, and the anchors to make from it.
 
     The item is heard in `tasks`, by default all of the design's. Its files are made equal in
-    length, unless they are to keep their `own_lengths`.
+    length, unless they are to keep their `own_lengths`. With `own_lengths_if_needed` they keep
+    them only where they differ too much to be made equal.
     """
 
     name: str
@@ -67,6 +68,7 @@ class FileItem:
     anchors: tuple[str, ...] = ()
     tasks: tuple[str, ...] | None = None
     own_lengths: bool = False
+    own_lengths_if_needed: bool = False
 
     @property
     def files(self) -> dict[str, Path]:

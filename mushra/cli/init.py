@@ -8,9 +8,19 @@ _recordings = click.Path(exists=True, path_type=Path)
 @click.command("init")
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 @click.option(
+    "--test",
+    metavar="KIND",
+    help="Such as mos, abx or pairs.  [default: mushra, or rating without a reference]",
+)
+@click.option(
     "--reference",
     metavar="NAME",
-    help="The sub-folder with the originals.  [default: reference, ref, original, clean, ...]",
+    help="The condition with the originals.  [default: reference, ref, original, gt, clean, ...]",
+)
+@click.option(
+    "--layout",
+    metavar="PATTERN",
+    help="How the files are named, as in '{condition}/*_{item}'.  [default: found from the names]",
 )
 @click.option(
     "--primary",
@@ -25,7 +35,12 @@ _recordings = click.Path(exists=True, path_type=Path)
     help="An ambient recording, or a folder of them; may be repeated.  [default: DIR/ambient]",
 )
 def command(
-    folder: Path, reference: str | None, primary: tuple[Path, ...], ambient: tuple[Path, ...]
+    folder: Path,
+    test: str | None,
+    reference: str | None,
+    layout: str | None,
+    primary: tuple[Path, ...],
+    ambient: tuple[Path, ...],
 ) -> None:
     """Write a commented study file to start from.
 
@@ -36,8 +51,11 @@ def command(
     from mushra.authoring.scaffold import start_study
     from mushra.messages import printable
 
-    started = start_study(folder, reference=reference, primary=primary, ambient=ambient)
+    started = start_study(
+        folder, reference=reference, primary=primary, ambient=ambient, test=test, layout=layout
+    )
     for warning in started.warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)
-    click.echo(printable(f"Wrote {started.path}: {started.summary}."))
+    for line in (f"Wrote {started.path}: {started.summary}.", *started.overview):
+        click.echo(printable(line))
     click.echo("Edit it, then run `mushra check` and `mushra serve` on it.")

@@ -57,6 +57,8 @@ def build_design(study: Study, folder: Path) -> Design:
                 tuple(study.anchors_for(item)),
                 tuple(task.name for task in tasks if task.has(name)),
                 study.keeps_lengths(name),
+                own_lengths_if_needed=study.audio.lengths is None
+                and all(task.player.restart_on_switch for task in tasks if task.has(name)),
             )
             for name, item in study.items.items()
         ),

@@ -15,12 +15,9 @@ from ruamel.yaml.reader import ReaderError
 from mushra.keys.problems import Place, Problem, StudyError
 from mushra.keys.tree import MAX_DEPTH, Keys, Series, TreeBuilder, fold_key
 from mushra.messages import nearest
+from stimuli_gen.formats import AUDIO_SUFFIXES
 
 MAX_BYTES = 1_000_000
-AUDIO_SUFFIXES = (  # the best source of a recording first
-    *("wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac"),
-    *("ogg", "oga", "opus", "m4a", "webm", "mp3"),
-)
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,8 @@ from stimuli_gen.dsp.signals import (
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.generation import item_plan, lengths
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
+from stimuli_gen.generation.lengths import PADDING_SAMPLES as PADDING_SAMPLES
+from stimuli_gen.generation.lengths import PADDING_SECONDS as PADDING_SECONDS
 from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note
 
@@ -177,16 +179,21 @@ def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
         _check_names(design, item)
         sources: dict[str, Source] = {}
         seconds: dict[str, float] = {}
+        own = item.own_lengths
         for condition, path in item.files.items():
             with survey.collecting(item.name):
-                length, source = lengths.file_seconds(path), survey.source(path)
+                length, source = lengths.file_length(path).seconds, survey.source(path)
                 guide = REFERENCE if item.reference else next(iter(sources), None)
-                if guide in seconds and not item.own_lengths:
-                    _check_length(source, length, guide, seconds[guide], design.align)
+                allowed = lengths.padding_seconds(source.rate)
+                allowed += alignment.MAX_DELAY_SECONDS * design.align
+                if not own and guide in seconds and abs(length - seconds[guide]) > allowed:
+                    if not item.own_lengths_if_needed:
+                        raise _unequal(path, length, guide, seconds[guide])
+                    own = True
                 sources[condition], seconds[condition] = source, length
         if REFERENCE in sources or (sources and not item.reference):
             with survey.collecting(item.name):
-                yield _plan(design, item, sources, seconds)
+                yield _plan(design, replace(item, own_lengths=own), sources, seconds)
 
 
 def silent_reference(path: Path) -> AudioFileError:
@@ -207,16 +214,14 @@ def _check_names(design: ItemsDesign, item: FileItem) -> None:
             raise StimulusError(f"The item {item.name} is in {task!r}, which is not a task.")
 
 
-def _check_length(source: Source, seconds: float, guide: str, expected: float, align: bool) -> None:
-    allowed = lengths.padding_seconds(source.rate) + alignment.MAX_DELAY_SECONDS * align
-    if abs(seconds - expected) > allowed:
-        other = "its reference" if guide == REFERENCE else f"the condition {guide}"
-        raise AudioFileError(
-            source.path,
-            f"lasts {seconds:.2f} s and {other} {expected:.2f} s, which is more than a codec's "
-            "padding explains. If lengths are meant to differ, as in synthetic speech, set "
-            f"{lengths.OWN_LENGTHS}. If not, check that it is the right file and complete.",
-        )
+def _unequal(path: Path, seconds: float, guide: str, expected: float) -> AudioFileError:
+    other = "its reference" if guide == REFERENCE else f"the condition {guide}"
+    return AudioFileError(
+        path,
+        f"lasts {seconds:.2f} s and {other} {expected:.2f} s, which is more than a codec's "
+        "padding explains. If lengths are meant to differ, as in synthetic speech, set "
+        f"{lengths.OWN_LENGTHS}. If not, check that it is the right file and complete.",
+    )
 
 
 def _plan(

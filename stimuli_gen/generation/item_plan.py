@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stimuli_gen import limits
-from stimuli_gen.audio import open_audio
+from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.design import LOWPASS_ANCHORS
 from stimuli_gen.dsp import anchors
@@ -137,15 +137,19 @@ class Survey:
     def source(self, path: Path) -> Source:
         if path not in self._sources:
             with open_audio(path) as file:
-                if file.channels > limits.MAX_CHANNELS:
-                    raise AudioFileError(
-                        path,
-                        f"has {file.channels} channels, and only mono and stereo can be played. "
-                        "Mix it down, or render it binaurally.",
-                    )
+                check_channels(file)
                 source = Source(path, file_hash(path), file.rate, file.channels, file.remark)
             self._sources[path] = source
         return self._sources[path]
+
+
+def check_channels(file: AudioFile) -> None:
+    if file.channels > limits.MAX_CHANNELS:
+        raise AudioFileError(
+            file.path,
+            f"has {file.channels} channels, and only mono and stereo can be played. "
+            "Mix it down, or render it binaurally.",
+        )
 
 
 def file_hash(path: Path) -> str:

@@ -1,8 +1,9 @@
 """Whether the files of an item can be made equal in length without harm."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from stimuli_gen.design import FileItem
 from stimuli_gen.dsp.alignment import find_delay
 from stimuli_gen.dsp.signals import amplitude, downmix, excerpt, resample
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.generation.item_plan import check_channels
 
 OWN_LENGTHS = "`audio: {lengths: own}`"
 
@@ -28,14 +30,20 @@ ROUNDING_SECONDS = 0.001
 VOCODER_FRAME_SECONDS = 0.025
 
 
+class Length(NamedTuple):
+    seconds: float
+    rate: int
+
+
 def padding_seconds(rate: int) -> float:
     """The most by which a codec changes the length of a file."""
     return max(PADDING_SECONDS, PADDING_SAMPLES / rate)
 
 
-def file_seconds(path: Path) -> float:
-    """The exact length of a file that is within the limit."""
+def file_length(path: Path) -> Length:
+    """The exact length of a file that is within the limits, from its header if that tells."""
     with open_audio(path) as file:
+        check_channels(file)
         seconds = file.frames_up_to(limits.MAX_SECONDS * file.rate + 1) / file.rate
     if seconds > limits.MAX_SECONDS:
         raise AudioFileError(
@@ -43,7 +51,7 @@ def file_seconds(path: Path) -> float:
             f"lasts more than {limits.MAX_SECONDS // 60} minutes, which is the limit. "
             "Cut out a passage; about 10 s is best.",
         )
-    return seconds
+    return Length(seconds, file.rate)
 
 
 def cuts_sound(samples: np.ndarray, start: int, length: int, rate: int) -> bool:
@@ -61,19 +69,21 @@ def cuts_sound(samples: np.ndarray, start: int, length: int, rate: int) -> bool:
     return max(map(loudest, cuts)) > loudest(samples) * amplitude(AUDIBLE_DB) ** 2
 
 
-def reason_for_own_lengths(items: Iterable[FileItem]) -> str | None:
+def reason_for_own_lengths(
+    items: Iterable[FileItem], measure: Callable[[Path], Length] = file_length
+) -> str | None:
     """Why these items need `own_lengths`, such as "b.wav lasts 2.60 s and a.wav 2.00 s", or None.
 
     They do where lengths differ by more than a codec's padding, or where trimming a file would
     cut off sound that aligning would not save. Samples are read only to tell the latter.
-    Files that cannot be read are passed over.
+    Files that cannot be read are passed over. `measure` lets a caller use lengths it has.
     """
     longer = []
     for item in items:
         lengths = {}
         for path in item.files.values():
-            with suppress(AudioFileError), open_audio(path) as file:
-                lengths[path] = file_seconds(path), file.rate
+            with suppress(AudioFileError):
+                lengths[path] = measure(path)
         for path, (seconds, rate) in lengths.items():
             first, (expected, _) = next(iter(lengths.items()))
             reason = f"{path} lasts {seconds:.2f} s and {first} {expected:.2f} s"

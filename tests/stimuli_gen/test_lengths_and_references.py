@@ -105,6 +105,13 @@ def test_a_large_difference_names_the_key(tmp_path, reference):
         made(tmp_path, reference, {"one": noise(), "two": noise(2)})
 
 
+@pytest.mark.parametrize(("seconds", "kept"), [(1.2, 1), (1.5, 1.5)])
+def test_lengths_can_be_kept_only_where_they_would_be_refused(tmp_path, seconds, kept):
+    design = design_of(tmp_path, noise(), {"long": noise(seconds)})
+    design = replace(design, items=(replace(design.items[0], own_lengths_if_needed=True),))
+    assert generate(design, tmp_path / "out").manifest.stimuli[1].frames == kept * RATE
+
+
 def test_without_a_reference_files_are_padded_and_aligned_with_the_first(tmp_path):
     late = np.vstack([silence(0.1), noise() * 0.99])
     options = {"align": True, "anchors": ("lowpass-3500",)}

@@ -1,85 +1,176 @@
-"""A study's items and anchors, from the recordings in a folder."""
+"""A study's kind, items and anchors, from the recordings in a folder."""
 
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from mushra.authoring.scaffold.layouts import Table, find_table, without_label
+from mushra.authoring.scaffold.layouts import find_table
 from mushra.authoring.scaffold.recordings import Shelf
+from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest
 from mushra.messages import listing
-from mushra.study.files import fold_name
-from mushra.study.writing import free_name
+from mushra.study import read_study
+from mushra.study.writing import present, section
 from stimuli_gen.audio import open_audio
-from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem, ItemsDesign
+from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem
 from stimuli_gen.dsp.anchors import check_rate
-from stimuli_gen.errors import StimulusError
+from stimuli_gen.dsp.signals import is_silent
+from stimuli_gen.errors import AudioFileError, StimulusError
+from stimuli_gen.generation.file_items import silent_reference
+from stimuli_gen.generation.lengths import Length, file_length, reason_for_own_lengths
+
+# Each item's files by condition.
+Items = dict[str, dict[str, Path]]
 
 
-def find_items(shelf: Shelf, reference: str | None) -> dict[str, Any]:
-    """The keys `items` and `anchors`, from the audio that is fit to be served."""
-    items = _match(shelf, find_table(shelf, reference))
-    while items and (faulty := shelf.faulty(ItemsDesign(tuple(items)))):
-        items = [kept for item in items if (kept := _without(item, faulty))]
-    if not items:
-        raise shelf.failure(
-            "no reference has a usable version. Give a recording the same name in every sub-folder."
-        )
+def find_items(
+    shelf: Shelf,
+    reference: str | None,
+    kind: KindOfTest | None = None,
+    pattern: str | None = None,
+) -> dict[str, Any]:
+    """The keys `test`, `audio`, `anchors` and `items`, from the audio that is fit to be served."""
+    table = find_table(shelf, reference, pattern, unmatched=kind is not None)
+    if REFERENCE not in table:
+        kind = _kind_without_reference(shelf, kind, list(table))
+    kind = kind or KINDS[DEFAULT_TESTS[0]]
+    measure = cache(file_length)
+    items: Items = defaultdict(dict)
+    for condition, files in table.items():
+        for item, path in files.items():
+            if _is_usable(shelf, path, measure, is_reference=condition == REFERENCE):
+                items[item][condition] = path
+    items = _accepted(shelf, kind, _comparable(shelf, kind, items))
+    _warn_of_gaps(shelf, items)
     return {
-        "anchors": _anchors(shelf, items),
-        "items": {
-            item.name: {
-                "reference": shelf.typed(item.files[REFERENCE]),
-                "conditions": {name: shelf.typed(path) for name, path in item.conditions.items()},
-            }
-            for item in items
-        },
+        "test": kind.name,
+        "audio": {} if kind.own_lengths else _audio(shelf, items, measure),
+        "anchors": _anchors(shelf, kind, items, measure),
+        "items": _typed(shelf, items),
     }
 
 
-def _match(shelf: Shelf, table: Table) -> list[FileItem]:
-    (reference, originals), *versions = table.items()
-    matched: dict[str, dict[str, Path]] = {name: {} for name in originals}
-    index = {fold_name(without_label(name, reference)): name for name in originals}
-    index |= {fold_name(name): name for name in originals}
-    conditions = [REFERENCE]
-    for folder, files in versions:
-        conditions.append(condition := free_name(folder, conditions))
-        for name, path in sorted(files.items(), key=lambda file: fold_name(file[0]) not in index):
-            item = index.get(fold_name(name)) or index.get(fold_name(without_label(name, folder)))
-            if item is None or condition in matched[item]:
-                shelf.warnings.append(f"{path} is left out: it matches nothing in '{reference}'.")
+def _kind_without_reference(
+    shelf: Shelf, asked: KindOfTest | None, conditions: list[str]
+) -> KindOfTest:
+    able = listing((name for name, kind in KINDS.items() if not kind.needs_reference), 12)
+    cure = f"Say which of {listing(conditions, 12)} has the originals with --reference"
+    if asked and asked.needs_reference:
+        raise shelf.failure(
+            f"the test {asked.name} needs a reference, and no condition is named like one. "
+            f"{cure}, or give --test one of {able}."
+        )
+    if asked:
+        return asked
+    chosen = next(KINDS[name] for name in DEFAULT_TESTS if not KINDS[name].needs_reference)
+    shelf.warnings.append(
+        f"No condition is named like a reference, so this is a {chosen.name} test, which needs "
+        f"none. {cure} for a {DEFAULT_TESTS[0]} test, or give --test one of {able}."
+    )
+    return chosen
+
+
+def _is_usable(
+    shelf: Shelf, path: Path, measure: Callable[[Path], Length], *, is_reference: bool
+) -> bool:
+    """Only a reference has its samples read, and only up to its first sound."""
+    try:
+        measure(path)
+        if is_reference:
+            with open_audio(path) as file:
+                if all(map(is_silent, file.blocks(file.rate))):
+                    raise silent_reference(path)
+    except AudioFileError as error:
+        shelf.warnings.append(f"Left out: {error}")
+        return False
+    return True
+
+
+def _comparable(shelf: Shelf, kind: KindOfTest, items: Items) -> Items:
+    """Without stray files. If most items have a single file, that is the design."""
+    single = [name for name, files in items.items() if len(files) == 1]
+    strays = set(single if kind.needs_reference or 3 * len(single) <= 2 * len(items) else ())
+    kept = {}
+    alone: list[Path] = []
+    unreferenced: list[Path] = []
+    for name, files in items.items():
+        if kind.needs_reference and REFERENCE not in files:
+            unreferenced += files.values()
+        elif name in strays:
+            alone += files.values()
+        else:
+            kept[name] = files
+    shelf.leave_out(unreferenced, "for lack of a reference")
+    shelf.leave_out(alone, "for lack of another version")
+    return kept
+
+
+def _accepted(shelf: Shelf, kind: KindOfTest, items: Items) -> Items:
+    """Without the items that the kind of test refuses, as for too few conditions."""
+    if items:
+        text = section({"test": kind.name, "items": _typed(shelf, items)})
+        draft = read_study(shelf.folder / "study.yaml", text=text, check_sources=False)
+        names = {draft.document.line("items", name): name for name in items}
+        refused = defaultdict(list)
+        for problem in draft.problems:
+            if above := [line for line in names if line <= problem.line]:
+                refused[problem.message].append(names[max(above)])
             else:
-                matched[item][condition] = path
-    used = dict.fromkeys(condition for files in matched.values() for condition in files)
-    items: list[FileItem] = []
-    for name, files in matched.items():
-        if not files:
-            shelf.warnings.append(f"{originals[name]} is left out: it has no other version.")
-            continue
-        if lacking := [condition for condition in used if condition not in files]:
-            shelf.warnings.append(f"{originals[name]} has no version in {listing(lacking)}.")
-        items.append(FileItem(free_name(name, (i.name for i in items)), originals[name], files))
+                raise shelf.failure(problem.message)
+        for message, those in refused.items():
+            paths = [path for name in those for path in items.pop(name, {}).values()]
+            shelf.leave_out(paths, f"for this reason: {message.removesuffix('.')}")
+    if not items:
+        raise shelf.failure(f"no item is left for the test {kind.name}.")
     return items
 
 
-def _without(item: FileItem, faulty: set[Path]) -> FileItem | None:
-    conditions = {name: path for name, path in item.conditions.items() if path not in faulty}
-    usable = conditions and item.reference not in faulty
-    return replace(item, conditions=conditions) if usable else None
+def _warn_of_gaps(shelf: Shelf, items: Items) -> None:
+    for condition in dict.fromkeys(name for files in items.values() for name in files):
+        if lacking := [item for item, files in items.items() if condition not in files]:
+            shelf.warnings.append(
+                f"The study is lopsided: there is no version in {condition} for {len(lacking)} "
+                f"of {len(items)} items ({listing(lacking)})."
+            )
 
 
-def _anchors(shelf: Shelf, items: list[FileItem]) -> list[str]:
-    rates = set()
-    for item in items:
-        with open_audio(item.files[REFERENCE]) as file:
-            rates.add(file.rate)
-    ready_made = {name.casefold() for item in items for name in item.conditions}
+def _audio(shelf: Shelf, items: Items, measure: Callable[[Path], Length]) -> dict[str, str]:
+    file_items = (
+        FileItem(name, files.get(REFERENCE), _versions(files)) for name, files in items.items()
+    )
+    if not (reason := reason_for_own_lengths(file_items, measure)):
+        return {}
+    shelf.warnings.append(
+        f"{reason}, so the study has `lengths: own`: nothing is cut, and a switch restarts the "
+        "clip. If the files should be equally long, mend them and delete that key."
+    )
+    return {"lengths": "own"}
+
+
+def _anchors(
+    shelf: Shelf, kind: KindOfTest, items: Items, measure: Callable[[Path], Length]
+) -> list[str]:
+    rates = [measure(files[REFERENCE]).rate for files in items.values() if REFERENCE in files]
+    ready_made = {name.casefold() for files in items.values() for name in files}
     anchors = []
-    for anchor, cutoff in LOWPASS_ANCHORS.items():
+    for anchor in kind.suggested.get("anchors", ()) if rates else ():
         try:
-            check_rate(cutoff, min(rates))
+            check_rate(LOWPASS_ANCHORS[anchor], min(rates))
         except StimulusError:
             shelf.warnings.append(f"The anchor {anchor} is left out: {min(rates)} Hz is too low.")
         else:
             anchors += [anchor] * (anchor not in ready_made)
     return anchors
+
+
+def _versions(files: dict[str, Path]) -> dict[str, Path]:
+    return {condition: path for condition, path in files.items() if condition != REFERENCE}
+
+
+def _typed(shelf: Shelf, items: Items) -> dict[str, Any]:
+    return {
+        name: present({"reference": REFERENCE in files and shelf.typed(files[REFERENCE])})
+        | {"conditions": {each: shelf.typed(path) for each, path in _versions(files).items()}}
+        for name, files in items.items()
+    }

@@ -1,21 +1,24 @@
 """Finding recordings on disk, and keeping track of those that cannot be used."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from mushra.errors import MushraError
 from mushra.messages import listing, printable
-from mushra.study.document import AUDIO_SUFFIXES
 from mushra.study.files import fold_name, typed_path
 from stimuli_gen.design import Design
+from stimuli_gen.formats import AUDIO_SUFFIXES, UNREADABLE_SUFFIXES
 from stimuli_gen.generation.inspection import inspect
 
 MAX_FILES = 10_000
+_MOST_NAMED = 8
 
-# What this package, an archiver or a Python environment leaves in a folder.
-_SKIPPED = {"stimuli", "__macosx", "venv", "site-packages", "node_modules"}
+# Where this package puts what it generates.
+GENERATED = "stimuli"
+# What an archiver or a Python environment leaves in a folder.
+_SKIPPED = {"__macosx", "venv", "site-packages", "node_modules"}
 
 
 @dataclass
@@ -26,22 +29,40 @@ class Shelf:
     warnings: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
 
-    def find(self, place: Path) -> dict[str, Path]:
-        """The recordings in a folder at any depth, by their path in it without the suffix."""
+    def find(self, place: Path, *, suffixes: bool = False) -> dict[str, Path]:
+        """The recordings in a folder at any depth, by their path in it.
+
+        Without `suffixes`, only the best of the formats that a recording is in counts.
+        """
+
+        def name_of(path: Path) -> str:
+            inside = path.relative_to(place)
+            return (inside if suffixes else inside.with_suffix("")).as_posix()
+
         if not place.is_dir():
             return {place.stem: place}
         found: dict[str, Path] = {}
+        odd, twins = [], []
         for path in sorted(audio_files(place), key=lambda path: (_quality(path), path)):
             self.seen.add(os.path.realpath(path))
-            name, typed = path.relative_to(place).with_suffix("").as_posix(), self.typed(path)
+            name, typed = name_of(path), self.typed(path)
             if "\\" in typed or printable(typed) != typed:
-                self.warnings.append(f"{path} is left out: rename it without odd characters.")
-            elif twin := found.get(fold_name(name)):
-                self.warnings.append(f"{path} is left out, as {twin.name} has the same name.")
+                odd.append(path)
+            elif fold_name(name) in found:
+                twins.append(path)
             else:
                 found[fold_name(name)] = path
+        self.leave_out(odd, "for odd characters in the name")
+        self.leave_out(twins, "in favour of the same name in another format")
         ordered = sorted(found.values(), key=lambda path: fold_name(str(path)))
-        return {path.relative_to(place).with_suffix("").as_posix(): path for path in ordered}
+        return {name_of(path): path for path in ordered}
+
+    def leave_out(self, paths: Collection[Path], why: str) -> None:
+        typed = list(map(self.typed, paths))
+        if len(typed) > _MOST_NAMED:
+            self.warnings.append(f"{listing(typed, _MOST_NAMED)} are left out {why}.")
+        else:
+            self.warnings += [f"{path} is left out {why}." for path in typed]
 
     def typed(self, path: Path) -> str:
         return typed_path(self.folder, path)
@@ -60,13 +81,17 @@ class Shelf:
         if unseen := [path for path in files if os.path.realpath(path) not in self.seen]:
             self.warnings.append(f"Left out, as outside the study's folders: {listing(unseen)}.")
 
+    def report_unreadable(self) -> None:
+        files = audio_files(self.folder, UNREADABLE_SUFFIXES)
+        self.leave_out(files, "for a format that cannot be read. Convert to WAV or FLAC")
+
     def failure(self, message: str) -> MushraError:
         return MushraError(
             "\n".join(map(printable, [f"{self.folder}: {message}", *self.warnings[:20]]))
         )
 
 
-def audio_files(folder: Path) -> list[Path]:
+def audio_files(folder: Path, suffixes: Collection[str] = AUDIO_SUFFIXES) -> list[Path]:
     files = []
     seen = set()
     for root, folders, names in os.walk(folder, followlinks=True):
@@ -74,8 +99,10 @@ def audio_files(folder: Path) -> list[Path]:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = _visible(folders)
-        files += [path for name in _visible(names) if _is_audio(path := Path(root, name))]
+        folders[:] = [
+            name for name in _visible(folders) if not _is_generated(Path(root, name), folder)
+        ]
+        files += [path for name in _visible(names) if _suffix(path := Path(root, name)) in suffixes]
         if len(files) + len(seen) > MAX_FILES:
             raise MushraError(
                 f"{folder} holds over {MAX_FILES:,} recordings and folders. "
@@ -87,16 +114,21 @@ def audio_files(folder: Path) -> list[Path]:
 def audio_folders(folder: Path) -> list[Path]:
     """The sub-folders that hold recordings."""
     inside = [folder / name for name in _visible(each.name for each in folder.glob("*"))]
-    return [each for each in inside if audio_files(each)]
+    return [each for each in inside if not _is_generated(each, folder) and audio_files(each)]
 
 
 def _visible(names: Iterable[str]) -> list[str]:
     return sorted(name for name in names if name[0] != "." and name.casefold() not in _SKIPPED)
 
 
-def _is_audio(path: Path) -> bool:
-    return path.suffix[1:].casefold() in AUDIO_SUFFIXES
+def _is_generated(folder: Path, top: Path) -> bool:
+    ours = folder.parent == top or (folder / "manifest.json").exists()
+    return folder.name.casefold() == GENERATED and ours
+
+
+def _suffix(path: Path) -> str:
+    return path.suffix[1:].casefold()
 
 
 def _quality(path: Path) -> int:
-    return AUDIO_SUFFIXES.index(path.suffix[1:].casefold())
+    return AUDIO_SUFFIXES.index(_suffix(path))

@@ -1,15 +1,17 @@
 """Which kind of study a folder calls for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from mushra.authoring.scaffold import texts
+from mushra.authoring.scaffold import overview, texts
 from mushra.authoring.scaffold.items import find_items
 from mushra.authoring.scaffold.pairs import find_pairs, usual_folders
-from mushra.authoring.scaffold.recordings import Shelf, audio_files
+from mushra.authoring.scaffold.recordings import GENERATED, Shelf, audio_files
 from mushra.errors import MushraError
-from mushra.messages import listing, nearest
+from mushra.kinds import kind_named
+from mushra.messages import count, listing, nearest
 from mushra.study.schema import schema_text
 from mushra.study.writing import free_name, require_new, write_new
 
@@ -19,6 +21,7 @@ class Started:
     path: Path
     summary: str
     warnings: list[str]
+    overview: list[str] = field(default_factory=list)
 
 
 def start_study(
@@ -27,33 +30,48 @@ def start_study(
     reference: str | None = None,
     primary: Sequence[Path] = (),
     ambient: Sequence[Path] = (),
+    test: str | None = None,
+    layout: str | None = None,
 ) -> Started:
     """Writes `folder`/study.yaml, and beside it the schema that editors use."""
-    if reference and (primary or ambient):
-        raise MushraError("Give either --reference, or --primary and --ambient.")
+    if (reference or layout) and (primary or ambient):
+        raise MushraError("Give either --reference and --layout, or --primary and --ambient.")
+    try:
+        kind = kind_named(test) if test else None
+    except ValueError as error:
+        raise MushraError(f"--test: {error}") from None
     path = folder / "study.yaml"
     require_new(path)
     shelf, title = Shelf(folder), free_name(folder.resolve().name, ())
     asked_for_pae = bool(primary or ambient)
     primary = primary or usual_folders(folder, "primary")
     ambient = ambient or usual_folders(folder, "ambient")
-    if asked_for_pae or (primary and ambient and not reference):
+    lines: list[str] = []
+    passed_over = _own_stimuli(folder)
+    if not asked_for_pae:
+        shelf.report_unreadable()
+    if asked_for_pae or (primary and ambient and not (reference or layout)):
         keys = find_pairs(shelf, primary, ambient)
-        text, summary = texts.pae_study(title, keys), f"a PAE study of {listing(keys['pairs'])}"
+        text, summary = (
+            texts.pae_study(title, keys, kind),
+            f"a PAE study of {listing(keys['pairs'])}",
+        )
     elif reference or audio_files(folder):
-        keys = find_items(shelf, reference)
-        conditions = {name: 0 for item in keys["items"].values() for name in item["conditions"]}
+        keys = find_items(shelf, reference, kind, layout)
         text = texts.items_study(title, keys)
-        summary = f"items {listing(keys['items'])}; conditions {listing(conditions, 12)}"
-    elif audio_files(folder / "stimuli") and not (folder / "stimuli/manifest.json").exists():
+        summary = f"{overview.size(keys['items'])} (test: {keys['test']})"
+        lines = overview.table(keys["items"]) + _unused(shelf, keys["items"], passed_over)
+    elif shelf.warnings:
+        raise shelf.failure("there is no audio that can be read.")
+    elif passed_over:
         raise shelf.failure(
             "stimuli/ is where generated audio goes, so it is passed over. "
             "Rename it, or name its reference with --reference stimuli/NAME."
         )
     elif folder.exists():
-        text, summary = texts.example_study(title), "an example, as there is no audio yet"
+        text, summary = texts.example_study(title, kind), "an example, as there is no audio yet"
     else:
-        text, summary = texts.example_study(title), "an example, in a new folder"
+        text, summary = texts.example_study(title, kind), "an example, in a new folder"
         beside = (each.name for each in folder.parent.glob("*") if each.is_dir())
         if alike := nearest(folder.name, beside, likeness=0.8):
             shelf.warnings.append(f"There was no folder {folder}. Did you mean '{alike}'?")
@@ -62,4 +80,23 @@ def start_study(
     write_new(path, text)
     if not (schema := folder / texts.SCHEMA_FILE).exists():
         write_new(schema, schema_text())
-    return Started(path, summary, shelf.warnings)
+    return Started(path, summary, shelf.warnings, lines)
+
+
+def _own_stimuli(folder: Path) -> list[Path]:
+    """The user's recordings in the folder that generated audio goes to."""
+    generated = folder / GENERATED
+    return [] if (generated / "manifest.json").exists() else audio_files(generated)
+
+
+def _unused(shelf: Shelf, items: dict[str, Any], passed_over: list[Path]) -> list[str]:
+    used = {path for paths in overview.conditions_of(items).values() for path in paths}
+    lines = []
+    if unused := {shelf.typed(path) for path in audio_files(shelf.folder)} - used:
+        lines.append(f"LEFT OUT: {count(len(unused), 'audio file')}; the warnings say why.")
+    if unused := {shelf.typed(path) for path in passed_over} - used:
+        lines.append(
+            f"LEFT OUT: {count(len(unused), 'audio file')} in {GENERATED}/, which is where "
+            "generated audio goes. Rename that folder if it belongs in the study."
+        )
+    return lines

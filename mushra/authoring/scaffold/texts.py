@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from mushra.study.writing import section
+from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest
+from mushra.study import Study
+from mushra.study.writing import present, section
 
 SCHEMA_FILE = "study.schema.json"
 
@@ -19,12 +21,12 @@ _PAE_SETTINGS = """\
   tasks: [primary, ambient, diffuseness]
 """
 
-_ITEM_OPTIONS = """\
-# audio:
-#   align: true            # removes each condition's delay against its reference
-#   match_loudness: true   # gives each condition its reference's loudness
+_ALIGN = "align: true            # removes each condition's delay against its reference"
+_MATCH_LOUDNESS = "match_loudness: true   # makes the conditions of an item equally loud"
+
+_TASKS = """\
 # tasks:
-#   quality: Rate the **overall quality** of each version. One of them is the reference itself.
+#   quality: Listen for the **overall quality**.
 """
 
 _OPTIONS = """\
@@ -42,46 +44,75 @@ _OPTIONS = """\
 
 _MORE = "# More that a study can have. Remove the '# ' to use it.\n"
 
-_EXAMPLE = {
-    name: {
-        "reference": f"reference/{name}.wav",
-        "conditions": {codec: f"{codec}/{name}.wav" for codec in ("opus", "aac")},
-    }
-    for name in ("castanets", "speech")
-}
-
 
 def items_study(title: str, keys: dict[str, Any], remark: str = "") -> str:
-    about_items = "Each item is a trial. Its reference is also hidden among the conditions."
-    parts = [
-        _HEAD + section({"title": title}),
-        section({"test": "mushra"}, "Or `preference`, where listeners pick a favourite."),
-        section({"anchors": keys["anchors"]}, "Made from each reference, and rated like the rest."),
-        section({"items": keys["items"]}, f"{about_items} {remark}"),
-        _MORE + _ITEM_OPTIONS + _OPTIONS,
-    ]
+    kind = KINDS[keys.get("test", DEFAULT_TESTS[0])]
+    parts = [_HEAD + section({"title": title}), _test(kind)]
+    audio_options = ""
+    if keys.get("audio"):
+        about = "The files differ in length. Nothing is cut, and a switch restarts the clip."
+        parts.append(section({"audio": keys["audio"]}, about) + f"  # {_MATCH_LOUDNESS}\n")
+    else:
+        options = [_ALIGN] * (not kind.own_lengths) + [_MATCH_LOUDNESS]
+        audio_options = "# audio:\n" + "".join(f"#   {option}\n" for option in options)
+    if keys["anchors"]:
+        about = "Made from each reference, and rated like the rest."
+        parts.append(section({"anchors": keys["anchors"]}, about))
+    about = "An item is one sound, with a file for each condition."
+    parts.append(section({"items": keys["items"]}, f"{about} {remark}"))
+    parts.append(_MORE + audio_options + _rating_options(kind) + _TASKS + _OPTIONS)
     return "\n".join(parts)
 
 
-def example_study(title: str) -> str:
+def example_study(title: str, kind: KindOfTest | None = None) -> str:
+    kind = kind or KINDS[DEFAULT_TESTS[0]]
     remark = (
         "These two are examples: name your own files, or delete this file and run `mushra init` "
         "again once the folder has a sub-folder for each condition, or primary/ and ambient/."
     )
-    keys = {"anchors": ["lowpass-3500", "lowpass-7000"], "items": _EXAMPLE}
+    items = {
+        name: present({"reference": kind.needs_reference and f"reference/{name}.wav"})
+        | {"conditions": {codec: f"{codec}/{name}.wav" for codec in ("opus", "aac")}}
+        for name in ("castanets", "speech")
+    }
+    keys = {"test": kind.name, "anchors": kind.suggested.get("anchors"), "items": items}
     return items_study(title, keys, remark)
 
 
-def pae_study(title: str, keys: dict[str, Any]) -> str:
+def pae_study(title: str, keys: dict[str, Any], kind: KindOfTest | None = None) -> str:
+    kind = kind or KINDS[DEFAULT_TESTS[0]]
     pairs = section(
         {"pae": {"pairs": keys["pairs"]}},
         "Each pair is mixed, and each method then tries to take it apart again.",
     )
     duration = f"  duration: {keys['duration']:g}   # seconds\n" if keys["duration"] else ""
-    parts = [
-        _HEAD + section({"title": title}),
-        pairs + _PAE_SETTINGS + duration,
-        section({"anchors": ["mixture"]}, "The unprocessed mixture is rated like the methods."),
-        _MORE + _OPTIONS,
-    ]
+    parts = [_HEAD + section({"title": title}), _test(kind), pairs + _PAE_SETTINGS + duration]
+    if kind.pae_anchors:
+        about = "The unprocessed mixture is rated like the methods."
+        parts.append(section({"anchors": list(kind.pae_anchors)}, about))
+    parts.append(_MORE + _rating_options(kind) + _OPTIONS)
     return "\n".join(parts)
+
+
+def _test(kind: KindOfTest) -> str:
+    """The kind, and the keys that it suggests; anchors depend on the audio."""
+    others = ", ".join(name for name in KINDS if name != kind.name)
+    text = section({"test": kind.name}, f"{kind.summary} Other kinds: {others}.")
+    for key, value in kind.suggested.items():
+        if key != "anchors":
+            text += section({key: value}, Study.model_fields[key].description or "")
+    return text
+
+
+def _rating_options(kind: KindOfTest) -> str:
+    """The kind's keys under `rating`, commented out, each at its default."""
+    defaults = dict(kind.defaults)
+    if len(kind.scales) == 1:
+        scale = kind.scales[0]
+        defaults |= {"min": scale.low, "max": scale.high, "labels": list(scale.labels)}
+    lines = ["rating:"]
+    for key, field in kind.Keys.model_fields.items():
+        if (value := defaults.get(key, field.default)) is not None:
+            lines += [f"  # {field.description}"] * bool(field.description)
+            lines += [f"  {line}" for line in section({key: value}).splitlines()]
+    return "".join(f"# {line}\n" for line in lines)

@@ -1,4 +1,4 @@
-from tests.mushra.commands import mushra
+from tests.mushra.commands import mushra, write_audio, write_text
 from tests.studies import write_study
 
 
@@ -20,3 +20,14 @@ def test_an_unreadable_recording_is_reported_with_its_line(tmp_path):
     assert result.exit_code == 1
     assert f"study.yaml, line {line}: " in result.stderr
     assert "1-2.wav" in result.stderr
+
+
+def test_cut_sound_is_a_warning_and_a_restarting_player_allows_any_length(tmp_path):
+    write_audio(tmp_path, "ref.wav")
+    text = "items: {s: {reference: ref.wav, conditions: {long: long.wav}}}\n"
+    study = write_text(tmp_path / "study.yaml", text + "player: {restart_on_switch: true}\n")
+    write_audio(tmp_path, "long.wav", seconds=1.2)
+    assert "Warning: In s, long is trimmed" in mushra("generate", study).output
+    write_audio(tmp_path, "long.wav", seconds=2)
+    assert mushra("generate", study).exit_code == 0
+    assert "lengths: own" in mushra("generate", write_text(study, text)).stderr

@@ -139,12 +139,11 @@ def test_awkward_names(tmp_path):
 
 def test_audio_that_check_would_refuse_is_named_and_left_out(tmp_path):
     write_audio(tmp_path, "ref/a.wav", "good/a.wav", "good/a.mp3", "cut/a.wav", "good/b.wav")
-    write_audio(tmp_path, "long/a.wav", seconds=3)
     (tmp_path / "cut/a.wav").write_bytes((tmp_path / "cut/a.wav").read_bytes()[:30_000])
     sf.write(tmp_path / "ref/b.wav", np.zeros(RATE), RATE)
     study, warnings = init(tmp_path)
     assert files(study) == {"a": ["ref/a.wav", {"good": "good/a.wav"}]}
-    for cause in ("a.mp3 is left out", "is truncated", "lasts 3.00 s", "is silent"):
+    for cause in ("a.mp3 is left out", "is truncated", "is silent"):
         assert cause in warnings
 
 
@@ -158,7 +157,11 @@ def test_an_anchor_that_the_rate_has_no_room_for_is_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("names", "options", "says"),
     [
-        (["a/x.wav", "b/x.wav"], [], "which of a, b has the originals with --reference"),
+        (
+            ["a/x.wav", "b/x.wav"],
+            ["--test", "abx"],
+            "which of a, b has the originals with --reference",
+        ),
         (["master/x.wav", "b/x.wav"], ["--reference", "mster"], "Did you mean 'master'?"),
         (["ref/x.wav", "reference/x.wav"], [], "could each be"),
         (["ref/x.wav", "b/y.wav"], [], "y.wav is left out"),
