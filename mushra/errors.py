@@ -19,3 +19,4 @@ class RefusalError(MushraError):
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
         self.code = code
+        self.message = message  # unlike str(self), still a phrase that can be translated

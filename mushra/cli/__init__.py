@@ -30,6 +30,7 @@ COMMANDS = {
     "analyze": "analyze",
     "extract": "extract",
     "evaluate": "evaluate",
+    "phrases": "phrases",
     "schema": "schema",
 }
 

@@ -17,6 +17,7 @@ from mushra.keys.fields import (
     mistake,
 )
 from mushra.keys.tree import fold_key
+from mushra.languages import phrase
 
 _Access = Literal["open", "invitation"]
 
@@ -24,7 +25,7 @@ _Access = Literal["open", "invitation"]
 class Consent(Section):
     """A page on which listeners agree to take part, or leave."""
 
-    title: Text = "Consent"
+    title: Text = phrase("Consent")
     """The heading."""
     text: Text
     """What they agree to, in Markdown."""
@@ -33,9 +34,9 @@ class Consent(Section):
 class Level(Section):
     """A page on which listeners set their volume."""
 
-    title: Text = "Set your volume"
+    title: Text = phrase("Set your volume")
     """The heading."""
-    text: Text = (
+    text: Text = phrase(
         "Turn your device's volume down, play the sound, and raise the volume until it is "
         "comfortable. Then leave it there for the whole test."
     )
@@ -47,9 +48,9 @@ class Level(Section):
 class HeadphoneCheck(Section):
     """A Huggins-pitch test that only listeners with headphones pass."""
 
-    title: Text = "Headphone check"
+    title: Text = phrase("Headphone check")
     """The heading."""
-    text: Text = (
+    text: Text = phrase(
         "Put on your headphones. Each round has three bursts of noise, and a faint tone is hidden "
         "in one of them. Say which."
     )
@@ -65,7 +66,7 @@ class Breaks(Section):
     """The number of trials between breaks."""
     seconds: int = Field(default=60, ge=0, le=3600)
     """The suggested length."""
-    text: Text = "Rest your ears for a moment. Your ratings so far are saved."
+    text: Text = phrase("Rest your ears for a moment. Your ratings so far are saved.")
     """What the page says, in Markdown."""
 
 
@@ -130,9 +131,9 @@ def _web_address(address: str) -> str:
 class End(Section):
     """The last page."""
 
-    title: Text = "Thank you"
+    title: Text = phrase("Thank you")
     """The heading."""
-    text: Text = "All your ratings are saved. You can close this page."
+    text: Text = phrase("All your ratings are saved. You can close this page.")
     """What it says, in Markdown."""
     code: Name | None = None
     """A completion code, for listeners who finish."""

@@ -12,6 +12,7 @@ from mushra.bodies import Json
 from mushra.keys.problems import Remarks
 from mushra.kinds.kind import Scores, Shown, TaskSetup, with_role
 from mushra.kinds.two_sides import TIE, Choice, ThirdAnswer, TwoSides, shares
+from mushra.languages import phrase
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,7 @@ class AbxKind(TwoSides):
     fixed_player = {"open_reference": False}
     fixed_keys = ("tie",)
     suggested = {"repeats": 16}
-    tie_label = "Cannot tell"
+    tie_label = phrase("Cannot tell")
     needs_reference = True
 
     def advise(self, task: TaskSetup) -> Remarks:
@@ -49,12 +50,12 @@ class AbxKind(TwoSides):
         yield "note", task.place("test"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return "You will hear A, B and X, and say whether X is A or B."
+        return phrase("You will hear A, B and X, and say whether X is A or B.")
 
     def request(self, task: TaskSetup) -> str:
         if task.rating.tie:
-            return "X is the same as either A or B. Say which."
-        return "X is the same as either A or B. Say which, and guess if you cannot tell."
+            return phrase("X is the same as either A or B. Say which.")
+        return phrase("X is the same as either A or B. Say which, and guess if you cannot tell.")
 
     def arrange(
         self, task: TaskSetup, trials: Sequence[list[str]], seed: str, listener: int

@@ -13,17 +13,18 @@ from mushra.kinds.kind import Scores, TaskSetup, with_role
 from mushra.kinds.on_a_scale import OnAScale, SliderRules
 from mushra.kinds.scale import Scale
 from mushra.kinds.two_sides import TwoSides, side_by_side
+from mushra.languages import phrase
 
 if TYPE_CHECKING:
     import pandas as pd
 
 STANDARD = "ITU-R BS.1116-3"
 IMPAIRMENT = (
-    "Very annoying",
-    "Annoying",
-    "Slightly annoying",
-    "Perceptible but not annoying",
-    "Imperceptible",
+    phrase("Very annoying"),
+    phrase("Annoying"),
+    phrase("Slightly annoying"),
+    phrase("Perceptible but not annoying"),
+    phrase("Imperceptible"),
 )
 
 
@@ -70,13 +71,13 @@ class Bs1116Kind(TwoSides, OnAScale):
             yield "note", task.place("anchors"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return (
+        return phrase(
             "You will hear a reference and two versions, one of which is the reference again. "
             "Find the other, and grade how much it differs."
         )
 
     def request(self, task: TaskSetup) -> str:
-        return (
+        return phrase(
             "A is the reference, and one of B and C is the same as A. "
             "Give that one the top grade, and grade how much the other differs."
         )
@@ -87,7 +88,7 @@ class Bs1116Kind(TwoSides, OnAScale):
     def scores(self, task: TaskSetup, stimuli: Mapping[str, int], answer: Any) -> Scores:
         scores, top = super().scores(task, stimuli, answer), task.scales[0].high
         if task.rating.require_top and top not in scores[""].values():
-            raise invalid(f"One of B and C is the reference, and must get {top:g}.")
+            raise invalid(phrase("One of B and C is the reference, and must get {top}.", top=top))
         return scores
 
     def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:

@@ -17,6 +17,7 @@ from mushra.kinds.kind import Scores, Shown, TaskSetup, Versions
 from mushra.kinds.on_a_scale import Verdict, by_scale, on_scale, verdict
 from mushra.kinds.scale import Scale
 from mushra.kinds.two_sides import Opponents, TwoSides
+from mushra.languages import phrase
 from stimuli_gen.design import REFERENCE
 
 if TYPE_CHECKING:
@@ -24,13 +25,13 @@ if TYPE_CHECKING:
 
 STANDARD = "ITU-T P.800"
 COMPARISON = (
-    "Much worse",
-    "Worse",
-    "Slightly worse",
-    "About the same",
-    "Slightly better",
-    "Better",
-    "Much better",
+    phrase("Much worse"),
+    phrase("Worse"),
+    phrase("Slightly worse"),
+    phrase("About the same"),
+    phrase("Slightly better"),
+    phrase("Better"),
+    phrase("Much better"),
 )
 
 
@@ -76,10 +77,12 @@ class CmosKind(TwoSides):
             yield "warning", task.place("rating", "null_pair"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return "You will hear two clips in turn, and say how the second compares with the first."
+        return phrase(
+            "You will hear two clips in turn, and say how the second compares with the first."
+        )
 
     def request(self, task: TaskSetup) -> str:
-        return "A plays first, then B. Rate B compared with A."
+        return phrase("A plays first, then B. Rate B compared with A.")
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
         against = _opponent(task, versions)
@@ -90,7 +93,7 @@ class CmosKind(TwoSides):
     def scores(self, task: TaskSetup, stimuli: Mapping[str, int], answer: Any) -> Scores:
         (a, b), sent = stimuli, by_scale(task.scales, answer.grade)
         if len(sent) < len(task.scales):
-            raise invalid("Each question needs an answer.")
+            raise invalid(phrase("Each question needs an answer."))
         grades = {scale.name: on_scale(scale, sent[scale.name]) for scale in task.scales}
         return {name: {a: 0 - grade, b: grade} for name, grade in grades.items()}
 

@@ -7,13 +7,14 @@ from mushra.keys.problems import Remarks
 from mushra.kinds.kind import TaskSetup
 from mushra.kinds.mos import MosKind
 from mushra.kinds.scale import Scale
+from mushra.languages import phrase
 
 DEGRADATION = (
-    "Very annoying",
-    "Annoying",
-    "Slightly annoying",
-    "Audible but not annoying",
-    "Inaudible",
+    phrase("Very annoying"),
+    phrase("Annoying"),
+    phrase("Slightly annoying"),
+    phrase("Audible but not annoying"),
+    phrase("Inaudible"),
 )
 
 
@@ -32,7 +33,9 @@ class DmosKind(MosKind):
             yield "warning", task.place("rating", "hidden_reference"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return "You will hear a reference and then a second clip, and rate how much worse that is."
+        return phrase(
+            "You will hear a reference and then a second clip, and rate how much worse that is."
+        )
 
     def request(self, task: TaskSetup) -> str:
-        return "The reference plays first. Rate the degradation of the second clip."
+        return phrase("The reference plays first. Rate the degradation of the second clip.")

@@ -11,6 +11,7 @@ from mushra.kinds import standards
 from mushra.kinds.kind import TaskSetup, Versions
 from mushra.kinds.on_a_scale import HiddenReference, OnAScale, judged
 from mushra.kinds.scale import QUALITY, Scale
+from mushra.languages import phrase
 from stimuli_gen.design import MIXTURE
 
 
@@ -43,12 +44,12 @@ class MosKind(OnAScale):
         yield from standards.heard_whole(task, self.standard)
 
     def welcome(self, task: TaskSetup) -> str:
-        return "You will hear one clip at a time and rate it."
+        return phrase("You will hear one clip at a time and rate it.")
 
     def request(self, task: TaskSetup) -> str:
         if len(task.scales) > 1:
-            return "Listen to the clip, then answer each question."
-        return "Listen to the clip, then rate it."
+            return phrase("Listen to the clip, then answer each question.")
+        return phrase("Listen to the clip, then rate it.")
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
         return ([name] for name in judged(task, versions))

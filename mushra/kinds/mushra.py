@@ -14,6 +14,7 @@ from mushra.kinds import standards
 from mushra.kinds.kind import TaskSetup, Versions, with_role
 from mushra.kinds.on_a_scale import OnAScale, SliderRules, split_evenly
 from mushra.kinds.scale import CONTINUOUS_QUALITY, QUALITY, Scale
+from mushra.languages import phrase
 from mushra.messages import listing
 from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE
 
@@ -82,15 +83,15 @@ class MushraKind(OnAScale):
         yield from _own_anchors(task)
 
     def welcome(self, task: TaskSetup) -> str:
-        return (
+        return phrase(
             "You will hear several versions of the same sound and rate each one from 0 to 100. "
             "Switch between them as often as you like."
         )
 
     def request(self, task: TaskSetup) -> str:
         if not task.player.open_reference:
-            return "Rate each version."
-        return (
+            return phrase("Rate each version.")
+        return phrase(
             "Rate how close each version comes to the reference. "
             "One of them is the reference itself."
         )

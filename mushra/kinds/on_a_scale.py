@@ -11,6 +11,7 @@ from mushra.bodies import Json, TrialBody, invalid
 from mushra.keys.flow import RatingRules
 from mushra.kinds.kind import KindOfTest, Scores, TaskSetup, Versions, shuffled, with_role
 from mushra.kinds.scale import Scale
+from mushra.languages import phrase
 
 # A score, or one for each scale by its name.
 Verdict = float | dict[str, float]
@@ -41,7 +42,7 @@ class OnAScale(KindOfTest):
         letters = dict(zip(stimuli, self.letters(len(stimuli)), strict=True))
         unrated = [letters[key] for key in stimuli if len(verdicts.get(key, ())) < len(task.scales)]
         if unrated and getattr(task.rating, "require_rated", True):
-            raise invalid(f"There is no score for {', '.join(unrated)}.")
+            raise invalid(phrase("There is no score for {list}.", list=unrated))
         return {
             scale.name: {
                 key: self.on_scale(scale, verdict[scale.name])
@@ -62,15 +63,19 @@ def by_scale(scales: Sequence[Scale], sent: Verdict) -> dict[str, float]:
     named = sent if isinstance(sent, dict) else {"": sent}
     names = [scale.name for scale in scales]
     if not set(named) <= set(names):
-        wanted = f"a score for each of {', '.join(names)}" if any(names) else "one number"
-        raise invalid(f"Each answer in this trial is {wanted}.")
+        raise invalid(
+            phrase("Each answer in this trial is a score for each of {list}.", list=names)
+            if any(names)
+            else phrase("Each answer in this trial is one number.")
+        )
     return named
 
 
 def on_scale(scale: Scale, score: float) -> float:
     """The score without a browser's rounding error; or raises `invalid`."""
     if not math.isclose(nearest := scale.nearest(score), score, abs_tol=scale.step / 1000):
-        raise invalid(f"{score:g} is not a score on the scale from {scale}.")
+        numbers = {"score": score, "min": scale.low, "max": scale.high}
+        raise invalid(phrase("{score} is not a score on the scale from {min} to {max}.", **numbers))
     return nearest
 
 

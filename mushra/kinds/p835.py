@@ -5,20 +5,21 @@ from mushra.kinds.kind import TaskSetup
 from mushra.kinds.mos import MosKind
 from mushra.kinds.on_a_scale import HiddenReference
 from mushra.kinds.scale import QUALITY, Scale
+from mushra.languages import phrase
 
 DISTORTION = (
-    "Very distorted",
-    "Fairly distorted",
-    "Somewhat distorted",
-    "Slightly distorted",
-    "Not distorted",
+    phrase("Very distorted"),
+    phrase("Fairly distorted"),
+    phrase("Somewhat distorted"),
+    phrase("Slightly distorted"),
+    phrase("Not distorted"),
 )
 INTRUSION = (
-    "Very intrusive",
-    "Somewhat intrusive",
-    "Noticeable but not intrusive",
-    "Slightly noticeable",
-    "Not noticeable",
+    phrase("Very intrusive"),
+    phrase("Somewhat intrusive"),
+    phrase("Noticeable but not intrusive"),
+    phrase("Slightly noticeable"),
+    phrase("Not noticeable"),
 )
 
 
@@ -29,9 +30,11 @@ class P835Kind(MosKind):
     standard = "ITU-T P.835"
     Keys = HiddenReference
     scales = (
-        Scale(1, 5, 1, DISTORTION, name="SIG", question="How does the speech alone sound?"),
-        Scale(1, 5, 1, INTRUSION, name="BAK", question="How does the background alone sound?"),
-        Scale(1, 5, 1, QUALITY, name="OVRL", question="How good is the clip as a whole?"),
+        Scale(1, 5, 1, DISTORTION, name="SIG", question=phrase("How does the speech alone sound?")),
+        Scale(
+            1, 5, 1, INTRUSION, name="BAK", question=phrase("How does the background alone sound?")
+        ),
+        Scale(1, 5, 1, QUALITY, name="OVRL", question=phrase("How good is the clip as a whole?")),
     )
     plays = 2
 

@@ -9,6 +9,7 @@ from mushra.keys.problems import Findings, Place, Remarks
 from mushra.kinds import two_sides
 from mushra.kinds.kind import Scores, Shown, TaskSetup, Versions
 from mushra.kinds.two_sides import TIE, Choice, Opponents, ThirdAnswer, TwoSides, opponent
+from mushra.languages import phrase
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,7 @@ class PairsKind(TwoSides):
         "loop": False,
     }
     fixed_keys = ("tie", "against", "hidden_reference")
-    tie_label = "No preference"
+    tie_label = phrase("No preference")
     own_lengths = True
     plays = 1.5
 
@@ -43,12 +44,12 @@ class PairsKind(TwoSides):
             yield "warning", task.place("rating", "require_heard"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return "You will hear two versions of the same sound, and choose the better."
+        return phrase("You will hear two versions of the same sound, and choose the better.")
 
     def request(self, task: TaskSetup) -> str:
         if task.player.open_reference:
-            return "Pick the version that comes closest to the reference."
-        return "Pick the version that you prefer."
+            return phrase("Pick the version that comes closest to the reference.")
+        return phrase("Pick the version that you prefer.")
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
         return two_sides.pairs_of(task, versions, opponent(task))

@@ -8,6 +8,7 @@ from mushra.bodies import Json
 from mushra.keys.problems import Findings, Place, Remarks
 from mushra.kinds.kind import KindOfTest, Scores, Shown, TaskSetup, Versions, shuffled, with_role
 from mushra.kinds.two_sides import Choice
+from mushra.languages import phrase
 
 
 class PreferenceKind(KindOfTest):
@@ -29,15 +30,15 @@ class PreferenceKind(KindOfTest):
         yield "note", task.place("test"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return (
+        return phrase(
             "You will hear several versions of the same sound and pick your favourite. "
             "Switch between them as often as you like."
         )
 
     def request(self, task: TaskSetup) -> str:
         if task.player.open_reference:
-            return "Pick the version that comes closest to the reference."
-        return "Pick the version that you prefer."
+            return phrase("Pick the version that comes closest to the reference.")
+        return phrase("Pick the version that you prefer.")
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
         """A hidden reference would win every time, so there is none."""

@@ -8,6 +8,7 @@ from mushra.keys.scales import ScaleKeys
 from mushra.kinds.kind import TaskSetup, Versions, with_role
 from mushra.kinds.on_a_scale import HiddenReference, OnAScale, SliderRules, judged, split_evenly
 from mushra.kinds.scale import CONTINUOUS_QUALITY
+from mushra.languages import phrase
 from stimuli_gen.design import MIXTURE
 
 
@@ -43,15 +44,15 @@ class RatingKind(OnAScale):
             yield "note", task.place("max_signals"), message
 
     def welcome(self, task: TaskSetup) -> str:
-        return (
+        return phrase(
             "You will hear several versions of the same sound and rate each one. "
             "Switch between them as often as you like."
         )
 
     def request(self, task: TaskSetup) -> str:
         if task.player.open_reference:
-            return "Rate each version. You can play the reference to compare."
-        return "Rate each version."
+            return phrase("Rate each version. You can play the reference to compare.")
+        return phrase("Rate each version.")
 
     def deal(self, task: TaskSetup, versions: Versions, random: Random) -> Iterator[list[str]]:
         systems = with_role(versions, "system")

@@ -9,6 +9,7 @@ from typing import Any
 
 from mushra.bodies import Json
 from mushra.keys.scales import MAX_CATEGORIES, ScaleType
+from mushra.languages import phrase
 
 MOST_CATEGORIES_BY_DEFAULT = 11
 _PLACES = 9
@@ -109,11 +110,12 @@ class Scale:
     def word(self, score: float | None) -> str | None:
         return self.words[round(score) - 1] if self.words and score is not None else None
 
-    def for_page(self) -> Json:
+    def for_page(self, decimal_sign: str = ".") -> Json:
         sign = "+" if self.low < 0 else ""
 
         def text(value: float) -> str:
-            return "" if self.words else f"{value:{sign if value else ''}g}".replace("-", "−")
+            number = "" if self.words else f"{value:{sign if value else ''}g}"
+            return number.replace("-", "−").replace(".", decimal_sign)
 
         return {
             "name": self.name,
@@ -139,5 +141,5 @@ def _listed(typed: list[str], labels: tuple[str, ...]) -> Scale:
     return Scale(values[0], values[-1], step, labels or words, values=values, words=words)
 
 
-QUALITY = ("Bad", "Poor", "Fair", "Good", "Excellent")
+QUALITY = (phrase("Bad"), phrase("Poor"), phrase("Fair"), phrase("Good"), phrase("Excellent"))
 CONTINUOUS_QUALITY = Scale(0, 100, 1, QUALITY, "slider", banded=True)

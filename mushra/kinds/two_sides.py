@@ -14,6 +14,7 @@ from mushra.keys.flow import RatingRules
 from mushra.keys.problems import Findings, Place
 from mushra.kinds.kind import KindOfTest, TaskSetup, Versions, with_role
 from mushra.kinds.on_a_scale import HiddenReference, judged
+from mushra.languages import phrase
 from mushra.messages import suggest
 from stimuli_gen.design import REFERENCE
 
@@ -125,7 +126,7 @@ def shares(task: TaskSetup, sides: Sequence[str], choice: str) -> Mapping[str, f
     if choice == TIE and task.rating.tie:
         return dict.fromkeys(sides, 0.5)
     if choice not in sides:
-        raise invalid("The choice must be the id of A or of B.")
+        raise invalid(phrase("The choice must be the id of A or of B."))
     return {side: float(side == choice) for side in sides}
 
 

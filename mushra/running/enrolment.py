@@ -6,16 +6,21 @@ from urllib.parse import quote
 from sqlalchemy import Connection
 
 from mushra.errors import RefusalError
+from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.storage import listeners
 from mushra.study import Study
 
 _REFUSALS = {
-    "paused": "This study is paused just now. Please try again later.",
-    "closed": "This study is closed. Thank you for your interest.",
-    "full": "This study has all the listeners it needs. Thank you for your interest.",
-    "invitation": "This study needs a valid invitation. Please use the whole link you were sent.",
-    "participant": "Your link lacks your participant id. Please use the whole link you were given.",
+    "paused": phrase("This study is paused just now. Please try again later."),
+    "closed": phrase("This study is closed. Thank you for your interest."),
+    "full": phrase("This study has all the listeners it needs. Thank you for your interest."),
+    "invitation": phrase(
+        "This study needs a valid invitation. Please use the whole link you were sent."
+    ),
+    "participant": phrase(
+        "Your link lacks your participant id. Please use the whole link you were given."
+    ),
 }
 # Braces are a recruiting site's placeholder that was not filled in: everyone would share it.
 _PARTICIPANT = re.compile(r"[^\x00-\x1f\ud800-\udfff{}]{1,200}")
@@ -55,7 +60,7 @@ def refusal(experiment: Experiment, participant: str | None, invitation: str | N
             state = listeners.study_row(connection).state
             _admit(connection, experiment, state, participant, invitation)
     except RefusalError as error:
-        return str(error)
+        return error.message
     return None
 
 

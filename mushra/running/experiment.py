@@ -1,22 +1,26 @@
 """A study that is ready for listeners: its stimuli generated, and its database in step with it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import dropwhile
 
 from sqlalchemy import Connection
 
 from mushra.errors import MushraError
+from mushra.languages import ENGLISH, Language
 from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError, changes
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.duration import Effort, served_effort
+from mushra.steps.media import MediaFile, media_files
 from mushra.steps.plan import draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
 from mushra.storage.progress import Save, store_saves
 from mushra.study import Study
 from mushra.study.files import resolve
+from mushra.study.phrases import read_language
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,9 @@ class Experiment:
     effort: Effort
     key: str
     saves: Batcher[Save, bool]
+    language: Language = ENGLISH
+    media: Mapping[str, MediaFile] = field(default_factory=dict)
+    """The files that the study's texts show, by their paths as typed."""
 
     @classmethod
     def start(cls, project: Project, progress: Progress | None = None) -> "Experiment":
@@ -55,7 +62,8 @@ class Experiment:
                 for listener in listeners.under_way(connection):
                     experiment.assign_plan(connection, listener.id, reached=listener.position)
         project.note_database()
-        return experiment
+        language, _ = read_language(study, project.path.parent)
+        return replace(experiment, language=language, media=media_files(project.file, state.key))
 
     def assign_plan(
         self, connection: Connection, listener: int, reached: int | None = None

@@ -12,32 +12,54 @@ from sqlalchemy import Row
 from mushra.bodies import Json, invalid
 from mushra.errors import RefusalError
 from mushra.kinds import KINDS
+from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.steps import Response, View, step_kind
 from mushra.steps.catalogue import Clip
-from mushra.steps.markup import to_html
+from mushra.steps.markup import Embed
 from mushra.storage import progress
 
 _EARLY_ENDS = {
-    "declined": ("Thank you", "You chose not to take part. You can close this page."),
-    "headphones": (
-        "This test needs headphones",
-        "The headphone check was not passed, so the test ends here. Thank you for trying.",
+    "declined": (
+        phrase("Thank you"),
+        phrase("You chose not to take part. You can close this page."),
     ),
-    "closed": ("This study has closed", "The trials that you completed are saved. Thank you."),
+    "headphones": (
+        phrase("This test needs headphones"),
+        phrase("The headphone check was not passed, so the test ends here. Thank you for trying."),
+    ),
+    "closed": (
+        phrase("This study has closed"),
+        phrase("The trials that you completed are saved. Thank you."),
+    ),
 }
 
 
 @dataclass(frozen=True)
 class Links:
-    """Makes the URL of a step's audio, of the report and of a kind's own page."""
+    """Makes the URL of a step's audio, of the report, of a kind's own page and of media."""
 
     audio: Callable[[str, str], str]
     report: Callable[[str], str]
     script: Callable[[str], str] = str
+    media: Callable[[str], str] = str
+
+
+def view_of(experiment: Experiment, links: Links, step: str = "") -> View:
+    def embed(typed: str) -> Embed | None:
+        file = experiment.media.get(typed)
+        return Embed(file.tag, links.media(file.key)) if file else None
+
+    return View(experiment.study, partial(links.audio, step), experiment.language, embed)
 
 
 def next_step(experiment: Experiment, token: str, links: Links) -> Json:
+    """What the page is told, in the study's language."""
+    step: Json = experiment.language.say(_open_step(experiment, token, links))
+    return step
+
+
+def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
     with experiment.database.read() as connection:
         listener = progress.find_listener(connection, token)
         if listener is None:
@@ -48,7 +70,7 @@ def next_step(experiment: Experiment, token: str, links: Links) -> Json:
     if not upcoming:  # erased between the two statements
         raise _unknown_token()
     step, *later = upcoming
-    view = View(experiment.study, partial(links.audio, step.key))
+    view = view_of(experiment, links, step.key)
     # A second attempt at a step is seldom needed, so its audio is not fetched ahead.
     ahead = next((s for s in later if "audio" in s.spec and s.spec.get("attempt", 1) == 1), None)
     script = step.kind in KINDS and KINDS[step.kind].script
@@ -66,9 +88,9 @@ def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
     """Returns once the answer is durable, whether this call stored it or an earlier one did."""
     step = _own_step(experiment, token, key)
     if not isinstance(body, dict):
-        raise invalid("The request's body must be a JSON object.")
+        raise invalid(phrase("The request's body must be a JSON object."))
     if step.digest is None and (step.position != step.open_position or step.outcome is not None):
-        raise RefusalError("not_open", "This is not the step that you are at.")
+        raise RefusalError("not_open", phrase("This is not the step that you are at."))
     response = step_kind(step.kind).accept(step.spec, body, experiment.study)
     digest = _digest(response)
     if step.digest is None:
@@ -77,7 +99,8 @@ def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
         step = _own_step(experiment, token, key)
     if step.digest != digest:
         raise RefusalError(
-            "already_saved", "This step was already saved, perhaps in another tab. That one counts."
+            "already_saved",
+            phrase("This step was already saved, perhaps in another tab. That one counts."),
         )
 
 
@@ -85,7 +108,7 @@ def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> tupl
     """The sound, and the size to pad it to."""
     step = _own_step(experiment, token, key)
     if audio not in step.spec.get("audio", {}):
-        raise RefusalError("not_found", "There is no such audio in this step.")
+        raise RefusalError("not_found", phrase("There is no such audio in this step."))
     kind, source = step_kind(step.kind), step.spec["audio"][audio]
     return kind.clip(source, experiment.catalogue), kind.clip_size(source, experiment.catalogue)
 
@@ -96,12 +119,14 @@ def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:
     if step is None:
         raise _unknown_token()
     if step.id is None:
-        raise RefusalError("not_found", "There is no such step in your test.")
+        raise RefusalError("not_found", phrase("There is no such step in your test."))
     return step
 
 
 def _unknown_token() -> RefusalError:
-    return RefusalError("unknown_token", "This test has no record of you. Please start again.")
+    return RefusalError(
+        "unknown_token", phrase("This test has no record of you. Please start again.")
+    )
 
 
 def _digest(response: Response) -> str:
@@ -123,7 +148,7 @@ def _last_page(experiment: Experiment, listener: Row[Any], links: Links) -> Json
         "outcome": outcome,
         "listener": listener.name,
         "title": title,
-        "html": to_html(text),
+        "html": view_of(experiment, links).html(text),
         "code": end.code if finished else None,
         "redirect": redirect if finished else None,
         "report": links.report(listener.report_key) if finished and end.report else None,

@@ -1,8 +1,9 @@
 """A break after every so many trials."""
 
 from mushra.bodies import Json
+from mushra.keys.flow import Breaks
+from mushra.languages import phrase
 from mushra.steps.kind import Draft, Kind, Step, View
-from mushra.steps.markup import to_html
 
 
 class BreakKind(Kind):
@@ -10,12 +11,14 @@ class BreakKind(Kind):
 
     def between_trials(self, draft: Draft, done: int) -> list[Step]:
         breaks = draft.study.breaks
-        return [Step(self.name, breaks.model_dump())] if breaks and done % breaks.every == 0 else []
+        if breaks is None or done % breaks.every:
+            return []
+        return [Step(self.name, breaks.model_dump(exclude_unset=True))]
 
     def present(self, spec: Json, view: View) -> Json:
-        breaks = view.study.breaks.model_dump() if view.study.breaks else spec
+        breaks = view.study.breaks or Breaks(**spec)
         return {
-            "title": "Take a break",
-            "html": to_html(breaks["text"]),
-            "seconds": breaks["seconds"],
+            "title": phrase("Take a break"),
+            "html": view.html(breaks.text),
+            "seconds": breaks.seconds,
         }

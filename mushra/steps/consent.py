@@ -1,8 +1,8 @@
 """Consent: a listener who declines goes no further."""
 
 from mushra.bodies import Body, Json, parse
+from mushra.keys.flow import Consent
 from mushra.steps.kind import Draft, Kind, Response, Step, View
-from mushra.steps.markup import to_html
 from mushra.study import Study
 
 
@@ -15,11 +15,11 @@ class ConsentKind(Kind):
 
     def before_trials(self, draft: Draft) -> list[Step]:
         consent = draft.study.consent
-        return [Step(self.name, consent.model_dump())] if consent else []
+        return [Step(self.name, consent.model_dump(exclude_unset=True))] if consent else []
 
     def present(self, spec: Json, view: View) -> Json:
-        wording = view.study.consent.model_dump() if view.study.consent else spec
-        return {"title": wording["title"], "html": to_html(wording["text"])}
+        consent = view.study.consent or Consent(**spec)
+        return {"title": consent.title, "html": view.html(consent.text)}
 
     def accept(self, spec: Json, body: Json, study: Study) -> Response:
         if parse(Decision, body).agreed:

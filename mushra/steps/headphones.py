@@ -9,7 +9,6 @@ from mushra.bodies import Body, Json, parse
 from mushra.keys.flow import HeadphoneCheck
 from mushra.steps.catalogue import Catalogue, Clip
 from mushra.steps.kind import Draft, Kind, Response, Step, View, audio_key
-from mushra.steps.markup import to_html
 from mushra.study import Study
 from stimuli_gen.audio import wav_bytes
 from stimuli_gen.dsp.huggins import BURSTS, RATE, huggins_trial
@@ -44,7 +43,7 @@ class HeadphonesKind(Kind):
         check = view.study.headphone_check or HeadphoneCheck()
         return {
             "title": check.title,
-            "html": to_html(check.text),
+            "html": view.html(check.text),
             "rate": RATE,
             "attempt": spec["attempt"],
             "attempts": spec["attempts"],

@@ -8,7 +8,9 @@ from random import Random
 from typing import Any, ClassVar, NamedTuple
 
 from mushra.bodies import Json
+from mushra.languages import ENGLISH, Language
 from mushra.steps.catalogue import Catalogue, Clip
+from mushra.steps.markup import Embed, to_html
 from mushra.study import Study
 
 
@@ -45,6 +47,12 @@ class View:
 
     study: Study
     url: Callable[[str], str]
+    language: Language = ENGLISH
+    embed: Callable[[str], Embed | None] = lambda path: None
+
+    def html(self, markdown: str | None) -> str | None:
+        """A text with its media, and translated if it is a built-in phrase."""
+        return to_html(self.language.say(markdown), self.embed)
 
 
 class Rating(NamedTuple):
@@ -89,7 +97,10 @@ class Kind(ABC):
 
     @abstractmethod
     def present(self, spec: Json, view: View) -> Json:
-        """What the page is told. Nothing in it may reveal a condition."""
+        """What the page is told. Nothing in it may reveal a condition.
+
+        Each `phrase` in it is translated afterwards.
+        """
 
     def accept(self, spec: Json, body: Json, study: Study) -> Response:
         """Validates what the page sent, or raises `invalid`."""

@@ -6,7 +6,6 @@ from mushra.bodies import Json
 from mushra.keys.flow import Level
 from mushra.steps.catalogue import Catalogue, Clip
 from mushra.steps.kind import Draft, Kind, Step, View, audio_key
-from mushra.steps.markup import to_html
 
 
 class LevelKind(Kind):
@@ -22,7 +21,7 @@ class LevelKind(Kind):
         [key] = spec["audio"]
         return {
             "title": level.title,
-            "html": to_html(level.text),
+            "html": view.html(level.text),
             "url": view.url(key),
             "rate": spec["rate"],
         }

@@ -2,8 +2,8 @@
 
 from mushra.bodies import Json
 from mushra.keys.order import Entry
+from mushra.languages import phrase
 from mushra.steps.kind import Kind, Step, View
-from mushra.steps.markup import to_html
 from mushra.study import Study
 
 
@@ -22,7 +22,10 @@ class PageKind(Kind):
         wording = {"title": spec["title"], "text": spec["text"]}
         if wording not in pages and len(pages) == spec["of"]:
             wording = pages[spec["index"]]
-        return {"title": wording["title"] or "Please read", "html": to_html(wording["text"] or "")}
+        return {
+            "title": wording["title"] or phrase("Please read"),
+            "html": view.html(wording["text"] or ""),
+        }
 
 
 def _pages(study: Study, task: str) -> list[Entry]:

@@ -2,10 +2,11 @@
 
 from mushra.bodies import Answers, Body, Json, invalid, parse
 from mushra.keys.questions import Question
+from mushra.languages import phrase
 from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.study import Study
 
-_TITLES = {"before": "Before you begin", "after": "Before you go"}
+_TITLES = {"before": phrase("Before you begin"), "after": phrase("Before you go")}
 
 
 class Replies(Body):
@@ -49,7 +50,7 @@ def for_page(questions: list[Question]) -> list[Json]:
 
 def checked_answers(questions: list[Question], sent: Answers) -> dict[str, str | None]:
     if not set(sent) <= {question.name for question in questions}:
-        raise invalid("An answer does not belong to any of these questions.")
+        raise invalid(phrase("An answer does not belong to any of these questions."))
     return {each.name: _checked(each, sent.get(each.name)) for each in questions}
 
 
@@ -63,16 +64,18 @@ def _checked(question: Question, answer: str | float | None) -> str | None:
     label = question.label or question.name
     if answer is None or answer == "":
         if question.required:
-            raise invalid(f"Please answer “{label}”.")
+            raise invalid(phrase("Please answer “{label}”.", label=label))
         return None
     if question.kind == "number":
         if isinstance(answer, str):
-            raise invalid(f"“{label}” needs a number.")
+            raise invalid(phrase("“{label}” needs a number.", label=label))
         if question.min is not None and answer < question.min:
-            raise invalid(f"“{label}” must be at least {question.min:g}.")
+            raise invalid(
+                phrase("“{label}” must be at least {min}.", label=label, min=question.min)
+            )
         if question.max is not None and answer > question.max:
-            raise invalid(f"“{label}” must be at most {question.max:g}.")
+            raise invalid(phrase("“{label}” must be at most {max}.", label=label, max=question.max))
     text = answer if isinstance(answer, str) else f"{answer:.15g}"
     if question.choices and text not in [choice.value for choice in question.choices]:
-        raise invalid(f"Please pick one of the answers to “{label}”.")
+        raise invalid(phrase("Please pick one of the answers to “{label}”.", label=label))
     return text

@@ -8,10 +8,10 @@ from mushra.bodies import Json, TrialBody, invalid, parse
 from mushra.kinds import TaskSetup
 from mushra.kinds.kind import Scores
 from mushra.kinds.scale import Scale
+from mushra.languages import phrase
 from mushra.steps import questions
 from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
-from mushra.steps.markup import to_html
 from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
@@ -50,18 +50,18 @@ class TrialKind(Kind):
             "training": spec["training"],
             "task": {
                 "title": task_title(study, task.name),
-                "html": to_html(task_instructions(study, task.name)),
+                "html": view.html(task_instructions(study, task.name, view.language)),
                 "first": spec["first"],
             },
             "title": item and item.title,
-            "html": item and to_html(item.instructions),
+            "html": item and view.html(item.instructions),
             "reference": spec["reference"] and view.url(spec["reference"]),
             "stimuli": [{"id": key, "url": view.url(key), "letter": letters[key]} for key in keys],
             "examples": [{"url": view.url(key)} for key in spec["examples"]],
             "rate": spec["rate"],
             "player": task.player.model_dump(exclude={"open_reference"}),
             "rating": _USUAL_RULES | rules | task.kind.page_rules(task),
-            "scales": [scale.for_page() for scale in scales],
+            "scales": [scale.for_page(view.language.decimal_sign) for scale in scales],
             "questions": questions.for_page(study.questions_for(task.name)),
         }
 
@@ -96,7 +96,7 @@ def trial_response(
 ) -> Response:
     """Turns the listener's keys back into stimuli."""
     if not set(body.comments).union(*scores.values()) <= set(spec["stimuli"]):
-        raise invalid("A stimulus id does not belong to this trial.")
+        raise invalid(phrase("A stimulus id does not belong to this trial."))
     named = {**spec["audio"], "reference": OPEN_REFERENCE, spec["reference"]: OPEN_REFERENCE}
     named[None] = None
     words = {scale.name: scale.word for scale in scales}

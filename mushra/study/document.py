@@ -69,8 +69,8 @@ class Document:
         return 0
 
 
-def read_text(path: Path) -> str:
-    """A YAML file's text, from any Unicode encoding and with plain line ends."""
+def read_text(path: Path, *, legacy: str | None = None) -> str:
+    """A file's text with plain line ends, from Unicode or else the `legacy` encoding it names."""
     if path.is_dir():
         _refuse(path, 0, f"This is a folder. Name the file in it, such as {path / 'study.yaml'}.")
     if not path.exists():
@@ -91,12 +91,14 @@ def read_text(path: Path) -> str:
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:
-        _refuse(
-            path,
-            raw.count(b"\n", 0, error.start) + 1,
-            "The text is not Unicode, so its accents and signs could be misread. "
-            "Save the file as UTF-8.",
-        )
+        text = raw.decode(legacy, "replace") if legacy else "\ufffd"
+        if "\ufffd" in text:
+            _refuse(
+                path,
+                raw.count(b"\n", 0, error.start) + 1,
+                "The text is not Unicode, so its accents and signs could be misread. "
+                "Save the file as UTF-8.",
+            )
     return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 

@@ -26,10 +26,12 @@ from mushra.keys.flow import (
     Level,
     Recruiting,
 )
+from mushra.keys.language import LanguageTag, Phrases
 from mushra.keys.material import Audio, Item, Pae
 from mushra.keys.questions import Question
 from mushra.kinds import KINDS
 from mushra.kinds.kind import TaskSetup
+from mushra.languages import phrase
 from mushra.study.setups import set_up_task
 from mushra.study.tasks import Task, TaskKeys
 from stimuli_gen.design import REFERENCE, item_name
@@ -86,8 +88,12 @@ class Study(TaskKeys):
 
     format: Annotated[int, Field(ge=1), AfterValidator(_known_format)] = FORMAT
     """The version of this file's format."""
-    title: Annotated[Text, Field(min_length=1)] = "Listening test"
+    title: Annotated[Text, Field(min_length=1)] = phrase("Listening test")
     """The study's name, which listeners see."""
+    language: LanguageTag = "en"
+    """The language of the built-in words that listeners see, such as `de` or `pt-BR`."""
+    phrases: Phrases = Field(default_factory=dict)
+    """The study's own wording of built-in phrases, by their English text; or a .po file."""
     test_id: Name | None = None
     """The `session_test_id` of `mushra export --format webmushra`; the title by default."""
     seed: int = Field(default=1, ge=0, lt=2**32)

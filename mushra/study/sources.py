@@ -1,4 +1,4 @@
-"""Rules about what lies outside a study's file: its audio and its methods."""
+"""Rules about what lies outside a study's file: its audio, phrases and methods."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,7 @@ from mushra.keys.problems import Findings
 from mushra.study.design import method_choices
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.model import Study
+from mushra.study.phrases import read_language
 from mushra.study.rules import taken_name
 from stimuli_gen.design import MethodChoice
 
@@ -15,6 +16,7 @@ def check_sources(study: Study, folder: Path) -> Findings:
     for place, typed in named_files(study):
         if not is_file(path := resolve(folder, typed)):
             yield place, explain_missing(path, typed)
+    yield from read_language(study, folder)[1]
     if study.pae is None:
         return
     labels: set[str] = set()

@@ -12,6 +12,7 @@ from ruamel.yaml.representer import RoundTripRepresenter
 
 from mushra.errors import MushraError
 from mushra.keys.fields import MAX_NAME, NO, YES
+from mushra.languages.language import Phrase
 from mushra.messages import printable
 from mushra.study.document import MAX_BYTES
 
@@ -45,6 +46,7 @@ class _Readable(RoundTripRepresenter):
 
 
 _Readable.add_representer(str, _Readable.text)
+_Readable.add_representer(Phrase, lambda writer, text: writer.text(str(text)))
 _Readable.add_representer(list, _Readable.entries)
 
 

@@ -9,6 +9,7 @@ from flask import Flask
 from mushra.errors import MushraError
 from mushra.project import Progress, Project
 from mushra.running.experiment import Experiment
+from mushra.steps.media import media_problems
 from mushra.web import admin, errors, headers, listener
 from mushra.web.address import PublicAddress
 
@@ -46,6 +47,8 @@ def create_app(
         PUBLIC_URL=address and address.url,
     )
     app.extensions["experiment"] = Experiment.start(project, progress)
+    for problem in media_problems(project.file):
+        app.logger.warning("%s", problem.describe(project.path))
     if address:
         app.wsgi_app = address.wrap(app.wsgi_app)  # type: ignore[method-assign, assignment]
     headers.register(app)

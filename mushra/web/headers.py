@@ -9,6 +9,8 @@ PAGE_POLICY = (
 )
 # The report is one file with its styles inside it, and has no script.
 REPORT_POLICY = f"{_LOCKED}; style-src 'unsafe-inline'; img-src data:"
+# An SVG picture that is opened by itself is a document, which could otherwise run scripts.
+MEDIA_POLICY = f"{REPORT_POLICY}; font-src data:; sandbox"
 
 _DEFAULTS = {
     "Content-Security-Policy": PAGE_POLICY,

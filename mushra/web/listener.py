@@ -9,12 +9,13 @@ from markupsafe import Markup
 from mushra.bodies import Body, invalid, parse
 from mushra.errors import RefusalError
 from mushra.kinds import KINDS
+from mushra.languages import phrase, plural
 from mushra.running import enrolment, listening
-from mushra.steps.markup import to_html
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
 from mushra.web.audio import audio_response
 from mushra.web.context import current_experiment
+from mushra.web.media import media_response
 from mushra.web.report import report_response
 
 blueprint = Blueprint("listener", __name__)
@@ -36,17 +37,20 @@ def check_keys(_: str | None, values: dict[str, Any] | None) -> None:
 @blueprint.get("/")
 def page() -> str:
     experiment = current_experiment()
-    study = experiment.study
+    study, language = experiment.study, experiment.language
     parameter = study.recruiting.participant
     participant = request.args.get(parameter) if parameter else None
     invitation = request.args.get("invitation")
     return render_template(
         "listener.html",
-        title=study.title,
-        welcome=Markup(to_html(welcome(study))),
+        language=language,
+        phrase=lambda *text, **values: language.say(phrase(*text, **values)),
+        plural=lambda *texts, **values: language.say(plural(*texts, **values)),
+        title=language.say(study.title),
+        welcome=Markup(listening.view_of(experiment, _links()).html(welcome(study, language))),
         trials=experiment.effort.trials,
         minutes=experiment.effort.minutes,
-        refusal=enrolment.refusal(experiment, participant, invitation),
+        refusal=language.say(enrolment.refusal(experiment, participant, invitation)),
         study_key=experiment.key,
         participant=participant,
         invitation=invitation,
@@ -58,20 +62,16 @@ def enrol() -> tuple[Response, int]:
     sent = parse(Credentials, _body())
     experiment = current_experiment()
     if sent.study not in (None, experiment.key):
-        raise RefusalError("other_study", "This page is from an earlier test. Please reload it.")
+        raise RefusalError(
+            "other_study", phrase("This page is from an earlier test. Please reload it.")
+        )
     token = enrolment.enrol(experiment, sent.participant, sent.invitation)
     return jsonify(token=token), 201
 
 
 @blueprint.get("/api/next")
 def next_step() -> Response:
-    root = request.script_root and url_for(".page").rstrip("/")
-    links = listening.Links(
-        audio=lambda step, key: f"{root}/api/audio/{step}/{key}",
-        report=lambda key: url_for(".report", key=key),
-        script=lambda name: url_for(".script", test=name),
-    )
-    return jsonify(listening.next_step(current_experiment(), _token(), links))
+    return jsonify(listening.next_step(current_experiment(), _token(), _links()))
 
 
 @blueprint.put("/api/steps/<step>")
@@ -84,6 +84,13 @@ def save(step: str) -> Response:
 def audio(step: str, key: str) -> Response:
     clip, size = listening.step_audio(current_experiment(), _token(), step, key)
     return audio_response(clip, key, size)
+
+
+@blueprint.get("/media/<key>")
+def media(key: str) -> Response:
+    """A page's own elements fetch this, and they cannot send a token."""
+    files = current_experiment().media.values()
+    return media_response(next((file for file in files if file.key == key), None) or abort(404))
 
 
 @blueprint.get("/kinds/<test>.js")
@@ -104,6 +111,16 @@ def report(key: str) -> Response:
     return report_response(experiment, for_listeners=True)
 
 
+def _links() -> listening.Links:
+    root = request.script_root and url_for(".page").rstrip("/")
+    return listening.Links(
+        audio=lambda step, key: f"{root}/api/audio/{step}/{key}",
+        report=lambda key: url_for(".report", key=key),
+        script=lambda name: url_for(".script", test=name),
+        media=lambda key: url_for(".media", key=key),
+    )
+
+
 def _token() -> str:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else ""
@@ -113,4 +130,4 @@ def _body() -> Any:
     try:
         return request.get_json(force=True)
     except RecursionError:
-        raise invalid("The request's JSON is nested too deeply.") from None
+        raise invalid(phrase("The request's JSON is nested too deeply.")) from None

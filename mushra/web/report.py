@@ -4,6 +4,7 @@ import threading
 
 from flask import Response, current_app
 
+from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.web.headers import REPORT_POLICY
 
@@ -14,7 +15,8 @@ _DRAWING = threading.Lock()
 def report_response(experiment: Experiment, *, for_listeners: bool = False) -> Response:
     """Listeners are not shown what others wrote, or why the experimenter excluded them."""
     if not _DRAWING.acquire(blocking=False):
-        text = "The report is being drawn. This page reloads by itself."
+        text = phrase("The report is being drawn. This page reloads by itself.")
+        text = experiment.language.say(text) if for_listeners else text
         return Response(text, 503, {"Refresh": "3", "Retry-After": "3"}, "text/plain")
     try:
         html = _current_report(experiment, for_listeners)

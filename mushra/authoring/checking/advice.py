@@ -1,13 +1,13 @@
 """Where a valid study may not do what its author expects. Each kind of test adds its own."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from mushra.keys.problems import Place, Remarks
+from mushra.authoring.checking.wording import advise_on_html
+from mushra.keys.problems import Remarks
 from mushra.keys.tree import fold_key
 from mushra.kinds.kind import TaskSetup, with_role
 from mushra.messages import listing
@@ -15,13 +15,6 @@ from mushra.steps.duration import Effort
 from mushra.study import Study
 
 _MOST_GAPS = 10
-_MARKDOWN_KEYS = ("instructions", "text")
-_NOT_SHOWN = {
-    re.compile(r"(?<!\\)</?(?:a|b|i|u|p|br|em|strong|ul|ol|li|h\d|div|span|img)(?: [^<>]*)?/?>"): (
-        "Listeners would see this HTML as typed. Write Markdown instead."
-    ),
-    re.compile(r"!\[[^\[\]]*\]\("): "Images are not shown to listeners. Link to it, or delete it.",
-}
 
 
 def advise(study: Study) -> Remarks:
@@ -31,7 +24,7 @@ def advise(study: Study) -> Remarks:
         yield from task.kind.advise(task)
         yield from _completeness(task)
     yield from _recruiting(study)
-    yield from _unshown(study.model_dump(), ())
+    yield from advise_on_html(study)
 
 
 def advise_on_blanks(keys: Mapping[str, Any]) -> Remarks:
@@ -99,13 +92,3 @@ def _recruiting(study: Study) -> Remarks:
     if study.end.report:
         message = "Listeners who finish see the report, and could tell others what is under test."
         yield "warning", ("end", "report"), message
-
-
-def _unshown(value: Any, place: Place) -> Remarks:
-    if isinstance(value, dict | list):
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _unshown(inner, (*place, key))
-    elif isinstance(value, str) and place[-1] in _MARKDOWN_KEYS:
-        for pattern, message in _NOT_SHOWN.items():
-            if pattern.search(value):
-                yield "warning", place, message

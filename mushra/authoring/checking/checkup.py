@@ -6,12 +6,14 @@ from pathlib import Path
 
 from mushra.authoring.checking import advice
 from mushra.authoring.checking.audio import inspect_audio
+from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
 from mushra.messages import count, printable
 from mushra.project import Project
 from mushra.project.allowed_changes import MeaningChangedError
 from mushra.project.protection import protection_for_ratings
 from mushra.steps.duration import Effort, estimate_effort
+from mushra.steps.media import media_problems
 from mushra.study import Problem, StudyError, read_study
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation import endangered
@@ -46,6 +48,8 @@ def check_study(path: Path, *, workdir: Path | None = None, database: str | None
     for level, problem in findings:
         checkup.add(level, problem)
     remarks = list(advice.advise_on_blanks(file.document.data))
+    remarks += advise_on_language(file.study, path.parent)
+    checkup.warnings += media_problems(file)
     if file.whole and file.study.item_names:
         remarks += advice.advise(file.study)
     if not checkup.errors:
