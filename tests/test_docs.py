@@ -48,7 +48,8 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("file", PAGES, ids=lambda file: file.name)
 def test_links_lead_somewhere(file):
-    for target, heading in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", file.read_text("utf-8")):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", file.read_text("utf-8"), flags=re.DOTALL)
+    for target, heading in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         linked = file.parent / target if target else file
         assert linked.exists(), target
         if heading:
