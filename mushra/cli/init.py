@@ -58,4 +58,4 @@ def command(
         click.echo(f"Warning: {printable(warning)}", err=True)
     for line in (f"Wrote {started.path}: {started.summary}.", *started.overview):
         click.echo(printable(line))
-    click.echo("Edit it, then run `mushra check` and `mushra serve` on it.")
+    click.echo("Edit the study, then run `mushra check` and `mushra serve` on it.")

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from mushra.authoring.scaffold.layouts import find_table
+from mushra.authoring.scaffold.layouts import LAYOUT_CURE, find_table
 from mushra.authoring.scaffold.recordings import Shelf
 from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest
 from mushra.messages import listing
@@ -122,7 +122,10 @@ def _accepted(shelf: Shelf, kind: KindOfTest, items: Items) -> Items:
             paths = [path for name in those for path in items.pop(name, {}).values()]
             shelf.leave_out(paths, f"for this reason: {message.removesuffix('.')}")
     if not items:
-        raise shelf.failure(f"no item is left for the test {kind.name}.")
+        raise shelf.failure(
+            f"no item is left for the test {kind.name}. Give an item the same name in every "
+            f"folder, or {LAYOUT_CURE}."
+        )
     return items
 
 

@@ -18,7 +18,7 @@ from stimuli_gen.design import REFERENCE
 # Each condition's files by item. The reference, if there is one, comes first as `reference`.
 Table = dict[str, dict[str, Path]]
 
-LAYOUT_CURE = "say how the files are named, as in --layout '{condition}/*_{item}'"
+LAYOUT_CURE = "describe the names, as in --layout '{condition}/*_{item}'"
 
 _FIELDS = {"{item}": "(.+?)", "{condition}": "([^/]+?)", "*": "[^/]*?"}
 

@@ -46,6 +46,9 @@ def across_folders(folders: Mapping[str, Mapping[str, str]]) -> Grid:
     folder's.
     """
     first, *others = (list(_shortenings(label, names)) for label, names in folders.items())
+    # Where most names match as they are, the rest are other items, however alike they look.
+    if all(_match_plainly(first, ways) for ways in others):
+        first, *others = ([way for way in ways if not way.guess] for ways in (first, *others))
     chosen = max(
         ([way, *(max(ways, key=partial(_shared, way)) for ways in others)] for way in first),
         key=lambda ways: sum(_shared(ways[0], each) for each in ways[1:]),
@@ -55,6 +58,11 @@ def across_folders(folders: Mapping[str, Mapping[str, str]]) -> Grid:
         label: {rows.setdefault(row, rest): name for row, (rest, name) in way.rests.items()}
         for label, way in zip(folders, chosen, strict=True)
     }
+
+
+def _match_plainly(first: list[_Shortening], ways: list[_Shortening]) -> bool:
+    pairs = product(*([way for way in each if not way.guess] for each in (first, ways)))
+    return any(2 * _shared(a, b) >= min(len(a.rests), len(b.rests)) for a, b in pairs)
 
 
 def _shared(one: _Shortening, other: _Shortening) -> int:
@@ -86,6 +94,8 @@ def _shortenings(label: str, names: Mapping[str, str]) -> Iterator[_Shortening]:
         yield shortening([_between(name, prefix, suffix) for name in names], guess=True)
     constant = set.intersection(*({name[a:b] for a, b in words(name)} for name in names))
     yield shortening([_without_words(name, constant) for name in names], guess=True)
+    # As in `clean_fileid_7` and `book_snr5_fileid_7`.
+    yield shortening(list(map(_last_two_words, names)), guess=True)
 
 
 def _affixes(names: Collection[str]) -> list[tuple[str, str]]:
@@ -104,6 +114,11 @@ def _affixes(names: Collection[str]) -> list[tuple[str, str]]:
 
 def _between(name: str, prefix: str, suffix: str) -> str:
     return name.removeprefix(prefix).removesuffix(suffix).strip(SEPARATORS)
+
+
+def _last_two_words(name: str) -> str:
+    found = words(name)
+    return name[found[-2][0] :] if len(found) > 1 else name
 
 
 def _without_words(name: str, unwanted: Collection[str]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from mushra.authoring.scaffold import overview, texts
 from mushra.authoring.scaffold.items import find_items
+from mushra.authoring.scaffold.layouts import LAYOUT_CURE
 from mushra.authoring.scaffold.pairs import find_pairs, usual_folders
 from mushra.authoring.scaffold.recordings import GENERATED, Shelf, audio_files
 from mushra.errors import MushraError
@@ -61,6 +62,7 @@ def start_study(
         text = texts.items_study(title, keys)
         summary = f"{overview.size(keys['items'])} (test: {keys['test']})"
         lines = overview.table(keys["items"]) + _unused(shelf, keys["items"], passed_over)
+        lines += [f"If that is wrong, delete the study and {LAYOUT_CURE}."] * (not layout)
     elif shelf.warnings:
         raise shelf.failure("there is no audio that can be read.")
     elif passed_over:

@@ -82,6 +82,19 @@ def test_item_folders_whose_files_have_a_prefix_of_their_own():
     assert assert_read(expected) == expected
 
 
+def test_names_that_share_only_their_ending():
+    noisy = {"1": "book_11_snr5_fileid_1", "2": "book_73_snr12_fileid_2"}
+    expected = {c: {item: f"{c}/{name}" for item, name in noisy.items()} for c in ("noisy", "enh")}
+    assert_read(expected | {"clean": {item: f"clean/clean_fileid_{item}" for item in noisy}})
+
+
+def test_a_similar_name_is_another_item_where_the_rest_match_exactly():
+    both = {"1": "f_mic_1", "2": "f_mic_2"}
+    expected = {c: {item: f"{c}/{name}" for item, name in both.items()} for c in ("ref", "x")}
+    expected["ref"]["3"], expected["x"]["4"] = "ref/f_mic_3", "x/m_mic_3"
+    assert_read(expected)
+
+
 @pytest.mark.parametrize(
     "names",
     [
