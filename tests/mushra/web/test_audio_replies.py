@@ -5,6 +5,7 @@ import wave
 import zlib
 
 import numpy as np
+import pytest
 import soundfile
 from flask import Flask
 from hypothesis import given, settings
@@ -13,6 +14,8 @@ from scipy.io import wavfile
 
 from mushra.web.audio import audio_response
 from stimuli_gen.audio import wav_bytes
+from tests.mushra.commands import mushra, write_audio
+from tests.scripted import Listener
 from tests.stimuli_gen.recordings import RATE, noise
 
 APP = Flask(__name__)
@@ -68,3 +71,23 @@ def test_compression_does_not_bring_the_lengths_back():
     short, long = (wav_bytes(noise(seconds), RATE) for seconds in (2, 5))
     sizes = [len(zlib.compress(body(file, "abcd", len(long)))) for file in (short, long)]
     assert abs(sizes[0] / sizes[1] - 1) < 0.01
+
+
+@pytest.mark.parametrize("test", ["mushra", "mos", "abx"])
+def test_sentences_of_different_lengths_reach_listeners_whole_and_alike(start_app, tmp_path, test):
+    for name, seconds in {"u_gt": 1, "u_slow": 1.5, "u_fast": 0.5}.items():
+        write_audio(tmp_path, f"{name}.wav", seconds=seconds)
+    assert mushra("init", tmp_path, "--test", test).exit_code == 0
+    listener = Listener(start_app()).start()
+    step = listener.next()
+    while step["kind"] != test:
+        listener.save(step, listener.answer(step))
+        step = listener.next()
+    urls = {step["reference"], *step["preload"], *(each["url"] for each in step["stimuli"])} - {
+        None
+    }
+    replies = [listener.request("GET", url).data for url in urls]
+    assert len({len(data) for data in replies}) == 1
+    assert len(set(replies)) == len(urls)
+    assert len(replies[0]) > 1.5 * RATE * 3
+    assert {soundfile.info(io.BytesIO(data)).duration for data in replies} <= {0.5, 1, 1.5}
