@@ -11,7 +11,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from mushra.errors import MushraError
-from mushra.keys.flow import Recruiting
+from mushra.keys.flow import Recruiting, Screening
 from mushra.kinds import KINDS
 from mushra.project import Progress, Project
 from mushra.project.workdir import SIMULATED_FILE
@@ -30,6 +30,7 @@ _NO_HURDLES: dict[str, object] = {
     "questions": [],
     "headphone_check": None,
     "recruiting": Recruiting(),
+    "screening": Screening(gold_needed=0, traps_needed=0),
 }
 _NO_LINKS = listening.Links(audio=lambda step, key: "", report=lambda key: "")
 

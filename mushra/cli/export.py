@@ -16,7 +16,7 @@ from mushra.cli.unserved import warn_if_unserved
 )
 @click.option(
     "--table",
-    type=click.Choice(["ratings", "answers", "playback", "listeners", "training"]),
+    type=click.Choice(["ratings", "answers", "playback", "listeners", "training", "checks"]),
     default="ratings",
     show_default=True,
     help="What to export.",

@@ -15,11 +15,13 @@ from mushra.keys.fields import (
     Text,
     any_case,
     mistake,
+    shorthand,
 )
 from mushra.keys.tree import fold_key
 from mushra.languages import phrase
 
 _Access = Literal["open", "invitation"]
+_EarlyEnd = Literal["declined", "headphones", "failed", "full", "closed"]
 
 
 class Consent(Section):
@@ -103,6 +105,23 @@ class RatingRules(Section):
     """Every stimulus must be played, or played `to-the-end`, before the next trial."""
 
 
+class Screening(Section):
+    """Rules that the server applies while a listener takes the test."""
+
+    checks_per_listener: Count | None = None
+    """How many gold trials, and how many traps, a listener gets in a task; all by default."""
+    gold_needed: Annotated[int, Field(ge=0)] | None = None
+    """How many of their gold trials a listener must pass; all by default."""
+    traps_needed: Annotated[int, Field(ge=0)] | None = None
+    """How many of their traps a listener must pass; all by default."""
+    min_variance: Annotated[float, Field(gt=0)] | None = None
+    """Fails a listener whose scores in a task vary less than this."""
+    training_attempts: Annotated[Count, Field(le=10)] | None = None
+    """Each practice trial must be passed within so many attempts."""
+    end_early: bool = False
+    """Ends the test as soon as a listener has failed."""
+
+
 def _free_parameter(name: str) -> str:
     if name in ("new", "invitation"):
         raise mistake(f"Links use '{name}' for something else. Choose another, such as 'id'.")
@@ -116,6 +135,8 @@ class Recruiting(Section):
     """`invitation` admits only the links that `mushra invite` makes."""
     max_listeners: Count | None = None
     """Admits nobody new beyond this number."""
+    idle_minutes: Count = 60
+    """After so long without a save, an unfinished listener's place and items go to others."""
     participant: Annotated[Name, AfterValidator(_free_parameter)] | None = None
     """The link's parameter that holds a participant id, such as `PROLIFIC_PID`."""
 
@@ -126,6 +147,23 @@ def _web_address(address: str) -> str:
     if re.search("[{}]", address.replace("{participant}", "")):
         raise mistake("Only {participant} is filled in. Delete or replace the other braces.")
     return address
+
+
+class Ending(Section):
+    """The last page of those who do not finish."""
+
+    title: Text | None = None
+    """The heading."""
+    text: Text | None = None
+    """What it says, in Markdown."""
+    code: Name | None = None
+    """The code that they are given."""
+    redirect: Annotated[Text, AfterValidator(_web_address)] | None = None
+    """Where they are sent; `{participant}` stands for their id."""
+
+
+def _expand_ending(value: Any) -> Any:
+    return {"text": value} if isinstance(value, str) else value
 
 
 class End(Section):
@@ -141,3 +179,8 @@ class End(Section):
     """Where listeners who finish are sent; `{participant}` stands for their id."""
     report: bool = False
     """Links listeners who finish to the current report, which names the conditions."""
+    early: dict[
+        Annotated[_EarlyEnd, any_case(_EarlyEnd)],
+        Annotated[Ending, shorthand(_expand_ending, str | Ending)],
+    ] = Field(default_factory=dict)
+    """The other ways of ending: `declined`, `headphones`, `failed`, `full` and `closed`."""

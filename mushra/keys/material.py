@@ -22,6 +22,7 @@ from stimuli_gen.limits import MAX_RATE, MAX_SECONDS, MIN_RATE, MIN_SCENE_SECOND
 
 _AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
 _TaskName = Literal["primary", "ambient", "diffuseness"]
+_Check = Literal["gold", "trap"]
 _Lengths = Literal["equal", "own"]
 _Ambience = Literal["decorrelate", "keep"]
 
@@ -173,6 +174,17 @@ class Item(Section):
     """Markdown that listeners see on this item's trials."""
     training: bool = False
     """`true` makes this a practice item, whose scores are not analysed."""
+    check: Annotated[_Check, any_case(_Check)] | None = None
+    """`gold` or `trap` makes this a hidden test of the listener, with a known answer."""
+    expect: Name | None = None
+    """The known answer: a score for the item's conditions, or the condition that must win."""
+    tolerance: Annotated[float, Field(ge=0)] | None = None
+    """How far a score may be from it; 0 in a trap, and else a quarter of the scale."""
+
+    @property
+    def counts(self) -> bool:
+        """Whether its scores are analysed."""
+        return not self.training and self.check is None
 
 
 class Audio(Section):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from mushra.bodies import Json
 from mushra.keys.problems import Remarks
-from mushra.kinds.kind import Scores, Shown, TaskSetup, with_role
+from mushra.kinds.kind import Expected, Scores, Shown, TaskSetup, with_role
 from mushra.kinds.two_sides import TIE, Choice, ThirdAnswer, TwoSides, shares
 from mushra.languages import phrase
 
@@ -80,6 +80,9 @@ class AbxKind(TwoSides):
         apart = {side: abs(random.gauss(impressions[side] - impressions[x], 15)) for side in sides}
         unsure = task.rating.tie and max(apart.values()) - min(apart.values()) < 2
         return {"choice": TIE if unsure else min(sides, key=apart.__getitem__)}
+
+    def right_answer(self, conditions: Sequence[str]) -> Expected:
+        return Expected([(2, 1, 1)])
 
     def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
         x = rows[rows["position"] == 3].set_index("step_id")

@@ -1,7 +1,7 @@
 """Small impairments (ITU-R BS.1116-3): the reference A, and B and C, one of which is A again."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +9,12 @@ from mushra.bodies import Json, invalid
 from mushra.keys.problems import Findings, Remarks
 from mushra.keys.scales import Labels, Step
 from mushra.kinds import standards
-from mushra.kinds.kind import Scores, TaskSetup, with_role
+from mushra.kinds.kind import Expected, Scores, TaskSetup, with_role
 from mushra.kinds.on_a_scale import OnAScale, SliderRules
 from mushra.kinds.scale import Scale
 from mushra.kinds.two_sides import TwoSides, side_by_side
 from mushra.languages import phrase
+from stimuli_gen.design import REFERENCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,6 +97,9 @@ class Bs1116Kind(TwoSides, OnAScale):
         heard = {key: random.gauss(each, 10) for key, each in impressions.items()}
         best = max(heard.values())
         return {"scores": {key: task.scales[0].at(100 + v - best) for key, v in heard.items()}}
+
+    def right_answer(self, conditions: Sequence[str]) -> Expected:
+        return Expected(winner=conditions.index(REFERENCE))
 
     def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
         system, reference = side_by_side(rows, rows["role"] != "reference")

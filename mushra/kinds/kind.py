@@ -3,6 +3,7 @@
 A kind deals in the names of conditions. Audio, storage and the web are not its concern.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,19 @@ class Shown(NamedTuple):
     role: str = "system"
 
 
+class Expected(NamedTuple):
+    """A trial's right answer, by its stimuli's places from 0: their ranges, or the one to win."""
+
+    ranges: Sequence[tuple[int, float, float]] = ()
+    winner: int | None = None
+
+    def is_met(self, scores: Sequence[float | None]) -> bool:
+        given = [-math.inf if score is None else score for score in scores]
+        if self.winner is not None:
+            return sum(score >= given[self.winner] for score in given) == 1
+        return all(low <= given[place] <= high for place, low, high in self.ranges)
+
+
 @dataclass(frozen=True)
 class TaskSetup:
     """A task with every key settled: its own, else the study's, else its kind's default."""
@@ -42,6 +56,7 @@ class TaskSetup:
     kind: "KindOfTest"
     items: Mapping[str, Versions]
     practice_items: Mapping[str, Versions]
+    check_items: Mapping[str, Versions]
     player: Player
     rating: Any
     """An instance of the kind's `Keys`."""
@@ -60,10 +75,10 @@ class TaskSetup:
         return self.places.get(keys, keys)
 
     def has(self, item: str) -> bool:
-        return item in self.items or item in self.practice_items
+        return item in self.items or item in self.practice_items or item in self.check_items
 
     def versions(self, item: str) -> Versions:
-        return self.items.get(item) or self.practice_items[item]
+        return self.items.get(item) or self.practice_items.get(item) or self.check_items[item]
 
 
 class KindOfTest(ABC):
@@ -177,6 +192,17 @@ class KindOfTest(ABC):
     @abstractmethod
     def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         """What a simulated listener sends, given how good (0 to 100) each stimulus seems."""
+
+    def right_answer(self, conditions: Sequence[str]) -> Expected | None:
+        """What a careful listener answers, where the trial itself tells."""
+        return None
+
+    def already_failed(self, references: Sequence[float], items: int) -> str | None:
+        """Why screening will exclude a listener, whatever they do in the rest of their `items`.
+
+        `references` has their mean score for the reference in each item that they completed.
+        """
+        return None
 
     def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
         """The exported rows, from a row for each stimulus and scale. They keep their index."""

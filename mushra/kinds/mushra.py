@@ -1,7 +1,7 @@
 """MUSHRA (ITU-R BS.1534-3): every version gets 0 to 100, among a hidden reference and anchors."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import Annotated
 
@@ -11,17 +11,21 @@ from mushra.bodies import Json, TrialBody
 from mushra.keys.problems import Findings, Place, Remarks
 from mushra.keys.scales import Labels
 from mushra.kinds import standards
-from mushra.kinds.kind import TaskSetup, Versions, with_role
+from mushra.kinds.kind import Expected, TaskSetup, Versions, with_role
 from mushra.kinds.on_a_scale import OnAScale, SliderRules, split_evenly
 from mushra.kinds.scale import CONTINUOUS_QUALITY, QUALITY, Scale
 from mushra.languages import phrase
 from mushra.messages import listing
-from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE
+from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, REFERENCE
 
 STANDARD = "ITU-R BS.1534-3"
 FEWEST_ITEMS = 5
 LABELS = list(QUALITY)
 MOST_LABELS = 10
+LEAST_FOR_THE_REFERENCE = 90
+PERCENT_OF_SLIPS = 15
+# With this many items or fewer, one slip is too many.
+ONE_SLIP_ITEMS = 100 // PERCENT_OF_SLIPS
 
 # Keys that the standard needs to be true, and what it asks for.
 _RULES = {
@@ -107,14 +111,21 @@ class MushraKind(OnAScale):
         """The page gives whole numbers, but a script may send any."""
         return score
 
+    def right_answer(self, conditions: Sequence[str]) -> Expected:
+        return Expected([(conditions.index(REFERENCE), LEAST_FOR_THE_REFERENCE, 100)])
+
+    def already_failed(self, references: Sequence[float], items: int) -> str | None:
+        slips = sum(score < LEAST_FOR_THE_REFERENCE for score in references)
+        if 100 * slips <= PERCENT_OF_SLIPS * items:
+            return None
+        return f"rated the hidden reference below 90 in {slips} of {items} items"
+
     def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         best = max(impressions, key=impressions.__getitem__)
         return super().pretend(task, {**impressions, best: 100}, random)
 
 
 def _size(task: TaskSetup) -> Remarks:
-    from analysis.kinds.mushra import ONE_SLIP_ITEMS
-
     place, items = task.place("items"), len(task.items)
     yield from standards.enough_items(task, STANDARD, FEWEST_ITEMS)
     if task.items_per_listener:

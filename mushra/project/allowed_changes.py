@@ -57,6 +57,7 @@ def meaning_of(study: Study, design: Design) -> Meaning:
         "conditions": conditions,
         "all_methods": next(iter(conditions.values())) if asks_for_all_methods(study) else [],
         "training": sorted(study.training_item_names),
+        "checks": sorted(name for name, item in study.items.items() if item.check),
         "questions": {
             question.name: [question.kind, *(choice.value for choice in question.choices)]
             for question in study.questions
@@ -109,6 +110,8 @@ def changes(old: Mapping[str, Any], new: Meaning) -> list[str]:
             found.append(f"the item '{item}' {' and '.join(gained + lost)}")
         elif (item in old["training"]) != (item in new["training"]):
             found.append(f"`training` of the item '{item}' is switched")
+        elif (item in old["checks"]) != (item in new["checks"]):
+            found.append(f"`check` of the item '{item}' is switched")
     for name, form in old["questions"].items():
         current = new["questions"].get(name, form)
         if current[0] != form[0] or not set(form) <= set(current):

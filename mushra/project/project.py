@@ -114,7 +114,7 @@ class Project(WorkFolder):
             raise StudyError(self.path, [problem]) from None
 
     def table(self, name: str = "ratings") -> "pd.DataFrame":
-        """One of `ratings`, `answers`, `playback`, `listeners` and `training`; it may be empty."""
+        """`ratings`, `answers`, `playback`, `listeners`, `training` or `checks`, possibly empty."""
         from mushra.storage.tables import TABLES
 
         with self._snapshot() as connection:

@@ -22,8 +22,12 @@ _REFUSALS = {
         "Your link lacks your participant id. Please use the whole link you were given."
     ),
 }
-# Braces are a recruiting site's placeholder that was not filled in: everyone would share it.
-_PARTICIPANT = re.compile(r"[^\x00-\x1f\ud800-\udfff{}]{1,200}")
+_PARTICIPANT = re.compile(r"[^\x00-\x1f\ud800-\udfff]{1,200}")
+# What a recruiting site leaves in a link that it did not fill in. Everyone would share it.
+# A % before two letters of a placeholder may have been decoded to a broken character.
+_PLACEHOLDER = re.compile(
+    r".*[{}%\ufffd].*|\[.*]|<.*>|\$.*|undefined|null|.*_NOT_AVAILABLE", re.IGNORECASE
+)
 
 
 def enrol(
@@ -52,7 +56,9 @@ def invitation_query(study: Study, code: str) -> str:
     return "&".join(filter(None, [f"invitation={code}", participant_query(study)]))
 
 
-def refusal(experiment: Experiment, participant: str | None, invitation: str | None) -> str | None:
+def refusal(
+    experiment: Experiment, participant: str | None, invitation: str | None
+) -> RefusalError | None:
     """Why `enrol` would turn this visitor away, if it would."""
     try:
         participant, invitation = _credentials(experiment, participant, invitation)
@@ -60,7 +66,7 @@ def refusal(experiment: Experiment, participant: str | None, invitation: str | N
             state = listeners.study_row(connection).state
             _admit(connection, experiment, state, participant, invitation)
     except RefusalError as error:
-        return error.message
+        return error
     return None
 
 
@@ -74,7 +80,8 @@ def _credentials(
     """Each in valid form, or None. An id that the study does not ask for is not kept."""
     recruiting = experiment.study.recruiting
     participant, invitation = (participant or "").strip(), (invitation or "").strip()
-    if recruiting.participant and not _PARTICIPANT.fullmatch(participant):
+    is_usable = _PARTICIPANT.fullmatch(participant) and not _PLACEHOLDER.fullmatch(participant)
+    if recruiting.participant and (not is_usable or participant == recruiting.participant):
         raise _refuse("participant")
     coded = re.fullmatch("[0-9a-f]{1,64}", invitation)
     return participant if recruiting.participant else None, invitation if coded else None
@@ -101,7 +108,8 @@ def _admit(
         return known
     if state != "open":
         raise _refuse(state)
-    cap = experiment.study.recruiting.max_listeners
-    if cap is not None and listeners.places_taken(connection) >= cap:
+    recruiting = experiment.study.recruiting
+    cap = recruiting.max_listeners
+    if cap is not None and listeners.places_taken(connection, recruiting.idle_minutes) >= cap:
         raise _refuse("full")
     return None

@@ -1,9 +1,11 @@
 """A study that is ready for listeners: its stimuli generated, and its database in step with it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import dropwhile
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -11,13 +13,14 @@ from mushra.errors import MushraError
 from mushra.languages import ENGLISH, Language
 from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError, changes
+from mushra.steps import Step
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.duration import Effort, served_effort
 from mushra.steps.media import MediaFile, media_files
-from mushra.steps.plan import draw_plan
+from mushra.steps.plan import Counts, draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
-from mushra.storage.progress import Save, store_saves
+from mushra.storage.progress import Save, find_listener, store_saves
 from mushra.study import Study
 from mushra.study.files import resolve
 from mushra.study.phrases import read_language
@@ -69,14 +72,62 @@ class Experiment:
         self, connection: Connection, listener: int, reached: int | None = None
     ) -> None:
         """A listener who has `reached` a position keeps the steps before the trials."""
-        tasks = self.study.setups.values()
-        subsets = any(task.items_per_listener or task.trials_per_listener for task in tasks)
-        counts = listeners.given_counts(connection) if subsets else {}
-        plan, start = draw_plan(self.study, self.catalogue, listener, counts), 0
+        plan, start = self._draw(connection, listener)[0], 0
         if reached is not None:
-            plan = list(dropwhile(lambda step: step.task is None, plan))
+            plan = _from_the_trials(plan)
             start = max(reached, listeners.first_task_position(connection, listener))
+        elif plan[0].task is None and (self._has_subsets or self.study.recruiting.max_listeners):
+            listeners.update_listener(connection, listener, dealt=False)
         listeners.store_plan(connection, listener, plan, start)
+
+    def deal(self, token: str) -> None:
+        """Makes a listener's trials final as they reach the first, since many leave before it.
+
+        They keep those drawn at their start, whose audio is loaded, unless others are rated less.
+        """
+        recruiting = self.study.recruiting
+        with self.database.write() as connection:
+            listeners.study_row(connection, lock=True)
+            listener = find_listener(connection, token)
+            if listener is None or listener.dealt:
+                return
+            taken = listeners.places_taken(connection, recruiting.idle_minutes, dealt=True)
+            is_full = taken >= (recruiting.max_listeners or math.inf)
+            if self._has_subsets and not is_full:
+                plan, counts = self._draw(connection, listener.id)
+                drawn = listeners.planned_trials(connection, listener.id)
+                fresh = [step for step in plan if step.is_rated]
+                if _given(self.study, counts, fresh) < _given(self.study, counts, drawn):
+                    plan = _from_the_trials(plan)
+                    listeners.store_plan(connection, listener.id, plan, listener.position)
+            outcome = "full" if is_full else None
+            listeners.update_listener(connection, listener.id, dealt=True, outcome=outcome)
+
+    @property
+    def _has_subsets(self) -> bool:
+        tasks = self.study.setups.values()
+        return any(task.items_per_listener or task.trials_per_listener for task in tasks)
+
+    def _draw(self, connection: Connection, listener: int) -> tuple[list[Step], Counts]:
+        idle = self.study.recruiting.idle_minutes
+        counts = listeners.given_counts(connection, idle) if self._has_subsets else {}
+        return draw_plan(self.study, self.catalogue, listener, counts), counts
+
+
+def _from_the_trials(plan: list[Step]) -> list[Step]:
+    return list(dropwhile(lambda step: step.task is None, plan))
+
+
+def _given(study: Study, counts: Counts, trials: Sequence[Any]) -> int:
+    """How often others have these trials or, where whole items are dealt, their items."""
+    keys = [
+        (each.task, each.item, each.conditions)
+        if study.setups[each.task].trials_per_listener
+        else (each.task, each.item)
+        for each in trials
+        if each.check is None
+    ]
+    return sum(counts.get(key, 0) for key in keys)
 
 
 def _record_revision(

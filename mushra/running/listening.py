@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
-from urllib.parse import quote
 
 from sqlalchemy import Row
 
@@ -13,26 +12,13 @@ from mushra.bodies import Json, invalid
 from mushra.errors import RefusalError
 from mushra.kinds import KINDS
 from mushra.languages import phrase
+from mushra.running.endings import ending
 from mushra.running.experiment import Experiment
+from mushra.running.screening import judged
 from mushra.steps import Response, View, step_kind
 from mushra.steps.catalogue import Clip
 from mushra.steps.markup import Embed
 from mushra.storage import progress
-
-_EARLY_ENDS = {
-    "declined": (
-        phrase("Thank you"),
-        phrase("You chose not to take part. You can close this page."),
-    ),
-    "headphones": (
-        phrase("This test needs headphones"),
-        phrase("The headphone check was not passed, so the test ends here. Thank you for trying."),
-    ),
-    "closed": (
-        phrase("This study has closed"),
-        phrase("The trials that you completed are saved. Thank you."),
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -70,6 +56,9 @@ def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
     if not upcoming:  # erased between the two statements
         raise _unknown_token()
     step, *later = upcoming
+    if step.task is not None and not listener.dealt:
+        experiment.deal(token)
+        return _open_step(experiment, token, links)
     view = view_of(experiment, links, step.key)
     # A second attempt at a step is seldom needed, so its audio is not fetched ahead.
     ahead = next((s for s in later if "audio" in s.spec and s.spec.get("attempt", 1) == 1), None)
@@ -94,7 +83,7 @@ def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
     response = step_kind(step.kind).accept(step.spec, body, experiment.study)
     digest = _digest(response)
     if step.digest is None:
-        if experiment.saves.submit(progress.Save(step, response, digest)):
+        if experiment.saves.submit(progress.Save(step, judged(experiment, step, response), digest)):
             return
         step = _own_step(experiment, token, key)
     if step.digest != digest:
@@ -140,19 +129,13 @@ def _last_page(experiment: Experiment, listener: Row[Any], links: Links) -> Json
     end, recruiting = experiment.study.end, experiment.study.recruiting
     outcome = listener.outcome or "closed"
     finished = outcome == "finished"
-    title, text = (end.title, end.text) if finished else _EARLY_ENDS[outcome]
-    participant = quote(listener.participant or listener.name, safe="")
-    redirect = end.redirect and end.redirect.replace("{participant}", participant)
     return {
         "kind": "done",
         "outcome": outcome,
         "listener": listener.name,
-        "title": title,
-        "html": view_of(experiment, links).html(text),
-        "code": end.code if finished else None,
-        "redirect": redirect if finished else None,
+        **ending(view_of(experiment, links), outcome, listener.participant or listener.name),
         "report": links.report(listener.report_key) if finished and end.report else None,
         "next_listener": recruiting.access == "open"
         and recruiting.participant is None
-        and outcome != "closed",
+        and outcome not in ("closed", "full"),
     }

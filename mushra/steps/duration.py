@@ -13,6 +13,7 @@ from mushra.kinds import TaskSetup
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.plan import MAX_EXAMPLES
 from mushra.study import Study
+from mushra.study.known_answers import count_checks
 from stimuli_gen.design import REFERENCE
 
 # Assumptions, not measurements. Each kind of test says how often a signal is played.
@@ -96,6 +97,11 @@ def _task_cost(
         task.items_per_listener or len(task.items), (task.trials_per_listener or inf) / mean.trials
     )
     trials, seconds, size = (each * items * task.repeats for each in mean)
+    checks = count_checks(study, task)
+    trials, seconds, size = (
+        total + checks * each / mean.trials
+        for total, each in zip((trials, seconds, size), mean, strict=True)
+    )
     if task.training:
         practice = list(map(cost, task.practice_items))
         seconds += sum(each.seconds for each in practice) or mean.seconds / mean.trials

@@ -29,6 +29,8 @@ class Step:
     is_rated: bool = False
     conditions: str | None = None
     """The same for all trials that hold the same conditions, so that they can be counted."""
+    check: str | None = None
+    """`gold` or `trap`, for a trial that tests the listener."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,10 @@ class Response:
     events: list[tuple[Any, ...]] = field(default_factory=list)
     outcome: str | None = None
     skip: int = 0
+    passed: bool | None = None
+    """Whether it is the right answer, where there is one."""
+    failed: str | None = None
+    """The rule that the listener fails with this answer."""
 
 
 class Kind(ABC):

@@ -9,6 +9,7 @@ from mushra.keys.order import Entry
 from mushra.kinds import TaskSetup
 from mushra.steps import KINDS, Draft, Step
 from mushra.steps.catalogue import Catalogue
+from mushra.steps.checks import mix_in_checks, with_attempts
 from mushra.steps.page import PageKind
 from mushra.steps.subsets import Trial, choose_trials
 from mushra.steps.trial import TrialKind, add_examples, counted_as
@@ -79,6 +80,10 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
     by_item |= _steps(draft, task, _rated_trials(draft, task, items, counts) * task.repeats)
     steps = _flatten(_blocks(draft, task, order, by_item))
 
+    if task.check_items:
+        checks = _steps(draft, task, _deal(draft, task, task.check_items))
+        mix_in_checks(draft, task, steps, _flatten(list(checks.values())))
+
     first = next(index for index, step in enumerate(steps) if step.item is not None)
     if task.training:
         if not practice:
@@ -86,7 +91,7 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
             steps.insert(first, _steps(draft, task, _deal(draft, task, [item]), True)[item][0])
         _show_the_range(draft, next(s for s in steps if s.spec.get("training")), task, items)
     steps[first].spec["first"] = True
-    return steps
+    return [each for step in steps for each in with_attempts(draft, task, step)]
 
 
 def _deal(draft: Draft, task: TaskSetup, items: Iterable[str]) -> list[Trial]:

@@ -6,9 +6,10 @@ from typing import Any
 
 from mushra.bodies import Json, TrialBody, invalid, parse
 from mushra.kinds import TaskSetup
-from mushra.kinds.kind import Scores
+from mushra.kinds.kind import Expected, Scores
 from mushra.kinds.scale import Scale
 from mushra.languages import phrase
+from mushra.messages import count
 from mushra.steps import questions
 from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
@@ -17,6 +18,7 @@ from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
 
 OPEN_REFERENCE = "open reference"
+_RETRY = phrase("**That was not the expected answer.** Please listen carefully, and try again.")
 # What a page is told where its kind of test has no such key.
 _USUAL_RULES = {"require_rated": True, "require_100": False, "only_playing": True, "tie": None}
 
@@ -43,6 +45,8 @@ class TrialKind(Kind):
         study, task = view.study, view.study.setups[spec["task"]]
         item, keys = study.items.get(spec["item"]), spec["stimuli"]
         letters = dict(zip(keys, task.kind.letters(len(keys)), strict=True))
+        retry = _RETRY if spec.get("attempt", 1) > 1 else None
+        own = item.instructions if item else None
         asked = {name: place for place, name in enumerate(spec.get("scales", []))}
         scales = sorted(task.scales, key=lambda scale: asked.get(scale.name, 0))
         rules = task.rating.model_dump() | {"labels": study.labels_for(task.name)}
@@ -54,7 +58,7 @@ class TrialKind(Kind):
                 "first": spec["first"],
             },
             "title": item and item.title,
-            "html": item and view.html(item.instructions),
+            "html": "".join(view.html(text) or "" for text in (retry, own)) or None,
             "reference": spec["reference"] and view.url(spec["reference"]),
             "stimuli": [{"id": key, "url": view.url(key), "letter": letters[key]} for key in keys],
             "examples": [{"url": view.url(key)} for key in spec["examples"]],
@@ -75,10 +79,26 @@ class TrialKind(Kind):
         asked = study.questions_for(task.name)
         sent = {each.name: answer.answers.get(each.name) for each in asked}
         response = trial_response(spec, answer, scores, task.scales)
-        return replace(response, answers=questions.checked_answers(asked, sent))
+        response = replace(response, answers=questions.checked_answers(asked, sent))
+        if "expected" not in spec:
+            return response
+        last_scale = [*scores.values()][-1]
+        return _marked(spec, response, [last_scale.get(key) for key in spec["stimuli"]])
 
     def clip_size(self, source: Any, catalogue: Catalogue) -> int:
         return catalogue.largest_size(source)
+
+
+def _marked(spec: Json, response: Response, scores: Sequence[float | None]) -> Response:
+    """A practice trial that is passed skips its further attempts, and the last one is final."""
+    response = replace(response, passed=Expected(*spec["expected"]).is_met(scores))
+    if not spec["training"]:
+        return response
+    left = spec["attempts"] - spec["attempt"]
+    if response.passed or left:
+        return replace(response, skip=left if response.passed else 0)
+    failed = f"did not pass the training in {count(spec['attempts'], 'attempt')}"
+    return replace(response, outcome="failed", failed=failed)
 
 
 def counted_as(conditions: Sequence[str]) -> str:

@@ -7,19 +7,33 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, and_, delete, func, insert, or_, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    and_,
+    delete,
+    func,
+    insert,
+    or_,
+    select,
+    update,
+)
 
 from mushra.steps import Step
 from mushra.storage.schema import invitations, listeners, now, steps, study, tokens
 
-# After this long without a save, the items that wait for a listener are offered to others.
+# After this long without a save, the dashboard calls a listener inactive.
 ABANDONED_AFTER = timedelta(hours=1)
 
-# Those who left before the trials, or were excluded, take no place in the study.
-_COUNTS = and_(
-    listeners.c.excluded.is_(None),
-    or_(listeners.c.outcome.is_(None), listeners.c.outcome == "finished"),
-)
+IS_KEPT = and_(listeners.c.excluded.is_(None), listeners.c.failed.is_(None))
+
+
+def _has_a_place(idle_minutes: int) -> ColumnElement[bool]:
+    """Whoever has rated all their trials or is at it, and has not been left out."""
+    saved_lately = listeners.c.last_saved_at > now() - timedelta(minutes=idle_minutes)
+    at_it = and_(listeners.c.outcome.is_(None), saved_lately)
+    return and_(IS_KEPT, or_(listeners.c.trials_done == listeners.c.trials_total, at_it))
 
 
 def token_hash(token: str) -> str:
@@ -32,20 +46,23 @@ def study_row(connection: Connection, *, lock: bool = False) -> Row[Any]:
     return connection.execute(select(study).with_for_update() if lock else select(study)).one()
 
 
-def places_taken(connection: Connection) -> int:
-    return connection.execute(select(func.count()).where(_COUNTS)).scalar_one()
+def places_taken(connection: Connection, idle_minutes: int, *, dealt: bool = False) -> int:
+    """With `dealt`, only by those who have reached their trials."""
+    holders = select(func.count()).where(_has_a_place(idle_minutes))
+    return connection.execute(holders.where(listeners.c.dealt) if dealt else holders).scalar_one()
 
 
-def given_counts(connection: Connection) -> dict[tuple[str, ...], int]:
-    """How many listeners have rated, or are about to rate, each item and each trial of a task."""
-    rated = steps.c.position < listeners.c.position
-    active = listeners.c.last_saved_at > now() - ABANDONED_AFTER
+def given_counts(connection: Connection, idle_minutes: int) -> dict[tuple[str, ...], int]:
+    """How many listeners have each item and each trial of a task.
+
+    What a dropout rated does not count, since the analysis leaves them out.
+    """
     counts: dict[tuple[str, ...], int] = {}
     for columns in (steps.c["task", "item"], steps.c["task", "item", "conditions"]):
         rows = connection.execute(
             select(*columns, func.count(steps.c.listener_id.distinct()))
             .join(listeners)
-            .where(steps.c.trial.is_not(None), _COUNTS, or_(rated, active))
+            .where(steps.c.trial.is_not(None), listeners.c.dealt, _has_a_place(idle_minutes))
             .group_by(*columns)
         )
         counts |= {tuple(row[:-1]): row[-1] for row in rows}
@@ -116,6 +133,7 @@ def store_plan(connection: Connection, listener: int, plan: Sequence[Step], star
                 "trial": trials if step.is_rated else None,
                 "spec": step.spec,
                 "conditions": step.conditions,
+                "check": step.check,
             }
         )
     connection.execute(insert(steps), rows)
@@ -124,6 +142,17 @@ def store_plan(connection: Connection, listener: int, plan: Sequence[Step], star
         .where(listeners.c.id == listener)
         .values(steps_total=start + len(plan), trials_total=trials)
     )
+
+
+def planned_trials(connection: Connection, listener: int) -> Sequence[Any]:
+    own = (steps.c.listener_id == listener) & steps.c.trial.is_not(None)
+    return connection.execute(
+        select(*steps.c["task", "item", "conditions", "check"]).where(own)
+    ).all()
+
+
+def update_listener(connection: Connection, listener: int, **values: Any) -> None:
+    connection.execute(update(listeners).where(listeners.c.id == listener).values(**values))
 
 
 def first_task_position(connection: Connection, listener: int) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, Table, bindparam, insert, select, update
+from sqlalchemy import Connection, Row, Table, Text, bindparam, func, insert, select, update
 
 from mushra.steps import Response
 from mushra.storage.database import Database
@@ -44,6 +44,7 @@ _OWN_STEP = (
         steps,
         listeners.c.position.label("open_position"),
         listeners.c.steps_total,
+        listeners.c.trials_total,
         listeners.c.outcome,
         responses.c.digest,
     )
@@ -57,9 +58,12 @@ _OWN_STEP = (
 _ADVANCE = (
     update(listeners)
     .where(listeners.c.id == bindparam("listener"), listeners.c.position == bindparam("saved"))
-    .values(trials_done=listeners.c.trials_done + bindparam("trials"))
+    .values(
+        trials_done=listeners.c.trials_done + bindparam("trials"),
+        failed=func.coalesce(listeners.c.failed, bindparam("rule", type_=Text)),
+    )
 )
-_RECORD = ("seconds", "reference_seconds", "browser_rate", "comment", "events")
+_RECORD = ("seconds", "reference_seconds", "browser_rate", "comment", "events", "passed")
 _INSERT = {table: insert(table) for table in (responses, ratings, training_ratings, answers)}
 
 
@@ -77,6 +81,19 @@ def upcoming_steps(connection: Connection, listener: Row[Any]) -> Sequence[Row[A
 def find_step(connection: Connection, token: str, key: str) -> Row[Any] | None:
     """None for an unknown token; a row whose `id` is None where the step is not the bearer's."""
     return connection.execute(_OWN_STEP, {"token": token_hash(token), "key": key}).first()
+
+
+def trials_so_far(connection: Connection, listener: int) -> Sequence[Any]:
+    """A row for each of a listener's ratings, and one with no `position` for each trial to come."""
+    return connection.execute(
+        select(
+            *steps.c["trial", "task", "item", "check"],
+            responses.c.passed,
+            *ratings.c["position", "scale", "stimulus_id", "score", "heard_seconds"],
+        )
+        .select_from(steps.outerjoin(responses).outerjoin(ratings))
+        .where(steps.c.listener_id == listener, steps.c.trial.is_not(None))
+    ).all()
 
 
 class Save(NamedTuple):
@@ -115,6 +132,7 @@ def _advance(save: Save, time: datetime) -> dict[str, Any]:
         "listener": step.listener_id,
         "saved": step.position,
         "trials": int(step.trial is not None),
+        "rule": response.failed,
         "position": position,
         "last_saved_at": time,
         "outcome": response.outcome or ("finished" if position >= step.steps_total else None),

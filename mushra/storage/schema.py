@@ -14,6 +14,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    true,
 )
 
 # SQLite can only alter a constraint that has a name.
@@ -89,9 +90,11 @@ listeners = Table(
     Column("steps_total", Integer, nullable=False),
     Column("trials_done", Integer, nullable=False),
     Column("trials_total", Integer, nullable=False),
-    Column("outcome", Text),  # finished, declined or headphones; null while under way
+    Column("outcome", Text),  # finished, declined, headphones, failed or full; null while under way
     Column("excluded", Text),  # the experimenter's reason
     Column("report_key", Text, nullable=False, unique=True),
+    Column("dealt", Boolean, nullable=False, server_default=true()),  # their trials are final
+    Column("failed", Text),  # the rule that they broke
 )
 
 # A listener who comes back on another device gets a further token.
@@ -124,6 +127,7 @@ steps = Table(
     Column("trial", Integer),  # counts from 1; null for training and all other steps
     Column("spec", JSON, nullable=False),  # belongs to the kind
     Column("conditions", Text),  # equal for an item's trials that hold the same conditions
+    Column("check", Text),  # gold or trap
     UniqueConstraint("listener_id", "position"),
 )
 
@@ -139,6 +143,7 @@ responses = Table(
     Column("browser_rate", Double),
     Column("comment", Text),
     Column("events", JSON, nullable=False),
+    Column("passed", Boolean),  # null where the step has no right answer
 )
 
 

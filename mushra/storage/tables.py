@@ -11,7 +11,9 @@ from mushra.storage.schema import answers, listeners, responses, steps, stimuli
 _STIMULUS_DETAILS = ("pair", "k", "gamma")
 
 
-def ratings_table(connection: Connection, *, training: bool = False) -> pd.DataFrame:
+def ratings_table(
+    connection: Connection, *, training: bool = False, checks: bool = False
+) -> pd.DataFrame:
     """One row a rating: `listener, task, item, condition, score`, then what is known about it."""
     ratings = schema.training_ratings if training else schema.ratings
     frame = _frame(
@@ -39,8 +41,12 @@ def ratings_table(connection: Connection, *, training: bool = False) -> pd.DataF
             responses.c.revision_id.label("revision"),
             stimuli.c.sha256,
             *ratings.c["scale", "answer", "stimulus_id", "step_id"],
+            listeners.c.failed,
+            steps.c.check,
+            responses.c.passed,
         )
         .select_from(ratings.join(stimuli).join(responses).join(steps).join(listeners))
+        .where(steps.c.check.is_not(None) if checks else steps.c.check.is_(None))
         .order_by(listeners.c.id, steps.c.position, *ratings.c["scale", "stimulus_id", "position"]),
     )
     frame.insert(frame.columns.get_loc("participant"), "simulated", study_row(connection).simulated)
@@ -55,7 +61,11 @@ def ratings_table(connection: Connection, *, training: bool = False) -> pd.DataF
     for name in frame.columns.intersection(["score", "correct"]):
         if (frame[name] % 1 == 0).all():
             frame[name] = frame[name].astype(int)
-    return frame.drop(columns=[name for name in ("scale", "answer") if frame[name].isna().all()])
+    return _without_empty(frame, "scale", "answer", "failed", "check", "passed")
+
+
+def _without_empty(frame: pd.DataFrame, *optional: str) -> pd.DataFrame:
+    return frame.drop(columns=[name for name in optional if frame[name].isna().all()])
 
 
 def as_its_kinds_table(stored: pd.DataFrame) -> pd.DataFrame:
@@ -123,12 +133,12 @@ def playback_table(connection: Connection) -> pd.DataFrame:
 def listeners_table(connection: Connection) -> pd.DataFrame:
     """One row a listener, whether or not they rated anything."""
     columns = "participant outcome excluded trials_done trials_total started_at last_saved_at"
-    return _frame(
-        connection,
-        select(listeners.c.name.label("listener"), *listeners.c[tuple(columns.split())]).order_by(
-            listeners.c.id
-        ),
-    )
+    chosen = select(listeners.c.name.label("listener"), *listeners.c[*columns.split(), "failed"])
+    return _without_empty(_frame(connection, chosen.order_by(listeners.c.id)), "failed")
+
+
+def checks_table(connection: Connection) -> pd.DataFrame:
+    return ratings_table(connection, checks=True)
 
 
 def training_table(connection: Connection) -> pd.DataFrame:
@@ -141,6 +151,7 @@ TABLES = {
     "playback": playback_table,
     "listeners": listeners_table,
     "training": training_table,
+    "checks": checks_table,
 }
 
 

@@ -25,6 +25,7 @@ from mushra.keys.flow import (
     HeadphoneCheck,
     Level,
     Recruiting,
+    Screening,
 )
 from mushra.keys.language import LanguageTag, Phrases
 from mushra.keys.material import Audio, Item, Pae
@@ -127,6 +128,8 @@ class Study(TaskKeys):
         None
     )
     """Pauses between trials; a number means `every`."""
+    screening: Screening = Screening()
+    """Rules that the server applies while a listener takes the test."""
     recruiting: Recruiting = Recruiting()
     """Who may take part."""
     end: Annotated[End, shorthand(_expand_end, str | End)] = End()
@@ -138,11 +141,11 @@ class Study(TaskKeys):
 
     @property
     def item_names(self) -> list[str]:
-        """The items that count, without those that are only for practice."""
+        """The items that count, without those for practice and the checks."""
         if self.pae:
             grid = product(self.pae.pairs, self.pae.k, self.pae.gamma)
             return [item_name(*point) for point in grid]
-        return [name for name, item in self.items.items() if not item.training]
+        return [name for name, item in self.items.items() if item.counts]
 
     @property
     def training_item_names(self) -> list[str]:
@@ -150,8 +153,9 @@ class Study(TaskKeys):
 
     @property
     def screens(self) -> bool:
-        """Whether any task's kind of test can exclude a listener."""
-        return any(task.kind.screens for task in self.setups.values())
+        """Whether a check, or the analysis of any task's kind of test, can exclude a listener."""
+        own_rules = any(task.kind.screens or task.check_items for task in self.setups.values())
+        return own_rules or bool(self.screening.model_fields_set)
 
     def anchors_for(self, item: Item | None = None) -> list[str]:
         """The anchors that are made for an item, or for each item of a PAE study."""

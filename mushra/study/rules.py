@@ -50,7 +50,7 @@ def check_names(study: Study) -> Findings:
         yield ("items",), f"The study is over the limit of {MAX_ITEMS:,} items. Split it."
         return
     if not items:
-        cure = "an item that is not for training" if study.items else "`items`, or `pae`"
+        cure = "an item that is not for training or a check" if study.items else "`items`, or `pae`"
         yield ("items",), f"There is nothing to rate. Add {cure}."
         return
     tasks = study.task_names

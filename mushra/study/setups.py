@@ -55,7 +55,8 @@ def set_up_task(
     return TaskSetup(
         name=name,
         kind=kind,
-        items={each: versions[each] for each in items if not items[each].training},
+        items={each: versions[each] for each in items if items[each].counts},
+        check_items={each: versions[each] for each in items if items[each].check},
         practice_items={each: versions[each] for each in items if items[each].training},
         player=Player.model_construct(**{**player, **kind.fixed_player}),
         rating=kind.Keys.model_construct(**{**kind.defaults, **rating}),

@@ -9,6 +9,7 @@ from mushra.keys.order import Entry
 from mushra.keys.problems import Findings, Place
 from mushra.kinds import TaskSetup
 from mushra.messages import listing, suggest
+from mushra.study.known_answers import check_known_answers, check_screening
 from mushra.study.model import Study
 from mushra.study.setups import typed_keys
 from mushra.study.tasks import TaskKeys
@@ -18,7 +19,7 @@ MAX_TRIALS = 250_000
 
 
 def check_tasks(study: Study) -> Findings:
-    known = dict.fromkeys([*study.item_names, *study.training_item_names])
+    known = dict.fromkeys([*study.item_names, *study.items])
     tasks = list(study.setups.values())
     yield from _unused_keys(study, study, (), tasks)
     for name, own in study.tasks.items():
@@ -28,8 +29,9 @@ def check_tasks(study: Study) -> Findings:
             if typed not in known:
                 message = f"There is no item '{typed}'. {suggest(typed, known)}"
                 yield ("tasks", name, "items", index), message
+    faults = [fault for task in tasks for fault in _check_task(study, task)]
+    yield from faults or check_screening(study)
     for task in tasks:
-        yield from _check_task(study, task)
         yield from _check_order(task, known)
     for name, item in study.items.items():
         users = [task for task in tasks if task.has(name)]
@@ -87,7 +89,7 @@ def _check_task(study: Study, task: TaskSetup) -> Findings:
         *task.kind.check(task),
         *_item_faults(study, task),
     ]
-    yield from faults or _check_size(task)
+    yield from faults or [*_check_size(task), *check_known_answers(study, task)]
 
 
 def _scale_faults(study: Study, task: TaskSetup) -> Findings:
@@ -100,7 +102,7 @@ def _scale_faults(study: Study, task: TaskSetup) -> Findings:
 
 
 def _item_faults(study: Study, task: TaskSetup) -> Findings:
-    for name in [*task.items, *task.practice_items][: 1 if study.pae else None]:
+    for name in [*task.items, *task.practice_items, *task.check_items][: 1 if study.pae else None]:
         place: Place = ("pae", "methods") if study.pae else ("items", name)
         if task.kind.needs_reference and REFERENCE not in task.versions(name):
             cure = "Add it, or leave this item out of the task's `items`."
@@ -136,6 +138,8 @@ def _check_order(task: TaskSetup, known: dict[str, None]) -> Findings:
             yield place, "To shuffle entries, write `random:` with their list below it."
         elif name not in known:
             yield place, f"There is no item '{name}'. {suggest(name, known)}"
+        elif name in task.check_items:
+            yield place, f"'{name}' is a check, which is mixed in at random. Leave it out here."
         elif name in listed:
             yield place, f"'{name}' is in the order twice. To repeat it, make it two items."
         listed.add(name)

@@ -10,6 +10,8 @@ from werkzeug.wsgi import wrap_file
 
 from mushra.steps.catalogue import Clip
 
+TOKEN_HEADER = "Listener-Token"
+
 # In a plain WAV header, the `data` chunk starts here.
 _DATA_OFFSET = 36
 _BLOCK_BYTES = 256 * 1024
@@ -80,5 +82,5 @@ def audio_response(clip: Clip, key: str, size: int | None = None) -> Response:
     response = Response(body, mimetype="audio/wav", direct_passthrough=True)
     response.content_length = wav.size
     response.headers["Cache-Control"] = "private, max-age=3600, no-transform"
-    response.headers["Vary"] = "Authorization"
+    response.headers["Vary"] = f"Authorization, {TOKEN_HEADER}"
     return response

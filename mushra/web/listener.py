@@ -11,9 +11,10 @@ from mushra.errors import RefusalError
 from mushra.kinds import KINDS
 from mushra.languages import phrase, plural
 from mushra.running import enrolment, listening
+from mushra.running.endings import ending
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
-from mushra.web.audio import audio_response
+from mushra.web.audio import TOKEN_HEADER, audio_response
 from mushra.web.context import current_experiment
 from mushra.web.media import media_response
 from mushra.web.report import report_response
@@ -41,16 +42,22 @@ def page() -> str:
     parameter = study.recruiting.participant
     participant = request.args.get(parameter) if parameter else None
     invitation = request.args.get("invitation")
+    refusal = enrolment.refusal(experiment, participant, invitation)
+    view, own_ending = listening.view_of(experiment, _links()), None
+    if refusal and refusal.code in study.end.early:
+        own_ending = ending(view, refusal.code, participant or "")
+        own_ending["title"] = language.say(own_ending["title"])
     return render_template(
         "listener.html",
         language=language,
         phrase=lambda *text, **values: language.say(phrase(*text, **values)),
         plural=lambda *texts, **values: language.say(plural(*texts, **values)),
         title=language.say(study.title),
-        welcome=Markup(listening.view_of(experiment, _links()).html(welcome(study, language))),
+        welcome=Markup(view.html(welcome(study, language))),
         trials=experiment.effort.trials,
         minutes=experiment.effort.minutes,
-        refusal=language.say(enrolment.refusal(experiment, participant, invitation)),
+        refusal=refusal and language.say(refusal.message),
+        ending=own_ending,
         study_key=experiment.key,
         participant=participant,
         invitation=invitation,
@@ -122,6 +129,9 @@ def _links() -> listening.Links:
 
 
 def _token() -> str:
+    """The page has a header of its own, since a proxy may need `Authorization` for its login."""
+    if token := request.headers.get(TOKEN_HEADER):
+        return token.strip()
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else ""
 

@@ -4,6 +4,7 @@ from sqlalchemy import Connection, delete, update
 
 from mushra.errors import StorageError
 from mushra.storage.database import Database
+from mushra.storage.listeners import update_listener
 from mushra.storage.schema import listeners, study
 
 
@@ -12,8 +13,8 @@ def set_state(connection: Connection, state: str) -> None:
 
 
 def set_exclusion(connection: Connection, listener: int, reason: str | None) -> None:
-    """None includes the listener again."""
-    connection.execute(update(listeners).where(listeners.c.id == listener).values(excluded=reason))
+    """None includes the listener again, also one who failed a check."""
+    update_listener(connection, listener, excluded=reason, **({} if reason else {"failed": None}))
 
 
 def erase_listener(connection: Connection, listener: int) -> None:

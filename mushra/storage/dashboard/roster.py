@@ -39,9 +39,10 @@ class Filter:
 
 
 def listener_state() -> ColumnElement[str]:
-    """One of excluded, finished, declined, headphones, active and inactive."""
+    """One of excluded, failed, finished, declined, headphones, full, active and inactive."""
     return case(
         (listeners.c.excluded.is_not(None), "excluded"),
+        (listeners.c.failed.is_not(None), "failed"),
         (listeners.c.outcome.is_not(None), listeners.c.outcome),
         (listeners.c.last_saved_at > now() - ABANDONED_AFTER, "active"),
         else_="inactive",
@@ -69,10 +70,10 @@ def ratings_of(connection: Connection, listener: int) -> Sequence[Any]:
     """In the order of the trials, and as they were shown within each."""
     return connection.execute(
         select(
-            *steps.c["trial", "task", "item"],
+            *steps.c["trial", "task", "item", "check"],
             *stimuli.c["condition", "role"],
             *ratings.c["score", "scale", "answer", "comment"],
-            responses.c.seconds,
+            *responses.c["seconds", "passed"],
             responses.c.comment.label("trial_comment"),
         )
         .select_from(ratings.join(stimuli).join(responses).join(steps))
@@ -116,7 +117,7 @@ def _conditions(wanted: Filter) -> list[ColumnElement[bool]]:
     if wanted.state:
         conditions.append(listener_state() == wanted.state)
     if wanted.text:
-        columns = listeners.c["name", "participant", "excluded"]
+        columns = listeners.c["name", "participant", "excluded", "failed"]
         conditions.append(or_(*(c.icontains(wanted.text, autoescape=True) for c in columns)))
     if wanted.names is not None:
         conditions.append(listeners.c.name.in_(list(wanted.names)))

@@ -28,6 +28,11 @@ def scores_version(connection: Connection) -> Version:
     return Version((erased, *sorted(connection.scalars(excluded))), trials or 0)
 
 
+def failed_names(connection: Connection) -> frozenset[str]:
+    failed = listeners.c.failed.is_not(None) & listeners.c.excluded.is_(None)
+    return frozenset(connection.scalars(select(listeners.c.name).where(failed)))
+
+
 def scores_table(connection: Connection) -> "pd.DataFrame":
     """Like `ratings_table`, with fewer columns and only the kinds of test that screen.
 
@@ -48,6 +53,7 @@ def scores_table(connection: Connection) -> "pd.DataFrame":
             *ratings.c["step_id", "position", "scale", "stimulus_id", "score"],
         )
         .join_from(ratings, steps, steps.c.id == ratings.c.step_id)
+        .where(steps.c.check.is_(None))
         .where(steps.c.kind.in_([name for name, kind in KINDS.items() if kind.screens]))
     )
     people = select(
@@ -55,6 +61,7 @@ def scores_table(connection: Connection) -> "pd.DataFrame":
         listeners.c.name.label("listener"),
         (listeners.c.trials_done == listeners.c.trials_total).label("finished"),
         listeners.c.excluded,
+        listeners.c.failed,
     )
     sounds = select(
         stimuli.c.id.label("stimulus_id"), *stimuli.c["task", "item", "condition", "role", "sha256"]

@@ -9,9 +9,10 @@ from statistics import mean
 from sqlalchemy import BigInteger, Connection, case, cast, extract, func, select
 
 from mushra.storage.dashboard.roster import SECONDS_TAKEN, listener_state
+from mushra.storage.listeners import IS_KEPT
 from mushra.storage.schema import listeners, steps
 
-_FINISHED = (listeners.c.outcome == "finished") & listeners.c.excluded.is_(None)
+_FINISHED = (listeners.c.outcome == "finished") & IS_KEPT
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def coverage(connection: Connection) -> dict[tuple[str, str], Coverage]:
             (listener_state() == "active").label("active"),
         )
         .join(listeners)
-        .where(steps.c.trial.is_not(None), listeners.c.excluded.is_(None))
+        .where(steps.c.trial.is_not(None), IS_KEPT)
         .group_by(listeners.c.id, steps.c.task, steps.c.item)
         .subquery()
     )

@@ -6,7 +6,9 @@ from typing import Any
 from flask import Blueprint, Response, abort, request, url_for
 from sqlalchemy import Connection, Row
 
+from mushra.running.screening import Vote, doubts
 from mushra.storage.dashboard import changes, roster, totals
+from mushra.storage.progress import trials_so_far
 from mushra.web.admin.pages import Paging, render, see_other
 from mushra.web.admin.screening import current_verdicts
 from mushra.web.admin.wording import LISTENER_STATES
@@ -37,9 +39,11 @@ def index() -> str:
         rows = roster.list_listeners(
             connection, wanted, paging.rows, order=order, descending=descending
         )
+        doubted = {row.id: _doubts(connection, row.id) for row in rows}
     return render(
         "listeners",
         listeners=rows,
+        doubts=doubted,
         states=states,
         verdicts=verdicts,
         paging=paging,
@@ -55,11 +59,13 @@ def page(number: int) -> str:
         listener = _find(connection, number)
         ratings = roster.ratings_of(connection, number)
         answers = roster.answers_of(connection, number)
+        doubted = {number: _doubts(connection, number)}
     return render(
         "listener",
         listener=listener,
         ratings=ratings,
         answers=answers,
+        doubts=doubted,
         verdicts=current_verdicts(),
         max_reason=MAX_REASON,
     )
@@ -106,6 +112,11 @@ def _set_exclusion(number: int, reason: str | None) -> Response:
         _find(connection, number)
         changes.set_exclusion(connection, number, reason)
     return see_other(url_for(".page", number=number))
+
+
+def _doubts(connection: Connection, number: int) -> list[str]:
+    votes = [Vote(*row) for row in trials_so_far(connection, number)]
+    return doubts(current_experiment().study, votes)
 
 
 def _find(connection: Connection, number: int) -> Row[Any]:

@@ -25,7 +25,7 @@ def page() -> str:
         coverage = _by_item(experiment.study, totals.coverage(connection))
         figures = {
             "totals": totals.totals(connection),
-            "places": places_taken(connection),
+            "places": places_taken(connection, experiment.study.recruiting.idle_minutes),
             "median_seconds": totals.median_seconds(connection),
             "growth": totals.growth(connection, CHART_POINTS),
             "latest": roster.list_listeners(

@@ -2,13 +2,13 @@
 
 import threading
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from flask import current_app
 
 from mushra.running.experiment import Experiment
-from mushra.storage.dashboard.scores import Version, scores_table, scores_version
+from mushra.storage.dashboard.scores import Version, failed_names, scores_table, scores_version
 from mushra.web.context import current_experiment
 
 if TYPE_CHECKING:
@@ -24,10 +24,12 @@ class Verdicts:
     """The screening of each task to which the rules apply."""
 
     tasks: dict[str, "Screening"] = field(default_factory=dict)
+    failed: frozenset[str] = frozenset()
+    """Those who failed a check while they took the test."""
 
     @property
     def failing(self) -> set[str]:
-        return {name for task in self.tasks.values() for name in task.excluded}
+        return {name for task in self.tasks.values() for name in task.excluded} | self.failed
 
     def checked(self, name: str) -> bool:
         return any(name in task.checks for task in self.tasks.values())
@@ -67,4 +69,6 @@ def current_verdicts() -> Verdicts:
     if not experiment.study.screens:
         return Verdicts()
     screener: _Screener = current_app.extensions.setdefault("screener", _Screener())
-    return screener.verdicts(experiment)
+    with experiment.database.read() as connection:
+        failed = failed_names(connection)
+    return replace(screener.verdicts(experiment), failed=failed)

@@ -20,7 +20,7 @@ blueprint = Blueprint("stimuli", __name__, url_prefix="/stimuli")
 def page() -> str:
     experiment = current_experiment()
     study, catalogue = experiment.study, experiment.catalogue
-    items = study.item_names + study.training_item_names
+    items = list(dict.fromkeys([*study.item_names, *study.items]))
     item = request.args.get("item", items[0])
     its_tasks = [name for name, task in study.setups.items() if task.has(item)]
     task = request.args.get("task", next(iter(its_tasks), ""))

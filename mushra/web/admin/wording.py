@@ -18,6 +18,8 @@ LISTENER_STATES = {
     "inactive": "Inactive",
     "declined": "Declined",
     "headphones": "No headphones",
+    "failed": "Failed a check",
+    "full": "No place left",
     "excluded": "Excluded",
 }
 

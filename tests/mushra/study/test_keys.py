@@ -17,7 +17,8 @@ from tests.mushra.commands import mushra, write_text
 MANUAL = (ROOT / "docs/study-file.md").read_text(encoding="utf-8")
 FIRST, *OTHERS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 # An example without audio of its own goes on from the first.
-OTHERS += re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/kinds.md").read_text("utf-8"), re.DOTALL)
+for guide in ("docs/kinds.md", "docs/crowds.md"):
+    OTHERS += re.findall(r"```yaml\n(.*?)```", (ROOT / guide).read_text("utf-8"), re.DOTALL)
 EXAMPLES = [FIRST, *(t if re.search("^(pae|items):", t, re.M) else FIRST + t for t in OTHERS)]
 SECTIONS = [("", Study), *((f"{path}.", section) for path, section in Study.sections())]
 # The keys that a task shares with the study are documented once.

@@ -1,4 +1,4 @@
-"""Room for any kind of test: scores of any range, several scales, and a kind for each task."""
+"""Scores of any range, several scales, a kind of test for each task, and checks on listeners."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -16,6 +16,12 @@ def upgrade() -> None:
             table.add_column(sa.Column("answer", sa.Text()))
             table.create_primary_key(op.f(f"pk_{name}"), ["step_id", "position", "scale"])
     op.add_column("steps", sa.Column("conditions", sa.Text()))
+    op.add_column("steps", sa.Column("check", sa.Text()))
+    op.add_column("responses", sa.Column("passed", sa.Boolean()))
+    op.add_column(
+        "listeners", sa.Column("dealt", sa.Boolean(), nullable=False, server_default=sa.true())
+    )
+    op.add_column("listeners", sa.Column("failed", sa.Text()))
     _give_each_task_its_settings()
 
 
@@ -25,6 +31,7 @@ def _give_each_task_its_settings() -> None:
     for number, meaning in connection.execute(sa.select(revisions)).all():
         settings = meaning.pop("settings") | {"anchors": None}
         meaning["tasks"] = dict.fromkeys(meaning["labels"], settings)
+        meaning["checks"] = []
         if settings["test"] == "preference":  # which has no scale
             meaning["labels"] = {task: [] for task in meaning["labels"]}
         connection.execute(

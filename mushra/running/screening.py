@@ -1,0 +1,117 @@
+"""Judging a listener while they take the test, by the rules under `screening`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from statistics import fmean, variance
+from typing import Any, NamedTuple
+
+from sqlalchemy import Row
+
+from mushra.keys.flow import Screening
+from mushra.messages import count
+from mushra.running.experiment import Experiment
+from mushra.steps import Response
+from mushra.storage.progress import trials_so_far
+from mushra.study import Study
+
+# Fewer equal answers than this can be a coincidence.
+FEWEST_TO_VARY = 8
+SHORTEST_LISTEN = 0.5
+
+
+class Vote(NamedTuple):
+    """One rating. A trial that is still to come has one without a `position`."""
+
+    trial: int
+    task: str
+    item: str
+    check: str | None = None
+    passed: bool | None = None
+    position: int | None = None
+    scale: str = ""
+    stimulus_id: int | None = None
+    score: float | None = None
+    heard_seconds: float | None = None
+
+
+def judged(experiment: Experiment, step: Row[Any], response: Response) -> Response:
+    """The response to a step, with the rule that the listener fails by it, if any."""
+    study, rules = experiment.study, experiment.study.screening
+    is_last = step.trial == step.trials_total
+    if step.trial is None or not (
+        step.check or rules.end_early or (is_last and rules.min_variance)
+    ):
+        return response
+    with experiment.database.read() as connection:
+        stored = trials_so_far(connection, step.listener_id)
+    votes = [Vote(*row) for row in stored if row.trial != step.trial]
+    trial = Vote(step.trial, step.task, step.item, step.check, response.passed)
+    votes += [
+        trial._replace(position=r.position, scale=r.scale, stimulus_id=r.stimulus_id, score=r.score)
+        for r in response.ratings
+    ]
+    broken = [*failed_checks(rules, votes)] if step.check else []
+    if is_last:
+        broken += too_little_variance(study, votes)
+    if rules.end_early:
+        broken += _failed_the_kinds_rules(experiment, step.task, votes)
+    if not broken:
+        return response
+    outcome = "failed" if rules.end_early else response.outcome
+    return replace(response, failed="; ".join(broken), outcome=outcome)
+
+
+def failed_checks(rules: Screening, votes: Iterable[Vote]) -> Iterator[str]:
+    """A rule is failed once the trials to come can no longer make up for the misses."""
+    marks = {vote.trial: (vote.check, vote.passed) for vote in votes}
+    for sort, needed in (("trap", rules.traps_needed), ("gold", rules.gold_needed)):
+        own = [passed for check, passed in marks.values() if check == sort]
+        missed = own.count(False)
+        if missed and (needed is None or len(own) - missed < needed):
+            yield f"missed {missed} of {count(len(own), f'{sort} trial')}"
+
+
+def too_little_variance(study: Study, votes: Iterable[Vote]) -> Iterator[str]:
+    least = study.screening.min_variance
+    for task, spread in _variances(study, votes).items() if least else ():
+        if least and spread < least - 1e-9:
+            where = f" in '{task}'" * (len(study.setups) > 1)
+            yield f"the variance of their scores{where} is {spread:.2g}, below {least:g}"
+
+
+def doubts(study: Study, votes: Sequence[Vote]) -> list[str]:
+    """What the experimenter should look at. It excludes nobody."""
+    heard = [vote.heard_seconds for vote in votes if vote.heard_seconds is not None]
+    hurried = 4 * sum(seconds < SHORTEST_LISTEN for seconds in heard) > len(heard)
+    flat = 0 in _variances(study, votes).values()
+    return ["Little listening"] * hurried + ["Answers never vary"] * flat
+
+
+def _variances(study: Study, votes: Iterable[Vote]) -> dict[str, float]:
+    """By task. Each place is taken by itself, so that always choosing one side has none."""
+    scores: dict[str, dict[tuple[int, str], list[float]]] = defaultdict(lambda: defaultdict(list))
+    for vote in votes:
+        if vote.check is None and vote.position and vote.score is not None:
+            task = study.setups[vote.task]
+            if task.kind.votes(task, vote.position) >= vote.position * max(1, len(task.scales)):
+                scores[vote.task][vote.position, vote.scale].append(vote.score)
+    enough = {
+        task: [variance(each) for each in places.values() if len(each) >= FEWEST_TO_VARY]
+        for task, places in scores.items()
+    }
+    return {task: max(variances) for task, variances in enough.items() if variances}
+
+
+def _failed_the_kinds_rules(experiment: Experiment, task: str, votes: list[Vote]) -> list[str]:
+    votes = [vote for vote in votes if vote.task == task and vote.check is None]
+    to_come = {vote.item for vote in votes if vote.position is None}
+    references = defaultdict(list)
+    for vote in votes:
+        stimulus = experiment.catalogue.stimuli.get(vote.stimulus_id or 0)
+        if stimulus and stimulus.role == "reference" and vote.score is not None:
+            references[vote.item].append(vote.score)
+    means = [fmean(scores) for item, scores in references.items() if item not in to_come]
+    kind = experiment.study.setups[task].kind
+    reason = kind.already_failed(means, len({vote.item for vote in votes}))
+    return [reason] if reason else []
