@@ -15,6 +15,7 @@ MOVES = {
     "objective": "report.objective",
     "reading.extras": "reading.not_ratings",
     "reading.rivals": "reading.ambiguous_columns",
+    "reading.webmushra": "reading.tools.webmushra",
     "remarks": "report.notes_and_warnings",
     "report.findings": "report.chapter kinds.shared.findings",
     "report.sections": "report.chapter kinds.shared.sections",

@@ -1,4 +1,8 @@
-"""Ratings files as people bring them: long or wide; CSV, TSV or xlsx; webMUSHRA's or pymushra's."""
+"""Ratings files as people bring them: long or wide, of any kind of test, from any tool.
+
+`cells` turns a file into a table, `layouts` gives its columns their meanings and checks the
+result, and `combining` joins the files.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
@@ -10,32 +14,45 @@ import pandas as pd
 from analysis.errors import AnalysisError
 from analysis.ratings import is_export
 from analysis.reading.cells import read_sheet
-from analysis.reading.columns import FIELDS
 from analysis.reading.combining import SameName, combine, unify_spelling
 from analysis.reading.layouts import read_layout
+from analysis.reading.options import Options
 from analysis.text.names import resolve
 
-_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
+_SUFFIXES = ({".csv", ".tsv", ".xlsx", ".xls", ".ods"}, {".json", ".jsonl"})
 
 
 def read_ratings(
     paths: str | PathLike[str] | Iterable[str | PathLike[str]],
     *,
+    test: str | None = None,
     columns: Mapping[str, str] | None = None,
     ignore_columns: Sequence[str] = (),
+    headings: str | None = None,
+    split: Mapping[str, str] | None = None,
+    columns_are: str | None = None,
+    trials_per_listener: int | None = None,
+    scale_words: str | Sequence[str] = (),
     encoding: str | None = None,
     sheet: str | None = None,
     same_name: SameName = "auto",
 ) -> pd.DataFrame:
     """Read one or several files into a table of `listener, task, item, condition, score`.
 
-    A long table's other columns follow. `attrs["notes"]` and `attrs["warnings"]` say how the
-    files were understood, and `analyze` puts them in the report.
+    Other kinds of test have their own columns in place of the last two, and `test` names the kind
+    where anything tells it. A long table's other columns follow. `attrs["notes"]` and
+    `attrs["warnings"]` say how the files were understood, and `analyze` puts them in the report.
 
     Args:
         paths: Files, or folders whose tables are all read.
+        test: The kind of test, such as `mos`, where the columns do not tell.
         columns: The heading for a field that is not recognised, as in `{"listener": "VP"}`.
         ignore_columns: Columns to pass over, such as numbers that are no scores in a wide table.
+        headings: What a wide table's headings consist of, as in `"{item}_{condition}_1"`.
+        split: The same for the cells of columns, as in `{"file": "{item}_{condition}.wav"}`.
+        columns_are: What each column of a wide table is: `listener`, `item`, `condition`, `scale`.
+        trials_per_listener: How many trials each listener had, in a file that names none.
+        scale_words: The answers on a scale of words, lowest first. They score 1, 2, 3 and so on.
         encoding: The encoding of text files, where it is neither Unicode nor Western.
         sheet: The sheet of a workbook that has several with ratings.
         same_name: Whether a listener's name in two files is the `same` person or `different` ones.
@@ -43,7 +60,18 @@ def read_ratings(
     Raises:
         AnalysisError: For a file that is unreadable or ambiguous; it names the row and the cure.
     """
-    chosen = {resolve(f, FIELDS, "field", "columns"): name for f, name in (columns or {}).items()}
+    options = Options.checked(
+        test=test,
+        columns=columns or {},
+        ignored=ignore_columns,
+        headings=headings,
+        split=split or {},
+        columns_are=columns_are,
+        trials_per_listener=trials_per_listener,
+        scale_words=scale_words,
+        encoding=encoding,
+        sheet=sheet,
+    )
     resolve(same_name, get_args(SameName), "choice", "same_name")
     given = _files([paths] if isinstance(paths, str | PathLike) else paths)
     files = list({path.resolve(): path for path in given}.values())
@@ -55,8 +83,8 @@ def read_ratings(
     tables = {}
     for path in files:
         name, stem = (path.name, path.stem) if short else (path.as_posix(),) * 2
-        cells = read_sheet(path, name, chosen, encoding=encoding, sheet=sheet)
-        tables[name] = read_layout(cells, chosen, ignore_columns, stem)
+        cells = read_sheet(path, name, options)
+        tables[name] = read_layout(cells, options, stem, alone=len(files) == 1)
         notes += cells.notes
         warnings += cells.warnings
     frame, about_listeners = combine(tables, same_name)
@@ -75,8 +103,12 @@ def _files(paths: Iterable[str | PathLike[str]]) -> list[Path]:
             continue
         # Excel and macOS leave hidden companions beside a file.
         inside = [p for p in sorted(path.iterdir()) if not p.name.startswith(("~$", "."))]
-        if not (tables := [p for p in inside if p.suffix.lower() in _SUFFIXES]):
-            raise AnalysisError(f"{path} is a folder with no CSV, TSV or xlsx file. Name a file.")
+        # Beside tables, a JSON file is more likely a manifest or a configuration.
+        found = ([p for p in inside if p.suffix.lower() in suffixes] for suffixes in _SUFFIXES)
+        if not (tables := next(filter(None, found), None)):
+            raise AnalysisError(
+                f"{path} is a folder with no CSV, TSV, xlsx or JSON file. Name a file."
+            )
         files += tables
     if not files:
         raise AnalysisError("No ratings file was given.")

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.ratings import KEY
-from analysis.reading.cells import Sheet
-from analysis.reading.columns import Chosen, candidates, is_counter, is_sure
+from analysis.reading.columns import NAMES, Chosen, candidates, is_counter, is_sure
+from analysis.reading.sheet import Sheet
 from analysis.text.names import quoted
 
 
@@ -31,7 +30,7 @@ def _displaces(
     table: pd.DataFrame, taken: dict[str, str], field: str, rival: str, file: str
 ) -> bool:
     held = taken[field]
-    others = {name: taken[name] for name in KEY if name in taken and name != field}
+    others = {name: taken[name] for name in NAMES if name in taken and name != field}
 
     def varies(heading: str) -> bool:
         return bool(table[heading].nunique() > 1)

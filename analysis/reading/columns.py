@@ -1,12 +1,18 @@
 """Which column holds what, judged by its heading."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from analysis.errors import AnalysisError
 from analysis.text.names import quoted, resolve, simplify, words
 
 FIELDS = ("listener", "task", "item", "condition", "score")
+FURTHER_FIELDS = ("scale", "correct", "a", "b", "choice", "reference_score")
+"""What only some tables hold."""
+NAMES = ("listener", "task", "scale", "item", "condition", "a", "b")
+"""The fields that say who rated what."""
+CONDITIONS = ("condition", "a", "b")
 
 Chosen = Mapping[str, str]
 """The heading that the user gave for a field."""
@@ -30,6 +36,7 @@ _HEADINGS = {
         "content piece passage sequence stuck extrait fragmento",
         "testsignal sample audio sound file source signal stimulus stimuli",
         "trial page",
+        "audiofile soundfile wav wavfile audiourl url filepath path",
     ),
     "condition": (
         "condition ratingstimulus responsesstimulus",
@@ -50,6 +57,21 @@ _RANKS = {
     field: {heading: rank for rank, group in enumerate(groups) for heading in group.split()}
     for field, groups in _HEADINGS.items()
 }
+_SIDE = (
+    "(condition|cond|system|sys|stimulus|stim|model|method|version|option|sample|sound|signal|"
+    "codec|algorithm|player|alternative)"
+)
+_FURTHER_HEADINGS = {
+    "scale": "scale|scalename",
+    "correct": "(is|was|response|answer|answered)?(correct|correctly|richtig|korrekt)|hit|success|"
+    "accuracy",
+    "a": f"a|{_SIDE}(a|1)|a{_SIDE}|(first|left){_SIDE}?|{_SIDE}(first|left)",
+    "b": f"b|{_SIDE}(b|2)|b{_SIDE}|(second|right){_SIDE}?|{_SIDE}(second|right)",
+    "choice": f"(choice|chosen|preferred|selected|winner|winning|better){_SIDE}?|preference|pref|"
+    "selection|picked|pick|wahl|choix",
+    "reference_score": "(hidden)?(ref|reference)(score|grade|rating)|"
+    "(score|grade|rating)(of)?(hidden)?(ref|reference)",
+}
 _COMMENTS = {"comment", "ratingcomment", "responsescomment", "remark", "kommentar", "commentaire"}
 _BOOKKEEPING = re.compile(
     "(age|alter|gender|sex|geschlecht|date|datum|time|timestamp|duration|second|order|position|"
@@ -64,6 +86,7 @@ _QUALIFIERS = re.compile(
 )
 _COUNTERS = {"session", "trial", "page"}
 _SURE_GROUPS = 2
+_MTURK_PREFIX = re.compile(r"^(Answer|Input)\.(?=.)")
 _BRACKETS = re.compile(r"(?<=\w)\s*(\(.*\)|\[.*\])")
 _AFFIXES = re.compile(r"(?<=..)(id|name|number|num|no|nr|code|label|0100|0to100)?s?$")
 
@@ -77,18 +100,18 @@ def header_score(cells: Sequence[str], chosen: Chosen) -> tuple[int, int]:
     return (hits if len(cells) > 1 else 0), min(sum(map(bool, cells)), 3)
 
 
-def assign(header: Sequence[str], chosen: Chosen, file: str, *, guess: bool) -> dict[str, str]:
-    """The heading for each field: the chosen one or else, with `guess`, the likeliest."""
+def assign(
+    header: Sequence[str], chosen: Chosen, file: str, *, guess: Collection[str] = FIELDS
+) -> dict[str, str]:
+    """The heading for each field: the chosen one or else, for those in `guess`, the likeliest."""
     taken = {
-        field: resolve(heading, header, f"column in {file} called", f"--{field}-column")
+        field: resolve(heading, header, f"column in {file} called", option(field))
         for field, heading in chosen.items()
     }
     if len(set(taken.values())) < len(taken):
         raise AnalysisError(
             f"{file}: one column is given for two things. Check the column options."
         )
-    if not guess:
-        return taken
     # The condition goes before the item, since both may be called "stimulus".
     for field in ("score", "listener", "condition", "item", "task"):
         ranks = {
@@ -96,7 +119,7 @@ def assign(header: Sequence[str], chosen: Chosen, file: str, *, guess: bool) -> 
             for heading in header
             if heading not in taken.values() and (rank := _rank(field, heading)) is not None
         }
-        if field in taken or not ranks:
+        if field in taken or field not in guess or not ranks:
             continue
         best = [heading for heading, rank in ranks.items() if rank == min(ranks.values())]
         if field == "condition" and {_stem(heading) for heading in best} == {"stimulus", "signal"}:
@@ -108,6 +131,23 @@ def assign(header: Sequence[str], chosen: Chosen, file: str, *, guess: bool) -> 
             )
         taken[field] = best[0]
     return taken
+
+
+def option(field: str) -> str:
+    """The option that names a field's column."""
+    return f"--{field.replace('_', '-')}-column"
+
+
+def further_heading(field: str, header: Sequence[str]) -> str | None:
+    """The column for what only some tables hold. A kind from outside has its columns' own names."""
+    pattern = _FURTHER_HEADINGS.get(field, simplify(field))
+    found = [h for h in header if re.fullmatch(pattern, simplify(_BRACKETS.sub("", plain(h))))]
+    return min(found, key=lambda heading: simplify(heading) != simplify(field), default=None)
+
+
+def plain(heading: str) -> str:
+    """A heading without what MTurk puts before it."""
+    return _MTURK_PREFIX.sub("", heading)
 
 
 def may_name(field: str, heading: str) -> bool:
@@ -124,6 +164,11 @@ def is_sure(field: str, heading: str) -> bool:
     return field == "condition" or (_rank(field, heading) or 0) < _SURE_GROUPS
 
 
+def is_any_answer(heading: str) -> bool:
+    """Whether a heading, like `response`, may stand over a choice as well as a score."""
+    return _stem(heading) in _HEADINGS["score"][-1].split()
+
+
 def is_counter(heading: str) -> bool:
     return _stem(heading) in _COUNTERS
 
@@ -134,7 +179,7 @@ def is_comment(heading: str) -> bool:
 
 def is_bookkeeping(heading: str) -> bool:
     """Whether a column accompanies scores without being one: `Time taken`, not `time-stretch`."""
-    bare = _BRACKETS.sub("", heading)
+    bare = _BRACKETS.sub("", plain(heading))
     if is_comment(heading) or not simplify(bare) or _BOOKKEEPING.fullmatch(simplify(bare)):
         return True
     others = [word for word in words(bare) if not _BOOKKEEPING.fullmatch(word)]
@@ -146,10 +191,12 @@ def standard_name(heading: str) -> str:
     return re.sub(r"[\s-]+", "_", heading.lower()).replace("γ", "gamma")
 
 
+@lru_cache(maxsize=2**12)
 def _has_rank(heading: str) -> bool:
     return any(may_name(field, heading) for field in FIELDS)
 
 
+@lru_cache(maxsize=2**14)
 def _rank(field: str, heading: str) -> float | None:
     """Lower is surer. `listener` goes before `listener name`, and both before `subject`."""
     ranks = _RANKS[field]
@@ -158,7 +205,8 @@ def _rank(field: str, heading: str) -> float | None:
     return ranks[_stem(heading)] + 0.5 if _stem(heading) in ranks else None
 
 
+@lru_cache(maxsize=2**12)
 def _stem(heading: str) -> str:
     """`Listener ID`, `listeners` and `Score (0–100)` without their trimmings."""
-    bare = simplify(_BRACKETS.sub("", heading))
+    bare = simplify(_BRACKETS.sub("", plain(heading)))
     return bare if any(bare in ranks for ranks in _RANKS.values()) else _AFFIXES.sub("", bare, 1)

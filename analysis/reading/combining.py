@@ -9,8 +9,10 @@ from typing import Literal
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.ratings import KEY, LEAST_FOR_A_COPY, ONE_ITEM, find_scale, is_export
+from analysis.kinds import kind_of_columns
+from analysis.ratings import DEFAULT_TASK, LEAST_FOR_A_COPY, ONE_ITEM, find_scale, is_export
 from analysis.ratings.roles import reference_names
+from analysis.reading.columns import CONDITIONS, NAMES
 from analysis.text.names import count, listing, natural_order, quoted
 
 SameName = Literal["auto", "same", "different"]
@@ -28,8 +30,10 @@ def combine(tables: dict[str, pd.DataFrame], same_name: SameName) -> tuple[pd.Da
     files = pd.Series(frame.index, dtype=object)
     frame = frame.reset_index(drop=True)
     if len(tables) == 1:
-        return frame, []
-    warnings = [] if all(map(is_export, tables.values())) else _compare_scales(frame, files)
+        return _with_a_task_for_each_kind(frame), []
+    frame = _with_a_task_for_each_kind(frame)
+    unchecked = all(map(is_export, tables.values())) or "score" not in frame
+    warnings = [] if unchecked else _compare_scales(frame, files)
     itemless = frame["item"].eq(ONE_ITEM).groupby(files).transform("all")
     if same_name == "auto" and _overlaps(frame[itemless], files[itemless], same_name)[1]:
         items = {name: name.removesuffix(Path(name).suffix) for name in tables}
@@ -62,6 +66,16 @@ def combine(tables: dict[str, pd.DataFrame], same_name: SameName) -> tuple[pd.Da
     return frame.reset_index(drop=True), warnings
 
 
+def _with_a_task_for_each_kind(frame: pd.DataFrame) -> pd.DataFrame:
+    """A webMUSHRA study has a file for each kind of page, and none of them names a task."""
+    if "test" not in frame:
+        return frame
+    tests = frame["test"].fillna(kind_of_columns([]).test)
+    mixed = tests.groupby(frame["task"]).transform("nunique") > 1
+    names = (frame["task"] + " " + tests).mask(frame["task"] == DEFAULT_TASK, tests)
+    return frame.assign(test=tests, task=frame["task"].mask(mixed, names))
+
+
 def _compare_scales(frame: pd.DataFrame, files: pd.Series) -> list[str]:
     """Refuse to pool a short scale with 0–100, and warn of short ones that seem to differ."""
     warnings = []
@@ -87,14 +101,16 @@ def _overlaps(frame: pd.DataFrame, files: pd.Series, same_name: SameName) -> tup
     """Which rows are copies, and whether names in several files are different people."""
     agreeing, different = [], same_name == "different"
     shared = frame[files.groupby(frame["listener"]).transform("nunique") > 1]
+    stimulus = [field for field in NAMES[1:] if field in frame]
+    shared = shared[["listener", *stimulus]].fillna("").assign(score=_outcomes(shared))
     for _, rows in shared.groupby("listener"):
         # The fuller file is the later export, and knows whether the listener finished.
         parts = sorted((part for _, part in rows.groupby(files, sort=False)), key=len, reverse=True)
         for kept, other in combinations(parts, 2):
-            first, second = (part.groupby(KEY[1:])["score"].mean() for part in (kept, other))
+            first, second = (part.groupby(stimulus)["score"].mean() for part in (kept, other))
             both = first.index.intersection(second.index)
             if first[both].equals(second[both]):
-                agreeing.append(other.index[pd.MultiIndex.from_frame(other[KEY[1:]]).isin(both)])
+                agreeing.append(other.index[pd.MultiIndex.from_frame(other[stimulus]).isin(both)])
             elif same_name == "auto":
                 different = True
     copied = pd.Series(False, frame.index)
@@ -103,20 +119,28 @@ def _overlaps(frame: pd.DataFrame, files: pd.Series, same_name: SameName) -> tup
     return copied, different
 
 
+def _outcomes(frame: pd.DataFrame) -> pd.Series:
+    """A number for each rating, whatever its kind."""
+    outcomes = frame.filter(["score", "correct"]).astype(float).sum(axis=1)
+    return outcomes + frame["choice"].eq(frame["a"]) if "choice" in frame else outcomes
+
+
 def unify_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Merge a name's spellings, and the reference's names, unless they are rated side by side."""
     notes = []
     for field in ("task", "condition", "item", "listener"):
+        columns = [c for c in (CONDITIONS if field == "condition" else [field]) if c in frame]
         spellings = defaultdict(list)
-        for name, _ in Counter(frame[field]).most_common():
+        for name, _ in Counter(pd.concat(frame[c] for c in columns).dropna()).most_common():
             spellings[" ".join(unicodedata.normalize("NFKC", name).casefold().split())].append(name)
         for usual, *others in (names for names in spellings.values() if len(names) > 1):
             if _side_by_side(frame, field, [usual, *others]):
                 notes.append(f"{quoted([usual, *others])} are rated side by side, and kept apart.")
             else:
-                frame = frame.assign(**{field: frame[field].mask(frame[field].isin(others), usual)})
+                held = [*columns, *frame.filter(["choice"] * (field == "condition"))]
+                frame = frame.replace({column: dict.fromkeys(others, usual) for column in held})
                 notes.append(f"The {field} “{usual}” is also spelt {quoted(others)}.")
-    names = reference_names(frame)
+    names = reference_names(frame) if {"condition", "score"} <= set(frame) else []
     if len(names) > 1 and not _side_by_side(frame, "condition", names):
         frame = frame.replace({"condition": dict.fromkeys(names[1:], names[0])})
         notes.append(f"{quoted(names)} are never rated side by side, and count as “{names[0]}”.")
@@ -124,5 +148,11 @@ def unify_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _side_by_side(frame: pd.DataFrame, field: str, names: list[str]) -> bool:
-    rows = frame.loc[frame[field].isin(names), KEY].drop_duplicates()
+    if field == "condition" and "a" in frame:
+        a, b = frame["a"], frame["b"]
+        if (a.isin(names) & b.isin(names) & (a != b)).any():
+            return True
+    if field not in frame:
+        return False
+    rows = frame[frame[field].isin(names)].filter(NAMES).drop_duplicates()
     return bool(rows.drop(columns=field).duplicated().any())

@@ -1,133 +1,171 @@
-"""From a sheet in long or wide layout to one row for each rating."""
-
-from collections.abc import Sequence
+"""From a sheet in any layout to one row for each rating, checked as a whole."""
 
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.ratings import DEFAULT_TASK, KEY, ONE_ITEM, truth
+from analysis.kinds import kind_named, kind_of_columns
+from analysis.ratings import is_export
 from analysis.ratings.roles import looks_like_reference
-from analysis.reading import not_ratings, webmushra
+from analysis.reading import not_ratings
 from analysis.reading.ambiguous_columns import settle_rivals
-from analysis.reading.cells import Sheet
 from analysis.reading.columns import (
+    CONDITIONS,
     FIELDS,
-    Chosen,
+    FURTHER_FIELDS,
     assign,
-    is_bookkeeping,
-    is_comment,
+    is_counter,
     may_name,
-    standard_name,
+    plain,
 )
-from analysis.reading.numbers import holds_numbers, read_scores, to_numbers
-from analysis.text.names import count, listing, quoted, simplify
+from analysis.reading.design import check_design
+from analysis.reading.draft import Draft
+from analysis.reading.kind_of_table import complete_columns, settle_kind
+from analysis.reading.long import named_columns, split_column, split_file_names
+from analysis.reading.numbers import holds_numbers, to_numbers, words_as_numbers
+from analysis.reading.options import Options
+from analysis.reading.repeats import check_repeats
+from analysis.reading.row_order import separate_listeners
+from analysis.reading.scores import read_values
+from analysis.reading.sheet import Sheet
+from analysis.reading.summary_columns import find_summaries
+from analysis.reading.tools import webmushra
+from analysis.reading.wide import read_wide
+from analysis.text.names import quoted, resolve, simplify
 
-_NUMBERS = {"k", "gamma", "position", "seconds", "heard_seconds", "browser_rate"}
-_FLAGS = {"finished", "simulated"}
-_TEXTS = {"test", "role", "pair", "excluded", "trial", "trial_comment", "sha256", "participant"}
-_ONE_HEADER = "Join them into one row, with headings such as castanets_opus."
+_PLACE = " place"  # No heading starts with a space.
 
 
-def read_layout(sheet: Sheet, chosen: Chosen, ignored: Sequence[str], stem: str) -> pd.DataFrame:
+def read_layout(sheet: Sheet, options: Options, stem: str, *, alone: bool = True) -> pd.DataFrame:
     """The sheet's ratings, indexed by row. `stem` names the listener of a one-listener file."""
-    table = _table(sheet)
-    table = table.drop(columns=[name for name in table if simplify(name) in map(simplify, ignored)])
-    known = webmushra.known_columns(table)
-    taken = assign(list(table.columns), {**(known or {}), **chosen}, sheet.name, guess=not known)
-    table = not_ratings.without_footers(table, taken, sheet)
-    if known:
-        table = webmushra.adapt(table, taken, sheet)
+    draft = Draft(sheet, options, _used_columns(sheet, options), stem, alone)
+    draft.kinds = [kind_named(options.test)] if options.test else []
+    split = {
+        resolve(name, draft.table.columns, f"column in {sheet.name} called", "--split"): pattern
+        for name, pattern in options.split.items()
+    }
+    page, columns = webmushra.recognise(draft) or (None, {})
+    draft.taken = assign(list(draft.table), {**columns, **options.columns}, sheet.name, guess=())
+    draft.certain = set(draft.taken)
+    if page:
+        draft.table = not_ratings.without_footers(draft.table, draft.taken, sheet)
+        webmushra.adapt(draft, page)
     else:
-        settle_rivals(table, taken, chosen, sheet)
-    _doubt_guesses(table, taken, {**(known or {}), **chosen})
-    spare = [name for name in table if name not in taken.values()]
-    numeric = not_ratings.score_columns(table, taken)
-    if set(KEY) - set(taken) <= {"task"} and "score" not in taken and len(numeric) == 1:
-        taken["score"] = numeric.pop()
+        _guess_columns(draft, {h: pattern.fields for h, pattern in split.items()})
+    for heading, pattern in split.items():
+        split_column(draft, heading, pattern)
+    complete_columns(draft)
+    headings = [] if page else _score_columns(draft, list(split))
+    if options.trials_per_listener and "listener" not in draft.taken:
+        single = draft.has_a_row_for_each_trial or "condition" not in draft.taken
+        separate_listeners(draft, single=single)
 
-    if "score" in taken and "condition" in taken:
-        ratings, headings = _long(table, taken), taken["score"]
-        described = ""
+    if set(draft.needed) <= set(draft.taken):
+        ratings, described = named_columns(draft.table, draft.taken), ""
     else:
-        ratings, described = _wide(table, taken, chosen, numeric, sheet)
-        headings = ratings.pop("heading")
-    used = [f"{field} = “{taken[field]}”" for field in FIELDS if field in taken]
-    sheet.notes.append(f"{sheet.name}: {', '.join(used)}{described}.")
+        ratings, described = read_wide(draft, headings)
+    fields = dict.fromkeys([*FIELDS, *FURTHER_FIELDS, *draft.needed])
+    used = [f"{field} = “{draft.taken[field]}”" for field in fields if field in draft.taken]
+    draft.note(f"{', '.join(used)}{described}.".removeprefix("; "))
+    _explain_direction(draft)
 
-    ratings["score"] = read_scores(ratings["score"], pd.Series(headings, ratings.index), sheet.name)
-    if (blank := ratings["score"].isna()).any():
-        rows = listing(ratings.index[blank].unique().sort_values(), 5)
-        sheet.notes.append(f"{sheet.name}: {count(blank.sum(), 'empty score')} (row {rows}).")
-    ratings = ratings[~blank]
-    for field in (field for field in KEY if field in ratings):
-        if (unnamed := ratings[field] == "").any():
-            raise AnalysisError(
-                f"{sheet.name}, row {ratings.index[unnamed].min()}: the score has no {field}. "
-                "Fill in the cell, or delete the row."
-            )
     absent = [field for field in ("listener", "item") if field not in ratings]
-    defaults = {"listener": stem, "task": DEFAULT_TASK, "item": ONE_ITEM}
-    ratings = ratings.assign(
-        **{name: text for name, text in defaults.items() if name not in ratings}
+    spare = set(draft.spare) & set(sheet.header) - {*split, *headings * bool(described)}
+    ratings = ratings.assign(**{_PLACE: _places(draft, ratings)})
+    ratings = draft.completed(read_values(draft, ratings))
+    places = ratings.pop(_PLACE)
+    if not is_export(ratings):
+        ratings = check_design(draft, ratings)
+        if "sha256" not in ratings:
+            check_repeats(
+                draft,
+                ratings,
+                draft.table.loc[:, draft.table.columns.isin(spare)].iloc[places],
+                [] if page else absent,
+            )
+    # A spare column such as `correct` must not pass for the mark of another kind.
+    usual = kind_of_columns([])
+    if "test" not in ratings and (draft.kinds or kind_of_columns(list(ratings)) is not usual):
+        ratings["test"] = next(iter(draft.kinds), usual).test
+    first = [field for field in FIELDS if field in ratings]
+    return ratings[[*first, *(name for name in ratings if name not in first)]]
+
+
+def _places(draft: Draft, ratings: pd.DataFrame) -> list[int]:
+    """Each rating's position in the table. Row numbers will not do: glued rows share one."""
+    each = len(ratings) // max(len(draft.table), 1)
+    return [place for place in range(len(draft.table)) for _ in range(each)]
+
+
+def _used_columns(sheet: Sheet, options: Options) -> pd.DataFrame:
+    table = sheet.table()
+    ignored = {simplify(name) for name in options.ignored}
+    asked = {simplify(name) for name in [*options.columns.values(), *options.split]}
+    own = [name for name in table if name in sheet.own_columns and simplify(name) not in asked]
+    if sheet.survey:
+        sheet.notes.append(f"{sheet.name} is read as an export of {sheet.survey}.")
+    return table.drop(columns=own + [name for name in table if simplify(name) in ignored])
+
+
+def _guess_columns(draft: Draft, split: dict[str, list[str]]) -> None:
+    """Take the likeliest column for each field that no option gives."""
+    options = draft.options
+    wide = bool(options.headings or options.columns_are or draft.sheet.levels)
+    if not wide:
+        settle_kind(draft)
+    table = draft.table
+    fields = {"listener", "task", "item", *draft.needed} - {*draft.taken, *["score"] * wide}
+    fields -= {field for fields_of_one in split.values() for field in fields_of_one}
+    headings = [h for h in draft.spare if h not in split and h not in draft.sheet.levels]
+    if options.headings:
+        scores = options.headings.read(plain(h) for h in headings if holds_numbers(table[h]))
+        headings = [
+            h for h in headings if plain(h) not in scores or len(options.headings.slots) < 2
+        ]
+    draft.taken |= assign(headings, {}, draft.name, guess=fields)
+    if draft.sheet.survey and "listener" not in draft.certain:
+        _take_the_tools_listener(draft)
+    draft.table = not_ratings.without_footers(table, draft.taken, draft.sheet)
+    certain = {field: draft.taken[field] for field in draft.certain}
+    settle_rivals(
+        draft.table.drop(columns=set(split) - set(draft.taken.values())),
+        draft.taken,
+        certain,
+        draft.sheet,
     )
-    if not known:
-        unused = [name for name in spare if name not in numeric and name not in taken.values()]
-        _explain_repeats(ratings, table[unused if described else spare], absent, sheet)
-    return ratings[[*FIELDS, *(name for name in ratings if name not in FIELDS)]]
+    _give_back_belied_columns(draft)
 
 
-def _table(sheet: Sheet) -> pd.DataFrame:
-    width = len(sheet.header)
-    if _has_second_header(sheet):
-        raise AnalysisError(
-            f"{sheet.name}, row {sheet.rows[0][0]}: the header has several rows. {_ONE_HEADER}"
-        )
-    firsts = {cells[0] for _, cells in sheet.rows if cells[0].isdigit()}
-    numbered = len(firsts) == len(sheet.rows) > 1
-    for number, cells in sheet.rows:
-        if len(cells) == width + 1 and numbered:
-            raise AnalysisError(
-                f"{sheet.name}, row {number}: there is one cell more than there are headings. If "
-                "the first is a row name from R, save the table with row.names = FALSE. "
-                "Otherwise give every column a heading."
-            )
-        if len(cells) > width:
-            raise AnalysisError(
-                f"{sheet.name}, row {number}: {len(cells)} cells under {count(width, 'heading')} "
-                f"({quoted(sheet.header)}). Give every column a heading, and put quotation marks "
-                "around a cell that holds the separator."
-            )
-    cells_by_row = [cells + [""] * (width - len(cells)) for _, cells in sheet.rows]
-    numbers = [number for number, _ in sheet.rows]
-    table = pd.DataFrame(cells_by_row, numbers, sheet.header, dtype=object)
-    for name in table.columns[table.columns.duplicated()].unique():
-        if name and not is_bookkeeping(name) and table[name].nunique(axis=1).gt(1).any():
-            raise AnalysisError(
-                f"{sheet.name}: two columns are called “{name}”. Rename one. Has the header "
-                f"two rows? {_ONE_HEADER}"
-            )
-    return table.loc[:, ~table.columns.duplicated()]
+def _take_the_tools_listener(draft: Draft) -> None:
+    """A question such as "name" or "id" may be unanswered, or answered alike."""
+    own = (h for h in draft.table if simplify(h) in ("workerid", "responseid", "listener"))
+    held = draft.table.get(draft.taken.get("listener"))
+    if (held is None or not held.all() or not held.is_unique) and (heading := next(own, None)):
+        draft.taken["listener"] = heading
+    elif held is not None and not held.all():
+        del draft.taken["listener"]
+    draft.certain |= {"listener"} & set(draft.taken)
+    if simplify(draft.taken.get("score", "")) == "responseid":
+        del draft.taken["score"]
 
 
-def _has_second_header(sheet: Sheet) -> bool:
-    """Headings that repeat or span columns, over a row of names where later rows have numbers."""
-    if len(sheet.rows) < 2 or len(sheet.header) - len(set(sheet.header)) < 1:
-        return False
-    first, last = (pd.Series(sheet.rows[i][1][1:], dtype=object) for i in (0, -1))
-    return len(first) >= len(last) > 3 and holds_numbers(last) and not holds_numbers(first)
-
-
-def _doubt_guesses(table: pd.DataFrame, taken: dict[str, str], certain: Chosen) -> None:
+def _give_back_belied_columns(draft: Draft) -> None:
     """Give back the columns whose cells belie their heading."""
-    guessed = {field: heading for field, heading in taken.items() if field not in certain}
-    if "score" in taken and "condition" in taken:
-        listener = guessed.get("listener", "")
+    table, taken = draft.table, draft.taken
+    guessed = {field: heading for field, heading in taken.items() if field not in draft.certain}
+    if "score" in guessed and not {"listener", "condition"} <= set(taken):
+        votes = table[[*not_ratings.score_columns(table, taken), taken["score"]]]
+        if taken["score"] in find_summaries(votes.apply(to_numbers), table[[]]):
+            del taken["score"], guessed["score"]  # The MOS of a row of votes.
+    if set(draft.needed) <= set(taken) or "condition" not in draft.needed:
+        listener, item = guessed.get("listener", ""), guessed.get("item", "")
         if simplify(listener) == "id" and len(table) > 1 and table[listener].is_unique:
             del taken["listener"]  # It numbers the rows.
+        counts = draft.has_a_row_for_each_trial and is_counter(item) and holds_numbers(table[item])
+        if counts and not table.duplicated([item, *filter(None, [taken.get("listener")])]).any():
+            del taken["item"]
         return
     # In a wide table, a condition may be called "model" or "quality", like a field.
-    others = not_ratings.score_columns(table, taken)
-    has_reference = any(map(looks_like_reference, others))
+    has_reference = any(map(looks_like_reference, not_ratings.score_columns(table, taken)))
     for field in {"score", "condition", "task"} & set(guessed):
         heading = guessed[field]
         crowded = field == "condition" and {"listener", "item"} <= set(taken)
@@ -136,119 +174,61 @@ def _doubt_guesses(table: pd.DataFrame, taken: dict[str, str], certain: Chosen) 
             del taken[field]
 
 
-def _long(table: pd.DataFrame, taken: dict[str, str]) -> pd.DataFrame:
-    columns = {field: table[heading] for field, heading in taken.items()}
-    for heading in (heading for heading in table if heading and heading not in taken.values()):
-        name, cells = standard_name(heading), table[heading]
-        if name in _NUMBERS or name.startswith("measure_"):
-            columns.setdefault(name, to_numbers(cells))
-        elif name in _FLAGS:
-            columns.setdefault(name, cells.map({cell: truth(cell) for cell in cells.unique()}))
-        elif is_comment(heading):
-            columns.setdefault("comment", cells)
-        else:
-            columns.setdefault(name if name in _TEXTS else heading, cells)
-    # A column that lost its usual meaning to an option must not take it back by its name.
-    return pd.DataFrame({n: c for n, c in columns.items() if n in taken or n not in FIELDS})
-
-
-def _wide(
-    table: pd.DataFrame, taken: dict[str, str], chosen: Chosen, numeric: list[str], sheet: Sheet
-) -> tuple[pd.DataFrame, str]:
-    """Each column of scores is one level of the field that has no column of its own."""
-    has_reference = any(map(looks_like_reference, numeric))
-    if "condition" in taken and "item" not in taken and "condition" not in chosen:
-        heading = taken["condition"]
-        if may_name("item", heading) and not any(
-            map(looks_like_reference, table[heading].unique())
-        ):
-            if not has_reference and len(numeric) > 1 and "score" not in taken:
-                raise AnalysisError(
-                    f"{sheet.name}: “{heading}” could hold the items or the conditions. Give it "
-                    "as --item-column or as --condition-column."
-                )
-            taken["item"] = taken.pop("condition")
-    lacking = [field for field in ("condition", "listener", "item") if field not in taken]
-    if "score" in taken or len(numeric) < 2 or not lacking or not taken:
-        if table.empty and taken:
-            raise AnalysisError(f"{sheet.name} has a header, but no ratings below it.")
-        flags = [
-            field for field in ("listener", "item", "condition", "score") if field not in taken
+def _score_columns(draft: Draft, split: list[str]) -> list[str]:
+    """The spare columns that hold scores, if the table is not long already."""
+    taken, options = draft.taken, draft.options
+    value = next(field for field in draft.needed if field not in CONDITIONS)
+    if value in taken and "condition" in draft.needed and "condition" not in taken:
+        split_file_names(draft, value)
+    if set(draft.needed) <= set(draft.taken):
+        if options.headings or options.columns_are:
+            raise AnalysisError(
+                f"{draft.name} has a row for each rating. --headings and --columns-are are for "
+                "tables with several scores in a row."
+            )
+        return []
+    inputs = [heading for heading in draft.spare if heading.startswith("Input.")]
+    table = draft.table.drop(columns={*split, *inputs} - set(taken.values()))
+    headings = not_ratings.score_columns(table, taken)
+    if len(headings) < 2 or options.scale_words or draft.sheet.survey:
+        headings = [
+            heading
+            for heading in table
+            if heading in headings
+            or (heading in draft.sheet.levels and holds_numbers(table[heading]))
+            or (
+                heading in draft.spare
+                and words_as_numbers(table[heading], options.scale_words) is not None
+            )
         ]
-        raise AnalysisError(
-            f"{sheet.name}: no column is recognised as the {listing(flags)}, among "
-            f"{quoted(filter(None, table.columns), 20)}. Name the columns in a header row, or "
-            f"say which is which with {listing(f'--{field}-column' for field in flags)}."
-        )
-    across = lacking[0]
-    not_ratings.doubt_score_columns(table, taken, numeric, sheet)
-    carried = [
-        n for n in table if not_ratings.is_carried(n) and n not in [*numeric, *taken.values()]
-    ]
-    names = _long(table[[*taken.values(), *carried]], taken)
-    if comment := next(filter(is_comment, table.columns), None):
-        names["trial_comment"] = table[comment]
-    levels = {heading: {across: heading} for heading in numeric}
-    if across == "condition" and "item" in lacking and (both := _item_and_condition(numeric)):
-        levels, across = both, "item and condition"
-    ratings = pd.concat(
-        names.assign(score=table[heading], heading=heading, **levels[heading])
-        for heading in numeric
-    )
-    described = f"; a column of scores for each {across}: {quoted(numeric, 20)}"
-    if carried:
-        described += f"; about each row: {quoted(carried)}"
-    if unused := [
-        n for n in table if n and n not in [*numeric, *taken.values(), *carried, comment]
-    ]:
-        described += f"; not used: {quoted(unused)}"
-    return ratings.sort_index(kind="stable"), described
+    if len(headings) > 2:
+        labels = draft.table[list(dict.fromkeys([*taken.values(), *draft.labels()]))]
+        summaries = find_summaries(table[headings].apply(to_numbers), labels)
+        if summaries := [heading for heading in summaries if heading not in draft.sheet.levels]:
+            draft.note(f"passed over, as summaries of other columns: {quoted(summaries, 20)}.")
+            draft.table = draft.table.drop(columns=summaries)
+            headings = [heading for heading in headings if heading not in summaries]
+    stated = options.headings or options.columns_are
+    long = {"listener", "item", "condition"} <= set(taken) or draft.sheet.survey
+    if len(headings) == 1 and value not in taken and long and not stated:
+        taken[value] = headings.pop()
+        if "condition" not in taken:
+            split_file_names(draft, value)
+    return headings
 
 
-def _item_and_condition(headings: list[str]) -> dict[str, dict[str, str]] | None:
-    """Split headings such as `castanets_opus`, where the reference shows which half is which."""
-    for separator in ("|", ":", "/", " - ", "_", ".", " ", "-"):
-        for split in (str.partition, str.rpartition):
-            halves = [[half.strip() for half in split(name, separator)[::2]] for name in headings]
-            if not all(map(all, halves)):
-                continue
-            for side in (1, 0):
-                referenced = {half[1 - side] for half in halves if looks_like_reference(half[side])}
-                if len(referenced) > 1 and referenced == {half[1 - side] for half in halves}:
-                    return {
-                        name: {"condition": half[side], "item": half[1 - side]}
-                        for name, half in zip(headings, halves, strict=True)
-                    }
-    return None
-
-
-def _explain_repeats(
-    ratings: pd.DataFrame, spare: pd.DataFrame, absent: list[str], sheet: Sheet
-) -> None:
-    """Repeats are averaged, unless they look like the mark of a column that was overlooked."""
-    keys = ratings[KEY].reset_index(drop=True)
-    if not (repeated := keys.duplicated()).any() or "sha256" in ratings:
-        if "listener" in absent and not ratings.empty:
-            sheet.notes.append(f"{sheet.name} has no listener column: it is taken as one listener.")
+def _explain_direction(draft: Draft) -> None:
+    """P.800 judges the second sound against the first, and so the sign is easily the wrong one."""
+    taken = draft.taken
+    if not {"a", "b", "score"} <= set(taken) or "test" in taken:
         return
-    place = f"{sheet.name}, row {ratings.index[repeated.argmax()]}"
-    telling = [
-        name
-        for name in spare
-        if not is_bookkeeping(name)
-        and not keys.assign(apart=spare.loc[ratings.index, name].to_numpy()).duplicated().any()
-    ]
-    if absent:
-        hint = f" Perhaps it is {quoted(telling, 3)}." if telling else ""
-        raise AnalysisError(
-            f"{place}: a condition is rated again, and no column is recognised as the "
-            f"{listing(absent)}.{hint} Add it, or name it with "
-            f"{listing(f'--{field}-column' for field in absent)}."
-        )
-    if telling:
-        fields = [field for field in KEY if field != "task" and may_name(field, telling[0])]
-        flags = " or ".join(f"--{field}-column" for field in [*fields, "task"])
-        sheet.warnings.append(
-            f"{place}: ratings that differ only in “{telling[0]}” are averaged as repeats. "
-            f"To keep them apart, give that column as {flags}."
+    text = f"a score above 0 is taken to mean that “{taken['a']}” is better than “{taken['b']}”."
+    scores = to_numbers(draft.table[taken["score"]])
+    if (scores > 0).all():
+        draft.warn(f"{text} All are above 0: if “the same” is not 0, subtract its value.")
+    elif simplify(taken["a"]) == "a":
+        draft.note(text)
+    else:
+        draft.warn(
+            f"{text} If it is the other way round, swap them with --a-column and --b-column."
         )

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.ratings import KEY, SHORT_SCALE
-from analysis.ratings.roles import looks_like_anchor, looks_like_reference
-from analysis.reading.cells import Sheet
 from analysis.reading.columns import is_bookkeeping, standard_name
 from analysis.reading.numbers import holds_numbers, to_numbers
-from analysis.text.names import listing, simplify, words
+from analysis.reading.sheet import Sheet
+from analysis.text.names import listing, simplify
 
 _WORDS: dict[str, Callable[[Any], Any]] = {
     "mean means average avg mittelwert moyenne": lambda scores: scores.mean(),
@@ -26,7 +25,7 @@ _STATISTICS = {word: compute for group, compute in _WORDS.items() for word in gr
 _ALSO_PEOPLE = {"sd", "se", "sem", "sum", "min", "max"}
 _EXTREMES = {"min", "minimum", "max", "maximum"}
 _ABOUT_A_ROW = {"k", "gamma", "pair", "excluded", "finished", "simulated"}
-_ENOUGH_ROWS = 5
+ENOUGH_ROWS = 5
 """A pattern in fewer rows can be a coincidence."""
 
 
@@ -37,7 +36,7 @@ def without_footers(table: pd.DataFrame, taken: dict[str, str], sheet: Sheet) ->
     names = table[[taken[field] for field in KEY if field in taken]]
     skipped = (table.iloc[:, 1:] == "").all(axis=1) & to_numbers(table.iloc[:, 0]).isna()
     labels = _STATISTICS.keys() - {"min", "max"}
-    lacking = table[(names == "").any(axis=1)]
+    lacking = table[(names == "").any(axis=1) & ("test" not in taken)]
     unnamed = [row for row, cells in lacking.iterrows() if labels & set(map(simplify, cells))]
     skipped |= table.index.isin(unnamed)
     skipped |= table.index.isin(_summary_rows(table[~skipped], taken, sheet))
@@ -111,7 +110,7 @@ def _counts_rows(heading: str, numbers: pd.Series) -> bool:
     """R heads its row numbers X, and a subset leaves gaps in them."""
     steps = numbers.diff().iloc[1:]
     rising = steps >= 1 if heading == "X" else steps == 1
-    return len(numbers) >= _ENOUGH_ROWS and bool(rising.all())
+    return len(numbers) >= ENOUGH_ROWS and bool(rising.all())
 
 
 def is_carried(heading: str) -> bool:
@@ -125,42 +124,11 @@ def _is_setting(heading: str, scores: pd.DataFrame, items: pd.Series | np.ndarra
         return is_carried(heading)
     # K may be a listener, and gamma the system after alpha and beta.
     small = scores[heading].max() <= SHORT_SCALE < scores.max().max()
-    return bool(small or _fixed_within(scores[[heading]], items).all())
+    return bool(small or fixed_within(scores[[heading]], items).all())
 
 
-def _fixed_within(scores: pd.DataFrame, groups: pd.Series | np.ndarray) -> pd.Series:
+def fixed_within(scores: pd.DataFrame, groups: pd.Series | np.ndarray) -> pd.Series:
     """For each column, whether it has one value in each group, often enough to mean something."""
     grouped = scores.groupby(groups)
-    enough = (grouped.count() - 1).clip(lower=0).sum() >= _ENOUGH_ROWS
+    enough = (grouped.count() - 1).clip(lower=0).sum() >= ENOUGH_ROWS
     return enough & grouped.nunique().le(1).all()
-
-
-def doubt_score_columns(
-    table: pd.DataFrame, taken: dict[str, str], headings: list[str], sheet: Sheet
-) -> None:
-    """Warn of columns whose numbers follow a pattern that ratings hardly do."""
-    scores = table[headings].apply(to_numbers)
-    patterns = {
-        f"never changes within one {field}": _fixed_within(scores, table[taken[field]])
-        for field in ("listener", "item")
-        if field in taken
-    }
-    if len(headings) > 2:
-        for word in ("minimum", "maximum"):
-            reached = scores.eq(_STATISTICS[word](scores.T), axis=0)
-            patterns[f"is each row's {word}"] = reached.all() & (reached.sum(axis=1) > 1).all()
-        means = scores.mean(axis=1).to_numpy()[:, None]
-        patterns["is each row's mean"] = _rounded_from(scores, means)
-    for name in scores.columns[scores.count() >= _ENOUGH_ROWS]:
-        pattern = next((text for text, found in patterns.items() if found[name]), None)
-        if pattern and not _names_a_control(name):
-            sheet.warnings.append(
-                f"{sheet.name}: “{name}” is analysed as scores, but {pattern}. "
-                "If it holds something else, give it as --ignore-column."
-            )
-
-
-def _names_a_control(heading: str) -> bool:
-    """A reference is often always 100, and an anchor always the lowest."""
-    parts = [heading, *words(heading)]
-    return any(looks_like_reference(part) or looks_like_anchor(part) for part in parts)

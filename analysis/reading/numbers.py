@@ -1,21 +1,36 @@
 """Scores and measures as people and their spreadsheets write them."""
 
+import math
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
-from analysis.errors import AnalysisError
-from analysis.ratings import off_scale
-from analysis.text.names import count, listing
+from analysis.text.names import simplify
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _MISSING = {"", "na", "n/a", "#n/a", "#nv", "nan", "<na>", "null", "none", "-", "–", "—", "."}
+_LABELLED = re.compile(r"([+−-]?\d+)(?: ?[-–:=.)] ?| \()[^\W\d].*|[^\W\d].* \(([+−-]?\d+)\)")
+# The lowest answer's value, and the answers.
+_SCALES = (
+    (1, "bad poor fair good excellent"),
+    (1, "veryannoying annoying slightlyannoying perceptiblebutnotannoying imperceptible"),
+    (1, "veryannoying annoying slightlyannoying audiblebutnotannoying inaudible"),
+    (1, "stronglydisagree disagree neutral agree stronglyagree"),
+    (1, "stronglydisagree disagree neitheragreenordisagree agree stronglyagree"),
+    (-3, "muchworse worse slightlyworse aboutthesame slightlybetter better muchbetter"),
+)
 
 
 def to_numbers(cells: pd.Series) -> pd.Series:
     """NaN where a cell is no number. No score reaches 1,000, so a comma is a decimal mark."""
-    return cells.map({cell: _number(cell) for cell in cells.unique()}).astype(float)
+    codes, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
+    numbers = np.array([_number(cell) for cell in distinct], dtype=float)
+    return pd.Series(numbers[codes], cells.index, name=cells.name)
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
@@ -24,34 +39,32 @@ def is_missing(cells: pd.Series) -> pd.Series:
 
 def holds_numbers(cells: pd.Series) -> bool:
     """Mostly numbers: neither a typing error nor a mark such as `x` must make scores vanish."""
-    given = cells[~is_missing(cells)]
-    numeric = to_numbers(given).notna()
-    return bool(numeric.mean() >= 0.5 or given[numeric].nunique() > given[~numeric].nunique())
+    uses: dict[bool, list[int]] = {True: [], False: []}
+    for cell, times in Counter(cells.to_numpy()).items():
+        if cell.lower() not in _MISSING:
+            uses[math.isnan(_number(cell))].append(times)
+    numbers, texts = uses[False], uses[True]
+    return bool(numbers) and (sum(numbers) >= sum(texts) or len(numbers) > len(texts))
 
 
-def read_scores(cells: pd.Series, headings: pd.Series, file: str) -> pd.Series:
-    """The scores of cells that are indexed by row; `headings` names each one's column."""
-    scores = to_numbers(cells)
-    faults = {"is not a number": scores.isna() & ~is_missing(cells)}
-    faults["is outside 0–100"] = off_scale(scores)
-    for problem, wrong in faults.items():
-        if wrong.any():
-            first, *others = sorted(
-                zip(cells.index[wrong], headings[wrong], cells[wrong], strict=True)
-            )
-            more = ""
-            if others:
-                rows = listing(dict.fromkeys(row for row, _, _ in others), 5)
-                more = f" The same goes for {count(len(others), 'more score')} (row {rows})."
-            if headings.nunique() > 1:
-                more += " If the column holds no scores, give it as --ignore-column."
-            raise AnalysisError(
-                f"{file}, row {first[0]}, column “{first[1]}”: the score “{first[2][:40]}” "
-                f"{problem}. Correct it, or leave the cell empty if there is no rating.{more}"
-            )
-    return scores
+def words_as_numbers(cells: pd.Series, scale: Sequence[str] = ()) -> pd.Series | None:
+    """Answers such as “Good” or “4 - Good”, if all are on `scale` (lowest first) or a usual one."""
+    given = [cell for cell in cells.unique() if cell.lower() not in _MISSING]
+    if not given or not (scale or all(math.isnan(_number(cell)) for cell in given)):
+        return None
+    ranks = {word.strip().casefold(): float(rank) for rank, word in enumerate(scale, 1)}
+    readings = [{cell: ranks.get(cell.casefold()) for cell in given}]
+    if not scale:
+        labelled = {cell: _LABELLED.fullmatch(cell) for cell in given}
+        readings = [{c: _number(m[1] or m[2]) if m else None for c, m in labelled.items()}]
+        for lowest, words in _SCALES:
+            ranks = {word: float(rank) for rank, word in enumerate(words.split(), lowest)}
+            readings.append({c: ranks.get(simplify(c.partition(" - ")[0])) for c in given})
+    found = next((values for values in readings if None not in values.values()), None)
+    return None if found is None else cells.map(found).astype(float)
 
 
+@lru_cache(maxsize=2**12)
 def _number(cell: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace(",", ".")
     text = text.removeprefix("'").removesuffix("%").strip()

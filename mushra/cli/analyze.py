@@ -10,13 +10,28 @@ import click
 from mushra.cli.options import database_option, simulated_option, workdir_option
 from mushra.cli.unserved import warn_if_unserved
 
-_FIELDS = ("listener", "task", "item", "condition", "score")
+_COLUMNS = {
+    "listener": "the listener",
+    "task": "the task",
+    "item": "the item",
+    "condition": "the condition",
+    "score": "the score",
+    "scale": "the scale's name",
+    "correct": "whether an answer was right",
+    "a": "the first of a pair",
+    "b": "the second of a pair",
+    "choice": "the choice from a pair",
+    "reference_score": "the hidden reference's grade",
+}
+_FOR_FILES = ["test", "ignore_columns", "headings", "split", "columns_are", "trials_per_listener"]
+_FOR_FILES += ["scale_words", "encoding", "sheet", "same_name"]
 
 
 def _column_options(function: Callable[..., None]) -> Callable[..., None]:
-    for field in reversed(_FIELDS):
-        help = f"The column that holds the {field}, if it is not recognised."
-        function = click.option(f"--{field}-column", metavar="HEADING", help=help)(function)
+    for field, what in reversed(_COLUMNS.items()):
+        flag = f"--{field.replace('_', '-')}-column"
+        help = f"The column that holds {what}, if it is not recognised."
+        function = click.option(flag, metavar="HEADING", help=help)(function)
     return function
 
 
@@ -59,8 +74,43 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
     help="Estimate the listeners needed to find this difference. Repeatable.",
 )
 @click.option("--seed", default=1, show_default=True, help="Seed of the resampling.")
+@click.option(
+    "--test",
+    metavar="KIND",
+    help="The kind of test in a ratings file, such as mos, rating, abx or pairs.  "
+    "[default: what its columns tell, else mushra]",
+)
 @_column_options
 @_names_option("--ignore-column", "ignore_columns", "A column to pass over.")
+@click.option(
+    "--headings",
+    metavar="PATTERN",
+    help="What a wide table's headings consist of, as in '{item}_{condition}_1'.",
+)
+@click.option(
+    "--split",
+    metavar="COLUMN PATTERN",
+    nargs=2,
+    multiple=True,
+    help="What a column's cells consist of, as in: file '{item}_{condition}.wav'. Repeatable.",
+)
+@click.option(
+    "--columns-are",
+    metavar="FIELD",
+    help="What each column of a wide table is: listener, item, condition, scale or task.",
+)
+@click.option(
+    "--trials-per-listener",
+    metavar="N",
+    type=int,
+    help="Start a new listener after every N trials, in a file that names none.",
+)
+@click.option(
+    "--scale-words",
+    metavar="WORD,WORD,...",
+    callback=lambda _context, _option, words: words or (),
+    help="The answers on a scale of words, lowest first. They score 1, 2, 3 and so on.",
+)
 @click.option("--encoding", help="Encoding of text files, such as cp1251.  [default: detected]")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet, if several hold ratings.")
 @click.option(
@@ -84,15 +134,13 @@ def command(
 ) -> None:
     """Write a report with statistics, figures and tables.
 
-    Give a study file, or one or more ratings files: long or wide tables as CSV, TSV or xlsx, or
-    the results of webMUSHRA or pymushra.
+    Give a study file, or one or more ratings files: long or wide tables as CSV, TSV, xlsx or JSON
+    records, or the results of webMUSHRA, pymushra, Qualtrics, Go Listen or MTurk.
     """
     from analysis import StudyInfo, analyze, read_ratings
 
-    columns = {field: name for field in _FIELDS if (name := options.pop(f"{field}_column"))}
-    reading = {
-        name: options.pop(name) for name in ("ignore_columns", "encoding", "sheet", "same_name")
-    }
+    columns = {field: name for field in _COLUMNS if (name := options.pop(f"{field}_column"))}
+    reading = {name: options.pop(name) for name in _FOR_FILES}
     if any(source.suffix.lower() in (".yaml", ".yml") for source in sources):
         if len(sources) > 1:
             raise click.UsageError(
@@ -100,8 +148,8 @@ def command(
             )
         if columns or any(value not in (None, (), "auto") for value in reading.values()):
             raise click.UsageError(
-                "The options for columns, encoding, sheets and names are for ratings files. "
-                "A study needs none."
+                "--test and the options for columns, encoding, sheets and names are for ratings "
+                "files. A study needs none."
             )
         from mushra.project import Project
         from mushra.running.study_info import study_ratings

@@ -76,6 +76,8 @@ def test_a_console_that_knows_no_greek(tmp_path):
         (["good.csv", "--difference", "0"], "--difference"),
         (["good.csv", "study.yaml"], "one study alone"),
         (["study.yaml", "--encoding", "cp1251"], "A study needs none"),
+        (["study.yaml", "--test", "mos"], "A study needs none"),
+        (["good.csv", "--test", "moss"], "Did you mean “mos”"),
     ],
 )
 def test_mistakes_get_a_message_and_write_nothing(tmp_path, monkeypatch, arguments, message):
@@ -99,3 +101,19 @@ def test_conditions_are_renamed_for_the_paper(tmp_path):
     synthetic.ratings({"q=3": 50}, listeners=1, items=1).to_csv(tmp_path / "a.csv", index=False)
     mushra("analyze", "--rename", "q=3", "Vorbis, q = 3", tmp_path / "a.csv", "--out", tmp_path)
     assert list(results(tmp_path)["tasks"]["overall"]["conditions"]) == ["Vorbis, q = 3"]
+
+
+def test_the_kind_of_a_table_is_given_or_told_by_its_columns(tmp_path, blank_figures):
+    frame = synthetic.ratings({"reference": 100, "dark": 25, "bright": 75}, listeners=5, items=3)
+    frame.loc[frame["condition"] == "reference", "score"] = 50
+    abx = frame.assign(correct=frame["score"] > 60).drop(columns="score")
+    for table, options, test, estimate in [
+        (frame, ["--test", "rating"], "rating", frame["score"][2::3].mean()),
+        (abx, [], "abx", abx["correct"][2::3].mean()),
+    ]:
+        table.to_csv(tmp_path / "a.csv", index=False)
+        outcome = mushra("analyze", tmp_path / "a.csv", "--out", tmp_path / test, *options)
+        assert outcome.exit_code == 0, outcome.output
+        task = results(tmp_path / test)["tasks"]["overall"]
+        assert (task["test"], task["n_listeners"]) == (test, 5)
+        assert task["conditions"]["bright"]["estimate"] == pytest.approx(estimate)

@@ -66,9 +66,8 @@ def test_true_repeats_do_not_become_listeners_or_items(read):
 
 
 def test_a_second_column_of_conditions_is_advised_as_such(read):
-    frame = read(headed(LONG, condition="system").assign(condition=FIRST_HALF))
-    assert "“system”" in frame.attrs["warnings"][0]
-    assert "--condition-column" in frame.attrs["warnings"][0]
+    with pytest.raises(AnalysisError, match="Give --condition-column system\n"):
+        read(headed(LONG, condition="system").assign(condition=FIRST_HALF))
 
 
 @pytest.mark.parametrize(
@@ -125,10 +124,9 @@ def test_a_wide_table_carries_factors_and_measures(read):
 
 
 PATTERNS = {
-    "within one listener": WIDE["listener"].str[-1],
-    "within one item": WIDE["item"].str[-1],
+    "shorter scale": NOISE % 5 + 1,
+    "has fractions": NOISE / 1.3,
     "minimum": SCORES.min(axis=1),
-    "mean": SCORES.mean(axis=1).round(1),
 }
 
 
@@ -199,10 +197,10 @@ PIVOT = LONG.pivot(index="listener", columns=["item", "condition"], values="scor
     [
         (PIVOT.to_csv(), "header has several rows"),
         (",x,,y,\nlistener,ref,a,ref,a\nL1,99,50,98,40\n", "header two rows"),
-        (LONG.to_csv(index_label=False), "row.names = FALSE"),
-        (LONG.to_csv(sep=" ", index=False), "separated by spaces"),
+        ("listener,ref,a\n1,100,50,5\n2,99,40,5\n", "4 cells under 3 headings"),
+        (LONG.to_csv(sep=" ", index=False).replace("mp3", "mp 3"), "separated by spaces"),
     ],
-    ids=["pivot", "merged", "row names", "spaces"],
+    ids=["pivot", "merged", "no row names", "spaces"],
 )
 def test_layouts_that_are_not_read_name_their_cause(read, text, cause):
     with pytest.raises(AnalysisError, match=cause):
