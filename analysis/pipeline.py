@@ -45,7 +45,7 @@ def analyze(
         reference: The hidden reference, where its role or name does not show it.
         anchors: Anchors beyond those that their role or name shows.
         mid_anchor: The 7 kHz anchor, which the second screening rule looks at.
-        screening: Whether to apply the post-screening rules.
+        screening: Whether to leave out listeners who fail post-screening, or failed a check.
         keep_unfinished: Keep listeners who stopped partway through a task.
         exclude_listeners: Listeners to leave out; the report names them.
         exclude_items: Items to leave out, such as a training trial.
@@ -84,7 +84,7 @@ def analyze(
     ratings = ratings[~ratings["item"].isin(dropped_items)]
     renamed = _renamed(ratings, names)
 
-    tasks = {}
+    tasks, by_result = {}, renamed.copy()
     for kind, given in task_inputs(ratings, study, default, exported=is_export(frame)):
         given = replace(
             given,
@@ -97,8 +97,9 @@ def analyze(
             differences=differences,
         )
         tasks[given.name] = kind.analyze(given)
+        by_result.loc[given.ratings.index, "task"] = given.name
 
-    notes, warnings = remarks(list(tasks.values()), renamed, dropped_items)
+    notes, warnings = remarks(list(tasks.values()), by_result, dropped_items)
     if default and all(task.test != default.test for task in tasks.values()):
         found = listing(dict.fromkeys(task.test for task in tasks.values()))
         warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")

@@ -74,6 +74,7 @@ def task_inputs(
                 TaskInput(
                     name=f"{task}/{scale}" if several and scale else task,
                     title=title,
+                    scale_name=scale if several else "",
                     ratings=rows[asked == scale] if several else rows,
                     all_scales=rows,
                     roles=Roles(None, None, (), ()),

@@ -26,8 +26,8 @@ def draw_estimates(
         marker = MARKERS[groups.get(name, 0) % len(MARKERS)]
         axes.errorbar(x, y, yerr, xerr, fmt=marker, color=ink, capsize=2, ms=3.5, zorder=3)
     along = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
-    for name, why in task.without_estimate.items():
-        x, y = (task.order.index(name), 0.5) if upright else (0.5, task.order.index(name))
+    for name, (why, place) in task.without_estimate.items():
+        x, y = (task.order.index(name), place) if upright else (place, task.order.index(name))
         text = axes.text(x, y, why, transform=along, ha="center", va="center", color=GREY, size=7)
         text.set(rotation=90 * upright, style="italic", backgroundcolor="white")
 

@@ -18,7 +18,7 @@ from analysis.figures.axes import (
     value_axis,
 )
 from analysis.figures.panels import draw_estimates
-from analysis.figures.style import COLOURS, GREY, MARKERS
+from analysis.figures.style import COLOURS, GREY, INK, MARKERS
 from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.labels import FACTOR_NAMES
 
@@ -86,6 +86,10 @@ def counts_figure(counts: Mapping[str, Sequence[int]], answers: Sequence[str]) -
         axes.barh(range(len(table)), width, 0.72, start, color=ink, edgecolor="white", lw=0.4)
         for width, start, ink in zip(shares.T, starts.T, inks, strict=True)
     ]
+    for row, column in np.argwhere(shares >= (0.12 if len(table) <= 12 else 2)):
+        middle, share = starts[row, column] + shares[row, column] / 2, shares[row, column]
+        ink = "white" if inks[column, :3].mean() < 0.5 else INK
+        axes.text(middle, row, f"{share:.0%}", ha="center", va="center", size=6.5, color=ink)
     axes.set(xlim=(0, 1), xlabel="Share of the answers")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     labels = distinct_labels(answers, 24)
@@ -102,7 +106,7 @@ def counts_figure(counts: Mapping[str, Sequence[int]], answers: Sequence[str]) -
         handletextpad=0.4,
         columnspacing=1,
     )
-    figure.set_figheight(figure.get_figheight() + 0.1 + 0.15 * lines)
+    figure.set_figheight(0.75 + 0.28 * len(table) + 0.15 * lines)
     return figure
 
 

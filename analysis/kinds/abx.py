@@ -11,7 +11,7 @@ import pandas as pd
 
 from analysis import figures
 from analysis.kinds.shared import sections
-from analysis.kinds.shared.findings import with_figures
+from analysis.kinds.shared.findings import adjusting, with_figures
 from analysis.kinds.shared.means_task import MeansTask
 from analysis.kinds.shared.sections import Block, Folded, Sections
 from analysis.kinds.shared.tables import (
@@ -62,6 +62,11 @@ class AbxTask(MeansTask):
         wrong = cells.notna() & ~scores.isin([0, 0.5, 1])
         refuse(wrong, cells, "is not 1 (right), 0 (wrong) or 0.5 (undecided)", "answer")
         return scores
+
+    @classmethod
+    def responses(cls, ratings: pd.DataFrame) -> pd.Series:
+        """The table does not tell A from B, and always being right is no fault."""
+        return ratings["score"].iloc[:0]
 
     @classmethod
     def analyze(cls, given: TaskInput) -> Self:
@@ -133,7 +138,8 @@ class AbxTask(MeansTask):
             yield f"No audible difference was shown for {listing(scores, 6)}."
             highs = [found.ci95_high for found in own]
         else:
-            yield f"No audible difference was shown for {with_figures(self, names)}."
+            shown = with_figures(self, names) + adjusting(len(self.conditions))
+            yield f"No audible difference was shown for {shown}."
         trials = sorted(found.n - found.undecided for found in own)[len(own) // 2]
         doubt = f"with fewer than {LEAST_TRIALS} trials, no single listener can pass the test"
         if trials >= LEAST_TRIALS:

@@ -11,10 +11,11 @@ from typing import Any, Self
 import pandas as pd
 
 from analysis.kinds.shared.anova_task import AnovaTask
-from analysis.kinds.shared.findings import with_figures
+from analysis.kinds.shared.findings import adjusting, with_figures
 from analysis.kinds.shared.sections import Block, Folded, left_out
 from analysis.kinds.shared.tables import means_table, table, value_formats
 from analysis.kinds.shared.task import TaskInput
+from analysis.kinds.shared.wording import p_value
 from analysis.ratings import Scale, numbers
 from analysis.ratings.exclusions import Screening
 from analysis.stats.conventions import ROUNDING, significant, with_adjustment
@@ -22,7 +23,7 @@ from analysis.stats.listener_means import ListenerMean, mean_of, over_listeners
 from analysis.stats.task_results import Interval, ValueAxis, scale_marks
 from analysis.study_info import ScaleInfo
 from analysis.text.names import count, listing, natural_order
-from analysis.text.tables import Table, decimals
+from analysis.text.tables import UNDEFINED, Table, decimals
 
 _LABELS = ["Very annoying", "Annoying", "Slightly annoying", "Perceptible, not annoying"]
 _GRADES = ScaleInfo(low=1, high=5, points=dict(enumerate([*_LABELS, "Imperceptible"], 1)))
@@ -40,6 +41,14 @@ class Check:
     mean: float | None = None
     t: float | None = None
     p: float | None = None
+
+    @property
+    def shown(self) -> dict[str, str]:
+        return {
+            "Trials that count": str(self.n),
+            "Mean difference grade": UNDEFINED if self.mean is None else decimals(2)(self.mean),
+            "p": UNDEFINED if self.p is None else p_value(self.p),
+        }
 
     @property
     def passed(self) -> bool:
@@ -83,7 +92,11 @@ class Bs1116Task(AnovaTask):
             for name, check in checks.items()
             if not check.passed
         }
-        return Screening(failed, checks, [f"“{condition}” on “{item}”" for item, condition in easy])
+        exempt = [f"“{condition}” on “{item}”" for item, condition in easy]
+        remark = f"Too easy to count: {listing(exempt)}." if exempt else None
+        return Screening(
+            failed, checks, exempt, rule=f"A listener is kept if {_RULE}.", remark=remark
+        )
 
     @classmethod
     def analyze(cls, given: TaskInput) -> Self:
@@ -126,8 +139,8 @@ class Bs1116Task(AnovaTask):
             )
         if self.n_listeners > 1 and (rest := [name for name in self.grades if name not in clear]):
             yield (
-                f"No impairment was shown for {with_figures(self, rest)}. That is no proof of "
-                "transparency"
+                f"No impairment was shown for {with_figures(self, rest)}"
+                f"{adjusting(len(self.grades))}. That is no proof of transparency"
                 + ("." if heard else ": nothing was heard, so the test may have been insensitive.")
             )
         if len(self.rated) > 1:
@@ -156,11 +169,11 @@ class Bs1116Task(AnovaTask):
             yield f"There is no post-screening: {self.screening.skipped}."
             yield from left_out(self)
             return
-        easy = listing(self.screening.exempt_items) or "none"
         yield (
-            f"A listener is kept if {_RULE} (here {easy}). Grades that never vary pass if they are "
-            "below 0. Good systems make good listeners fail, so compare the unscreened means."
+            f"{self.screening.rule} Grades that never vary pass if they are below 0. Good systems "
+            "make good listeners fail, so compare the unscreened means."
         )
+        yield self.screening.remark or "No stimulus was too easy to count."
         yield from left_out(self)
         if not self.screened_out.empty:
             caption = "Mean difference grades of all listeners, without post-screening."

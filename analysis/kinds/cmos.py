@@ -72,7 +72,7 @@ class CmosTask(ComparisonTask):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        yield from scale_warnings(self.scale, _USUAL, self.trials)
+        yield from scale_warnings(self.scale, _USUAL)
         if not self.scale.stated and self.trials["score"].min() >= 0 and self.scale.range != _USUAL:
             yield "No grade is below 0. If 0 does not mean “the same”, subtract the scale's middle."
 

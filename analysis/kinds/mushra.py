@@ -28,7 +28,7 @@ from analysis.ratings.exclusions import FAILED, Screening
 from analysis.ratings.roles import Roles
 from analysis.study_info import StudyInfo
 from analysis.text.names import count, listing, natural_order, quoted
-from analysis.text.tables import Table
+from analysis.text.tables import UNDEFINED, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +49,17 @@ class Check:
     reference_below_90: int
     anchor_items: int
     anchor_above_90: int
+
+    @property
+    def shown(self) -> dict[str, str]:
+        rules = {
+            "Reference below 90": (self.reference_below_90, self.reference_items),
+            "7 kHz anchor above 90": (self.anchor_above_90, self.anchor_items),
+        }
+        return {
+            rule: f"{slips} of {count(items, 'item')}" if items else UNDEFINED
+            for rule, (slips, items) in rules.items()
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -218,7 +229,12 @@ def apply_rules(
     rows = tallies.reindex(listeners).fillna(0).astype(int).to_numpy().tolist()
     checks = {listener: Check(*row) for listener, row in zip(listeners, rows, strict=True)}
     excluded = {name: reason for name, check in checks.items() if (reason := _broken(check))}
-    return Screening(excluded, checks, exempt)
+    remark = (
+        f"More than 25% of listeners rate the 7 kHz anchor above 90 on {quoted(exempt)}, so that "
+        "counts against nobody."
+    )
+    rule = "A listener is left out of a task if they break a rule on more than 15% of its items."
+    return Screening(excluded, checks, exempt, rule=rule, remark=remark if exempt else None)
 
 
 def _broken(check: Check) -> str:
@@ -247,11 +263,8 @@ def _rules(task: MushraTask) -> Iterator[str]:
             ("7 kHz anchor", anchor, "above"),
         ]
     )
-    if exempt := task.screening.exempt_items:
-        yield (
-            f"More than 25% of listeners rate the 7 kHz anchor above 90 on {quoted(exempt)}, so "
-            "that counts against nobody."
-        )
+    if task.screening.remark:
+        yield task.screening.remark
     if any(0 < check.reference_items <= ONE_SLIP_ITEMS for check in task.screening.checks.values()):
         yield f"With {ONE_SLIP_ITEMS} items or fewer, a single slip excludes a listener."
 

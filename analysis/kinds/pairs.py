@@ -59,6 +59,10 @@ class PairsTask(ComparisonTask):
         return scores.mask(choice.isna() & a.notna(), 0.5 if empty_is_tie else np.nan)
 
     @classmethod
+    def responses(cls, ratings: pd.DataFrame) -> pd.Series:
+        return (ratings["score"] - 0.5) * (3 - 2 * ratings["position"])
+
+    @classmethod
     def analyze(cls, given: TaskInput) -> Self:
         # The name chosen in a null pair does not tell which side won.
         trials = given.eligible[given.eligible["a"] != given.eligible["b"]]
@@ -84,7 +88,8 @@ class PairsTask(ComparisonTask):
     @property
     def answers(self) -> dict[float, str]:
         tie = {0.5: "Tie"} if (self.trials["score"] == 0.5).any() else {}
-        return {0.0: "Second chosen", **tie, 1.0: "First chosen"}
+        first, second = ("Left one", "Right one") if self.baseline is None else self.met[0]
+        return {1.0: f"{first} chosen", **tie, 0.0: f"{second} chosen"}
 
     def findings(self) -> Iterator[str]:
         yield from super().findings()

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+import pandas as pd
+
 from analysis import figures
 from analysis.errors import AnalysisError
 from analysis.kinds.shared import sections
@@ -39,6 +41,10 @@ class PreferenceTask(Task):
     standard_roles = True
     count_repeats = False
     figure_name = "shares"
+
+    @classmethod
+    def responses(cls, ratings: pd.DataFrame) -> pd.Series:
+        return ratings.loc[ratings["score"] == 1, "position"]
 
     @classmethod
     def analyze(cls, given: TaskInput) -> Self:

@@ -23,6 +23,7 @@ SHORT_SCALE = 10
 LEAST_FOR_A_COPY = 12
 """Fewer identical scores than this can be a coincidence."""
 
+_HEARD = ["heard_seconds", "a_seconds", "b_seconds"]
 _YES = {"true", "yes", "y", "1", "10", "wahr", "ja", "vrai", "oui", "verdadero", "si"}
 _NO = {"false", "no", "n", "0", "00", "falsch", "nein", "faux", "non", "falso"}
 _BLANK = {"", "na", "nan", "none", "null"}
@@ -115,6 +116,8 @@ def prepare(
     ratings["simulated"] = each(column("simulated"), truth).eq(True)
     reasons = column("excluded")
     ratings["excluded"] = texts(reasons) if is_export(frame) else each(reasons, _exclusion)
+    ratings["failed"] = texts(column("failed")) if is_export(frame) else None
+    ratings["heard"] = pd.concat([_numbers(column(name)) for name in _HEARD], axis=1).min(axis=1)
     ratings["trial"] = pd.factorize(column("trial"))[0]
     measures = [name for name in frame if str(name).startswith("measure_")]
     for name in ["position", "k", "gamma", *measures]:

@@ -1,4 +1,4 @@
-"""Who is left out of a task: by the experimenter, for not finishing, or by post-screening."""
+"""Who is left out of a task: by the experimenter, a check, not finishing, or post-screening."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +11,7 @@ from analysis.text.names import count
 BY_EXPERIMENTER = "excluded by the experimenter"
 UNFINISHED = "did not finish"
 FAILED = "failed post-screening"
+FAILED_CHECK = "failed a check"
 
 
 @dataclass(frozen=True)
@@ -18,15 +19,23 @@ class Screening:
     excluded: dict[str, str] = field(default_factory=dict)
     """Each listener who breaks a rule, and how."""
     checks: dict[str, Any] = field(default_factory=dict)
-    """The figures by which each listener was judged."""
+    """The figures by which each listener was judged. Their `shown` has them as text, by heading."""
     exempt_items: list[str] = field(default_factory=list)
     """Items that count against nobody."""
     skipped: str | None = None
     """Why no rule was applied."""
+    rule: str = ""
+    """A sentence on who is left out."""
+    remark: str | None = None
+    """A sentence on `exempt_items`."""
 
 
 def set_aside(
-    ratings: pd.DataFrame, *, keep_unfinished: bool, count_repeats: bool = False
+    ratings: pd.DataFrame,
+    *,
+    keep_unfinished: bool,
+    count_repeats: bool = False,
+    keep_failed: bool = False,
 ) -> dict[str, str]:
     """Who is left out of one task whatever their scores, and why.
 
@@ -37,7 +46,10 @@ def set_aside(
         listener: f"{BY_EXPERIMENTER}: {reason}" if reason else BY_EXPERIMENTER
         for listener, reason in marked.items()
     }
-    others = ratings[~ratings["listener"].isin(marked.index)]
+    if not keep_failed:
+        failed = ratings.groupby("listener")["failed"].first().dropna()
+        reasons = {name: f"{FAILED_CHECK}: {how}" for name, how in failed.items()} | reasons
+    others = ratings[~ratings["listener"].isin(reasons)]
     finished = others.groupby("listener")["finished"].any()
     if finished.any() and not keep_unfinished:
         repeats = others.duplicated(["listener", "item", "condition", "scale"])

@@ -2,11 +2,15 @@
 
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block
-from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED, UNFINISHED
+from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED, FAILED_CHECK, UNFINISHED
 from analysis.text.names import count, listing
 
 _SMALL_PANEL = 8
-_KEEPING = {FAILED: "--no-screening", UNFINISHED: "--keep-unfinished"}
+_KEEPING = {
+    FAILED: "--no-screening",
+    FAILED_CHECK: "--no-screening",
+    UNFINISHED: "--keep-unfinished",
+}
 
 
 def findings(task: Task, *, simulated: bool) -> list[str]:
@@ -31,7 +35,9 @@ def _panel(task: Task, noun: str) -> str:
         for cause, n in task.causes.most_common()
     )
     if not task.listeners:
-        flags = listing(flag for cause, flag in _KEEPING.items() if cause in task.causes)
+        flags = listing(
+            dict.fromkeys(flag for cause, flag in _KEEPING.items() if cause in task.causes)
+        )
         whom = "the others" if BY_EXPERIMENTER in task.causes else "them"
         cure = f" To keep {whom}, run mushra analyze with {flags}." if flags else ""
         return f"No {noun} is left to analyse: {why}.{cure}"

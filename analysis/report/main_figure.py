@@ -60,7 +60,7 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
     for index, (task, names) in enumerate(zip(tasks, labels, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1)
         value_axis(axes, axes.yaxis, task, task.panel_label)
-        if index % columns and _same_scale(task, tasks[index - 1]):
+        if index % columns and task.axis == tasks[index - 1].axis:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
         axes.set_xlim(-0.6, max(1, len(names)) - 0.4)
@@ -93,10 +93,6 @@ def _angle(names: Sequence[str], slot: float) -> int:
             return 0
     # Slanted names of two lines would run into each other.
     return 45 if longest <= LINE_CHARACTERS else 90
-
-
-def _same_scale(task: Task, other: Task) -> bool:
-    return value_range(task) == value_range(other) and task.panel_label == other.panel_label
 
 
 def _label_scale(axes: Axes, marks: Mapping[float, str]) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from analysis.kinds import Task
-from analysis.ratings.exclusions import BY_EXPERIMENTER, UNFINISHED
+from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED_CHECK, UNFINISHED
 from analysis.report.content import Content
 from analysis.stats.description import level_name
 from analysis.text.names import count, listing, quoted
@@ -19,10 +19,12 @@ def method_paragraph(results: Content) -> str:
         return "The method paragraph is written once there are ratings."
     analysed = [task for task in tasks if task.listeners]
     sentences = [*_design(results, tasks), *_procedure(results, tasks), *_exclusions(tasks)]
-    sentences += _by_kind(analysed, lambda kind, own: kind.describe_statistics(own))
-    if any(task.n_listeners > 1 for task in tasks):
+    statistics = list(_by_kind(analysed, lambda kind, own: kind.describe_statistics(own)))
+    sentences += statistics
+    if any(re.search("test|compared", sentence) for sentence in statistics):
+        others = "other " if any("one-sided" in sentence for sentence in sentences) else ""
         sentences.append(
-            "The significance level was 0.05, and tests of differences were two-sided."
+            f"The significance level was 0.05, and {others}tests of differences were two-sided."
         )
     return " ".join(sentences)
 
@@ -54,11 +56,13 @@ def _design(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
             "⟦age, hearing and listening experience⟧."
         )
     yield from _by_kind(tasks, lambda kind, own: kind.describe_trials(own, results.study))
-    if len(tasks) > 1:
+    if any(task.scale_name for task in tasks):
+        yield f"Each task and scale was analysed by itself: {quoted(task.title for task in tasks)}."
+    elif len(tasks) > 1:
         yield f"There were {len(tasks)} tasks: {quoted(task.title for task in tasks)}."
     materials = {task.title: _material(task) for task in tasks if task.listeners}
     if len(set(materials.values())) == 1 and len(materials) == len(tasks):
-        subject = "The test" if len(tasks) == 1 else "Each task"
+        subject = "The test" if len(tasks) == 1 else "Each" if tasks[0].scale_name else "Each task"
         yield f"{subject} had {next(iter(materials.values()))}."
     else:
         yield from (f"“{title}” had {material}." for title, material in materials.items())
@@ -71,9 +75,7 @@ def _material(task: Task) -> str:
     anchors = [name for name in roles.anchors if name in rated]
     parts = [f"{count(len(systems), 'system')} ({quoted(systems, 20)})"] if systems else []
     if roles.reference in rated:
-        parts.append(
-            f"{'the' if task.reference_noun == 'reference' else 'a'} {task.reference_noun}"
-        )
+        parts.append(f"the {task.reference_noun}".replace("the hidden", "a hidden"))
     if anchors:
         parts.append(f"{count(len(anchors), 'anchor')} ({quoted(anchors)})")
     grid = [
@@ -125,6 +127,8 @@ def _exclusions(tasks: Sequence[Task]) -> Iterator[str]:
     scope = " from a task" if len(tasks) > 1 else ""
     yield from _by_kind(tasks, lambda kind, own: kind.describe_screening(own, scope))
     causes = {cause for task in tasks for cause in task.causes}
+    if FAILED_CHECK in causes:
+        yield "Listeners who failed a check during the test ⟦describe the checks⟧ were left out."
     if UNFINISHED in causes:
         yield "Listeners who stopped partway through a task were left out of it."
     if BY_EXPERIMENTER in causes:

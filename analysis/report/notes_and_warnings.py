@@ -12,6 +12,8 @@ from analysis.text.names import listing, natural_order, quoted
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
 _MANY_ROWS = 6
+_LEAST_ALIKE = 8
+_LEAST_SECONDS = 0.5
 
 
 def remarks(
@@ -21,10 +23,7 @@ def remarks(
     notes = _merge({task.title: list(task.notes()) for task in tasks})
     if dropped_items:
         notes.append(f"Items left out on request: {quoted(dropped_items)}.")
-    by_task = {
-        task.title: [*task.warnings(), *_same_audio(ratings[ratings["task"] == task.name])]
-        for task in tasks
-    }
+    by_task = {t.title: list(_warnings(t, ratings[ratings["task"] == t.name])) for t in tasks}
     warnings = _merge(by_task)
     if training := [item for item in natural_order(ratings["item"]) if _TRAINING.search(item)]:
         warnings.append(
@@ -47,6 +46,25 @@ def _merge(by_task: dict[str, list[str]]) -> list[str]:
         sentence if len(where) == len(by_task) else f"{listing(where)}: {sentence}"
         for sentence, where in titles.items()
     ]
+
+
+def _warnings(task: Task, ratings: pd.DataFrame) -> Iterator[str]:
+    yield from task.warnings()
+    yield from _same_audio(ratings)
+    analysed = ratings[ratings["listener"].isin(task.listeners)]
+    responses = task.responses(analysed).dropna().groupby(analysed["listener"])
+    alike = (responses.size() >= _LEAST_ALIKE) & (responses.nunique() == 1)
+    timed = analysed[analysed["heard"].notna() & ~analysed["simulated"]]
+    hurried = (timed["heard"] < _LEAST_SECONDS).groupby(timed["listener"]).mean() > 0.25
+    for suspect, what in [
+        (alike, "gave the same answer throughout"),
+        (hurried, f"heard over a quarter of the stimuli for less than {_LEAST_SECONDS} s"),
+    ]:
+        if names := natural_order(suspect.index[suspect]):
+            verb = "is" if len(names) == 1 else "are"
+            yield (
+                f"{listing(names)} {what}, and {verb} counted. To drop one, use --exclude-listener."
+            )
 
 
 def _same_audio(ratings: pd.DataFrame) -> Iterator[str]:

@@ -29,9 +29,9 @@ TERMS = (
 START = (0.3, 0.1, 0.1, 0.1, 0.1, 0.1)
 _LEAST_RESIDUAL = 1e-7
 _MOST_STEPS = 200
-# These keep the memory under about 1 GB. Time grows with the cube of the cells.
-MOST_CELLS = 2500
-_MOST_BLOCK_ENTRIES = 30_000_000
+# These keep a fit to about ten seconds. Its time grows with the cube of the cells.
+MOST_CELLS = 1200
+_MOST_BLOCK_ENTRIES = 6_000_000
 
 
 class TooLargeError(Exception):

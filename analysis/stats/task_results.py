@@ -67,6 +67,8 @@ def scale_marks(scale: ScaleInfo | None) -> dict[float, str]:
 class TaskResults(ABC):
     name: str
     title: str
+    scale_name: str = ""
+    """If these are the results on one of the task's several scales."""
     roles: Roles
     order: list[str]
     """The conditions as figures and tables list them."""
@@ -103,8 +105,8 @@ class TaskResults(ABC):
         return False
 
     @property
-    def without_estimate(self) -> dict[str, str]:
-        """A word or two that figures show in place of a condition's estimate."""
+    def without_estimate(self) -> dict[str, tuple[str, float]]:
+        """What figures show in place of an estimate: a word or two, and where, from 0 to 1."""
         return {}
 
     @property

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from analysis.kinds.shared import sections
-from analysis.kinds.shared.findings import overall, pair_count, ranking, with_figures
+from analysis.kinds.shared.findings import adjusting, overall, pair_count, ranking, with_figures
 from analysis.kinds.shared.sections import Block, Folded, Sections
 from analysis.kinds.shared.tables import INTERVAL, differences_table, table
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
@@ -120,12 +120,14 @@ class ComparisonTask(Task):
         return self.baseline is None
 
     @property
-    def without_estimate(self) -> dict[str, str]:
-        words = {None: "met no other", 1.0: "never lost", 0.0: "never won"}
+    def without_estimate(self) -> dict[str, tuple[str, float]]:
+        if self.baseline is not None:
+            return {} if self.baseline in self.estimates else {self.baseline: ("baseline", 0.5)}
+        words = {None: ("met no other", 0.5), 1.0: ("never lost", 0.85), 0.0: ("never won", 0.15)}
         return {
-            name: "baseline" if name == self.baseline else words.get(value.mean, "no finite value")
+            name: words.get(value.mean, ("no finite value", 0.5))
             for name, value in self.conditions.items()
-            if name not in self.estimates
+            if value.estimate is None
         }
 
     @property
@@ -145,7 +147,9 @@ class ComparisonTask(Task):
         else:
             if self.p_overall is not None:
                 test = f"permutation test over listeners, {p_is(self.p_overall)}"
-                yield overall(f"the {len(self.rated)} conditions", self.p_overall, test)
+                yield overall(
+                    f"the {len(self.rated)} conditions", self.p_overall, test, what="judgements"
+                )
             yield from self._gaps()
             if len(self.groups) == 1:
                 yield from ranking(self, self.rated, "conditions")
@@ -163,7 +167,7 @@ class ComparisonTask(Task):
             if name != baseline:
                 pair = self.pair(name, baseline)
                 verdict = (
-                    "No significant difference from “{}” was found for {}. That does not show "
+                    "No significant difference from “{}” was found for {}{}. That does not show "
                     "that they are equal."
                 )
                 if pair.p is None:
@@ -173,7 +177,7 @@ class ComparisonTask(Task):
                     verdict = f"Judged significantly {side} than “{{}}”: {{}}."
                 verdicts.setdefault(verdict, []).append(name)
         for verdict, names in sorted(verdicts.items()):
-            yield verdict.format(baseline, with_figures(self, names))
+            yield verdict.format(baseline, with_figures(self, names), adjusting(len(self.pairs)))
 
     def _gaps(self) -> Iterator[str]:
         """Why the conditions are not all on one scale."""
@@ -273,7 +277,7 @@ class ComparisonTask(Task):
     @property
     @abstractmethod
     def answers(self) -> dict[float, str]:
-        """Every score that a trial can have, lowest first, with its name; none if they are many."""
+        """Every score that a trial can have, with its name; none if they are many."""
 
     def counts(self) -> dict[tuple[str, str], list[int]]:
         """For each pair that met, how often each of `answers` was given."""

@@ -173,12 +173,19 @@ def _span(task: TaskResults, low: float, high: float) -> str:
     return f"{task.axis.show(low)} to {task.axis.show(high)}"
 
 
-def overall(subject: str, p: float | None, statistics: str, room: str = "") -> str:
+def adjusting(tests: int) -> str:
+    """Why an interval may leave out a value from which the test finds no difference."""
+    return ", after adjustment" if tests > 1 else ""
+
+
+def overall(
+    subject: str, p: float | None, statistics: str, room: str = "", what: str = "scores"
+) -> str:
     """The result of a test of whether some conditions differ at all."""
     if p is None:
         return f"There is no overall test of {subject}: {statistics}."
     if significant(p):
-        return f"The scores of {subject} differ significantly ({statistics})."
+        return f"The {what} of {subject} differ significantly ({statistics})."
     return (
         f"No significant difference was found among {subject} ({statistics}). That does not show "
         f"that they are equal{room}."

@@ -11,10 +11,9 @@ from analysis.kinds.shared.task import TaskInput
 from analysis.ratings import SHORT_SCALE, Scale
 from analysis.stats.task_results import scale_marks
 from analysis.study_info import ScaleInfo
-from analysis.text.names import listing, natural_order, quoted
+from analysis.text.names import quoted
 
 _MOST_CATEGORIES = 11
-_LEAST_ALIKE = 5
 
 
 @dataclass(frozen=True)
@@ -89,17 +88,9 @@ def describe_scales(scales: Sequence[tuple[str, AnswerScale]]) -> str:
     return f"They answered {'; '.join(f'“{title}” on {text}' for title, text in texts.items())}."
 
 
-def scale_warnings(scale: AnswerScale, usual: Scale | None, answers: pd.DataFrame) -> Iterator[str]:
+def scale_warnings(scale: AnswerScale, usual: Scale | None) -> Iterator[str]:
     if usual and not scale.stated and scale.range != usual:
         yield (
             f"Some scores lie outside the usual scale, {usual}. They are analysed as they are; "
             "check them for a typing error."
-        )
-    given = answers.groupby("listener")["score"]
-    alike = (given.size() >= _LEAST_ALIKE) & (given.nunique() == 1)
-    if names := natural_order(alike.index[alike]):
-        yield (
-            f"{listing(names)} gave the same answer throughout, and "
-            f"{'is' if len(names) == 1 else 'are'} counted. To leave a listener out, use "
-            "--exclude-listener."
         )

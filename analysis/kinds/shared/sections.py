@@ -111,7 +111,8 @@ def differences(task: TaskResults, test: str, table: Table) -> Iterator[Block]:
             untested[pair.reason].append(f"“{pair.a}” against “{pair.b}”")
     for reason, pairs in untested.items():
         yield f"There is no test for {listing(pairs, 4)}: {reason}."
-    yield table if len(task.pairs) <= _MOST_OPEN_PAIRS else Folded("Every pair", table)
+    if any(pair.p is not None or pair.mean_difference is not None for pair in task.pairs):
+        yield table if len(task.pairs) <= _MOST_OPEN_PAIRS else Folded("Every pair", table)
 
 
 def left_out(task: TaskResults) -> Iterator[Block]:

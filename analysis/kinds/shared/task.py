@@ -41,6 +41,8 @@ class TaskInput:
     all_scales: pd.DataFrame | None = None
     """The task's ratings on every scale, by which a listener has finished or not."""
     count_repeats: bool = False
+    scale_name: str = ""
+    """If the task has several scales."""
 
     @cached_property
     def aside(self) -> dict[str, str]:
@@ -49,6 +51,7 @@ class TaskInput:
             self.ratings if self.all_scales is None else self.all_scales,
             keep_unfinished=self.keep_unfinished,
             count_repeats=self.count_repeats,
+            keep_failed=not self.screen,
         )
 
     @cached_property
@@ -74,6 +77,7 @@ class TaskInput:
         return {
             "name": self.name,
             "title": self.title,
+            "scale_name": self.scale_name,
             "roles": self.roles,
             "info": self.info,
             "order": self.conditions,
@@ -125,6 +129,11 @@ class Task(TaskResults):
         if cls.standard_roles:
             return find_roles(ratings, reference, anchors, mid)
         return named_roles(ratings, reference, [*anchors, *filter(None, [mid])])
+
+    @classmethod
+    def responses(cls, ratings: pd.DataFrame) -> pd.Series:
+        """What the listener pressed in each row, where always the same would be suspect."""
+        return ratings["score"]
 
     @classmethod
     def screen(cls, given: TaskInput) -> Screening:

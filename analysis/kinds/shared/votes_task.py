@@ -144,7 +144,7 @@ class VotesTask(Task):
         return against_reference(self, "that they are alike")
 
     def warnings(self) -> Iterator[str]:
-        yield from scale_warnings(self.scale, self.usual_scale, self.ratings)
+        yield from scale_warnings(self.scale, self.usual_scale)
         shared = self.ratings.groupby("item")["condition"].nunique().max()
         if self.modelled and len(self.rated) > 1 and shared == 1:
             yield (

@@ -34,6 +34,14 @@ class Verdicts:
     def checked(self, name: str) -> bool:
         return any(name in task.checks for task in self.tasks.values())
 
+    def by_rule(self, name: str) -> dict[str, dict[str, "Screening"]]:
+        """The tasks in which a listener was checked, grouped by the rule that applies."""
+        found: dict[str, dict[str, Screening]] = {}
+        for task, screening in self.tasks.items():
+            if name in screening.checks:
+                found.setdefault(screening.rule, {})[task] = screening
+        return found
+
     def reasons(self, name: str) -> dict[str, str]:
         """Why a listener fails, by task."""
         return {task: s.excluded[name] for task, s in self.tasks.items() if name in s.excluded}
