@@ -1,7 +1,7 @@
 import { Trial } from "../trial/trial.js";
 import { Vote } from "../trial/vote.js";
 
-const HINT = "Press Play to hear A and then B. Then say how B compares with A.";
+const HINT = "Press Play, and answer once both clips have ended.";
 
 export function cmos(step, context) {
   const trial = new Trial(step, context, { inTurn: true });

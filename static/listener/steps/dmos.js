@@ -1,7 +1,7 @@
 import { Trial } from "../trial/trial.js";
 import { Vote } from "../trial/vote.js";
 
-const HINT = "Press Play to hear the reference and then the version to rate.";
+const HINT = "Press Play, and answer once both clips have ended.";
 
 export function dmos(step, context) {
   const trial = new Trial(step, context, { inTurn: true });

@@ -1,7 +1,7 @@
 import { Trial } from "../trial/trial.js";
 import { Vote } from "../trial/vote.js";
 
-const HINT = "Press Play and listen, then give your answer.";
+const HINT = "Press Play, and answer once the clip has ended.";
 
 export function mos(step, context) {
   const trial = new Trial(step, context, { inTurn: true });

@@ -6,8 +6,5 @@ const HINT = "Play a version, then click or tap on its dotted line to give it a 
 export function mushra(step, context) {
   const trial = new Trial(step, context);
   const askForTop = step.rating.require_100 && ((top) => `Give the best one ${top}.`);
-  const scales = step.scales ?? [
-    { name: "", type: "slider", min: 0, max: 100, step: 1, bands: step.rating.labels },
-  ];
-  return trial.view(new Lanes(trial, scales, context, { askForTop }), HINT);
+  return trial.view(new Lanes(trial, step.scales, context, { askForTop }), HINT);
 }

@@ -7,6 +7,8 @@ const WIDEST_POINT = 0.25;
 // Letters that fit in a label beside upright sliders, and in all labels above rows on a phone.
 const SHORT_LABEL = 14;
 const LETTERS_ACROSS = 48;
+// More categories than this are drawn as ticks on a line.
+const MOST_RINGS = 11;
 
 /** The list of labels, lowest first. */
 export function ruler(scale) {
@@ -30,11 +32,14 @@ export function fitToScale(desk, scale) {
   const banded = scale.bands.length > 0;
   const cell = banded ? 1 / labels.length : pointSize(scale) / (1 + pointSize(scale));
   desk.classList.toggle("pointed", !banded);
-  desk.classList.toggle("stops", scale.categories);
+  const dense = scale.points.length > MOST_RINGS;
+  desk.classList.toggle("dense", dense);
+  desk.classList.toggle("stops", scale.categories && !dense);
   desk.classList.toggle("wordy", isWordy(scale));
   desk.classList.toggle("crowded", longest(words) > LETTERS_ACROSS * cell);
   desk.style.setProperty("--bands", scale.bands.length);
   desk.style.setProperty("--cell", banded ? 0 : cell);
+  desk.style.setProperty("--letters", longest(labels));
   desk.style.setProperty("--digits", digitsOf(scale));
 }
 
@@ -45,7 +50,7 @@ export function isWordy({ bands, points }) {
 /** The length of the longest number that a readout shows. */
 export function digitsOf(scale) {
   const values = [scale.lowest, scale.highest, ...scale.points.map(({ value }) => value)];
-  return longest(values.map((value) => scale.text(value)));
+  return Math.max(1, longest(values.map((value) => scale.text(value))));
 }
 
 function bands(scale) {

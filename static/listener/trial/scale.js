@@ -12,6 +12,7 @@ const PAGES = { PageUp: 1, PageDown: -1 };
 
 export class Scale {
   #min;
+  #max;
   #step;
   #decimals;
   #steps;
@@ -21,8 +22,10 @@ export class Scale {
   constructor({ name, question, type, min, max, step, bands, points }) {
     Object.assign(this, { name, question, categories: type === "categories", bands: bands ?? [] });
     this.#min = min;
-    this.#step = step;
-    this.#decimals = Math.max(decimalsOf(min), decimalsOf(step ?? 1));
+    this.#max = max;
+    // A step that the server worked out can come with dust, as 0.7 / 100 does.
+    this.#step = Number(step.toPrecision(MOST_DECIMALS));
+    this.#decimals = Math.max(decimalsOf(min), decimalsOf(this.#step));
     this.#steps = this.categories ? points.length - 1 : Math.round((max - min) / step);
     this.#leap = 10 ** Math.max(0, Math.round(Math.log10(this.#steps / 10)));
     /** Labelled values, lowest first: on a scale of categories, all of them. */
@@ -139,6 +142,7 @@ export class Scale {
   #value(index) {
     const within = clamp(index, 0, this.#steps);
     if (this.categories) return this.points[within].value;
+    if (within === this.#steps) return this.#max;
     // Adding 0 turns −0 into 0.
     return Number((this.#min + within * this.#step).toFixed(this.#decimals)) + 0;
   }

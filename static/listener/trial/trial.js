@@ -57,8 +57,7 @@ export class Trial {
     this.seeks = !this.limited;
 
     /** Each has `id`, `letter` and `button`. A desk may add the `control` that takes the focus. */
-    this.stimuli = step.stimuli.map(({ id, url, letter }, index) => {
-      letter ??= String.fromCharCode("A".charCodeAt(0) + index);
+    this.stimuli = step.stimuli.map(({ id, url, letter }) => {
       return this.#cue([id], { url, letter, name: `Play ${letter}`, label: letter });
     });
     const open = { url: step.reference, letter: "R", name: "Play reference", label: "Reference" };
@@ -70,10 +69,10 @@ export class Trial {
     this.#stages = several ? new Stages(this.#signals) : null;
     this.loops = step.player.loop && !several;
 
-    this.#playback = new Playback(step.player.max_plays ?? null, context.draft?.plays);
+    this.#playback = new Playback(step.player.max_plays, context.draft?.plays);
     this.#log = new Log(context.draft);
     this.#timeline = new Timeline(this, () => this.toggle());
-    this.#questions = step.questions?.length > 0 ? questionnaire(step.questions, context) : null;
+    this.#questions = step.questions.length > 0 ? questionnaire(step.questions, context) : null;
     const commented = commentOnEach ? this.stimuli : [];
     this.#comments = step.rating.comments ? new Comments(commented, context.draft) : null;
     this.#load();
