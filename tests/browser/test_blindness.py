@@ -3,7 +3,10 @@
 import re
 from collections import defaultdict
 
+import pytest
+
 from tests.browser.listening import button, go_on, rate, start
+from tests.browser.trials import begin, hear, press_enter
 
 SECRETS = ["secret-item", "secret-codec", "secret-rival", "lowpass", "anchor", ".wav"]
 STUDY = {"item_names": SECRETS[:1], "conditions": SECRETS[1:3], "anchors": ["lowpass-3500"]}
@@ -64,3 +67,37 @@ def test_there_is_no_waveform_without_an_open_reference(page, serve_study):
     button(page, "Play A").click()
     shape = page.locator(".waveform path").first.get_attribute("d")
     assert len(set(re.findall(r"V([\d.]+)", shape))) == 1
+
+
+@pytest.mark.parametrize(
+    ("test", "letters", "answer"), [("abx", "abx", "1"), ("bs1116", "abc", "End b End")]
+)
+def test_a_page_is_the_same_whichever_signal_is_served_twice(
+    page, serve_study, test, letters, answer
+):
+    site = serve_study(test=test, item_names=["one"], conditions=["opus"], repeats=20)
+    replies, asked = [], []
+    page.on("response", lambda reply: "/api/" in reply.url and replies.append(reply))
+    page.on("request", lambda request: "/api/audio/" in request.url and asked.append(request.url))
+    begin(page, site.url)
+    pages = {}
+    while len(pages) < 2:
+        heard = [hear(page, letter) for letter in letters]
+        # Only the playhead and the clock move.
+        html = page.locator(".panel").inner_html()
+        pages[heard[0] == heard[2]] = re.sub(r"left: [\d.]+%|[\d.]+ /", "", html)
+        for key in answer.split():
+            page.keyboard.press(key)
+        assert press_enter(page)
+    assert pages[True] == pages[False]
+
+    steps = [reply.json() for reply in replies if reply.url.endswith("/next")]
+    urls = [
+        url for s in steps for url in [s["reference"], *(x["url"] for x in s["stimuli"])] if url
+    ]
+    lettered = [stimulus["url"] for step in steps for stimulus in step["stimuli"]]
+    paths = [url.removeprefix(site.url[:-1]) for url in asked]
+    assert [path for path in paths if path in lettered] == lettered
+    files = [reply.body() for reply in replies if reply.url.endswith(tuple(urls))]
+    assert len(set(files)) == len(urls)
+    assert len(set(map(len, files))) == 1

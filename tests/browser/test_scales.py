@@ -63,6 +63,8 @@ def test_every_value_is_an_exact_decimal(walk, low, step, places, steps):
         (categories(10, 20, 50), "End 1", 50),
         (categories(0.5, 1, 4), "Home ArrowUp ArrowUp", 4),
         (slider(1, 5, 0.1), "End ArrowDown PageDown 4 . 5", 3.9),
+        (slider(0, 0.7, 0.7 / 100), "Home ArrowUp", 0.007),
+        (slider(0, 1, 0.3333333), "End", 1),
         (slider(0, 100, 1), "7 PageUp", 60),
         (slider(0, 1000, 1), "Home PageUp", 100),
     ],

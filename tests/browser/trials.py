@@ -1,0 +1,76 @@
+"""A listener at a trial of any kind, who knows the conditions by their tones alone."""
+
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.layout import assert_fits, each_font
+from tests.browser.listening import button, heading, start
+from tests.studies import frequency_of
+
+PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}
+SMALL_LAPTOP = {"viewport": {"width": 1280, "height": 650}}
+CONDITIONS = ["reference", "opus", "aac"]
+
+
+def begin(page, url):
+    page.add_init_script(path=Path(__file__).with_name("started.js"))
+    start(page, url)
+    wait_for_audio(page)
+
+
+def wait_for_audio(page):
+    expect(page.locator(".panel .play-button").first).to_have_js_property("disabled", False)
+
+
+def started(page):
+    """The clips that the page has started since it was loaded, each with its `condition`."""
+    clips = page.evaluate("started")
+    for clip in clips:
+        hertz = frequency_of(np.array(clip["samples"])[:, None], clip["rate"])
+        clip["condition"] = CONDITIONS[(hertz - 200) // 100]
+    return clips
+
+
+def hear(page, key):
+    """Presses a key that plays something, and names its condition."""
+    page.keyboard.press(key)
+    return started(page)[-1]["condition"]
+
+
+def hear_all(page):
+    """Plays a turn to its end, and names its conditions in their order."""
+    before = page.evaluate("started.length")
+    page.keyboard.press("Space")
+    wait_for_silence(page)
+    return [clip["condition"] for clip in started(page)[before:]]
+
+
+def wait_for_silence(page):
+    expect(page.locator(".play-button[aria-pressed=true]")).to_have_count(0)
+
+
+def radio(page, name):
+    return page.get_by_role("radio", name=name, exact=True)
+
+
+def press_enter(page):
+    """Saves the trial, and says whether another follows."""
+    form = page.locator("form").element_handle()
+    page.keyboard.press("Enter")
+    form.wait_for_element_state("hidden")
+    if heading(page).inner_text() == "Thank you":
+        return False
+    wait_for_audio(page)
+    return True
+
+
+def assert_in_view(page):
+    """The whole panel shows above Next, in either font."""
+    assert_fits(page)
+    for _ in each_font(page):
+        panel, save = page.locator(".panel").bounding_box(), button(page, "Next").bounding_box()
+        assert panel["y"] >= 0
+        assert panel["y"] + panel["height"] <= save["y"]
+        expect(button(page, "Next")).to_be_in_viewport(ratio=1)
