@@ -38,7 +38,7 @@ def test_every_kind_of_step_and_exported_column_is_documented(tmp_path):
     assert all(f"`{column}`" in page("commands.md") for column in columns)
 
 
-def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys, blank_figures):
     monkeypatch.chdir(write_study(tmp_path).parent)
     for example in re.findall(r"```python\n(.*?)```", page("api.md"), re.DOTALL):
         exec(example, {})

@@ -47,11 +47,19 @@ def install(requirement, folder):
     return python.with_name("mushra")
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _no_path_to_the_checkout():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
 @pytest.fixture(scope="module")
 def mushra(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     # By way of the source distribution, which must therefore be whole too.
-    run(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
+    # The test of a git URL builds in isolation, as pip does for a user.
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
     return install(next(folder.glob("*.whl")), folder / "environment")
 
 

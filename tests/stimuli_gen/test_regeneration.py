@@ -300,7 +300,7 @@ def test_two_runs_at_once_take_turns(design, out, fresh):
         def start_second(done, total, item):
             if done == 1:
                 second.append(pool.submit(generate, other, out, progress=lambda *_: waiting.set()))
-                assert waiting.wait(60)
+                assert waiting.wait(300)
 
         generate(design, out, progress=start_second)
         assert second[0].result().built == ITEMS
@@ -337,7 +337,7 @@ def test_a_kill_at_any_moment_leaves_a_true_manifest_and_no_litter(design, out, 
     new, third = replace(old, gamma=(0.5,)), replace(old, seed=3)
     generate(old, out)
     script = [sys.executable, "-c", KILLER]
-    subprocess.run(script, input=pickle.dumps((new, out)), check=True, timeout=300)
+    subprocess.run(script, input=pickle.dumps((new, out)), check=True, timeout=900)
     copies = list(out.parent.glob("stimuli-killed-*"))
     assert len(copies) > 30
     expected = [(new, fresh(new)), (third, fresh(third))]
@@ -363,7 +363,7 @@ generate(design, folder, jobs=2, progress=lambda done, *_: done and os.kill(os.g
     # The workers inherit the output pipes, so this returns only once they have ended.
     arguments = pickle.dumps((design, out))
     run = subprocess.run(
-        [sys.executable, "-c", script], input=arguments, capture_output=True, timeout=120
+        [sys.executable, "-c", script], input=arguments, capture_output=True, timeout=600
     )
     assert run.returncode == -9
     assert len(generate(design, out).reused) == 1

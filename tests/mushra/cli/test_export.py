@@ -27,7 +27,7 @@ def test_a_mistyped_or_forgotten_workdir_does_not_pass_for_no_listeners(tmp_path
 
 
 @pytest.mark.parametrize(("command", "out"), [("export", "r.csv"), ("analyze", ".")])
-def test_a_forgotten_option_does_not_wipe_earlier_results(tmp_path, command, out):
+def test_a_forgotten_option_does_not_wipe_earlier_results(tmp_path, blank_figures, command, out):
     study, results = write_study(tmp_path), tmp_path / "results"
     simulate(Project.open(study), 1)
     assert mushra(command, study, "--simulated", "--out", results / out).exit_code == 0

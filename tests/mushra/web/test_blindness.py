@@ -85,7 +85,9 @@ def test_the_open_reference_can_be_left_out(start_app):
     assert (step["reference"], len(step["stimuli"]), len(step["preload"])) == (None, 3, 3)
 
 
-def test_only_those_who_finish_get_the_report_and_only_where_the_study_says(start_app, tmp_path):
+def test_only_those_who_finish_get_the_report_and_only_where_the_study_says(
+    start_app, tmp_path, blank_figures
+):
     app = start_app(end={"report": True})
     listener = Listener(app).start()
     with app.database.read() as connection:
