@@ -1,23 +1,34 @@
-"""`pytest --quick`, for everyday work. It finds the slow tests by what they do, so none is marked.
+"""`pytest --quick`, for everyday work. It finds slow tests by what they do, so few need a mark.
 
-It runs the first case of each test, and leaves out those that need a browser, PostgreSQL or the
-real recordings. A test that starts Python again or renders a figure is skipped at that point.
+It runs the first case of each test. It leaves out property-based tests, those that need a browser,
+PostgreSQL or the real recordings, and those marked `slow`. A test that starts Python again or
+renders a figure is skipped at that point.
 """
 
 import subprocess
 import sys
 
 import pytest
+from hypothesis import is_hypothesis_test
 
 from tests.forking import Forked
 
 SLOW_FIXTURES = {"postgresql", "shared"}
 
 
+def is_slow(item):
+    return (
+        item.path.parent.name == "browser"
+        or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        or is_hypothesis_test(item.obj)
+        or item.get_closest_marker("slow") is not None
+    )
+
+
 def pytest_collection_modifyitems(config, items):
     first_cases = {}
     for item in items:
-        if SLOW_FIXTURES.isdisjoint(item.fixturenames) and item.path.parent.name != "browser":
+        if not is_slow(item):
             first_cases.setdefault(item.nodeid.partition("[")[0], item)
     kept = set(first_cases.values())
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])

@@ -11,6 +11,8 @@ from analysis.stats.permutation import median_test
 from analysis.stats.shares import chance_test, shares
 from tests.analysis import synthetic
 
+pytestmark = pytest.mark.slow
+
 ALIKE = dict.fromkeys("abcd", 60)
 
 

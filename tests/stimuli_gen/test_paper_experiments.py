@@ -33,6 +33,7 @@ def test_annealing_reaches_the_closed_form():
     assert error_db(anneal(scene, 4, random).primary, exact) < -40
 
 
+@pytest.mark.slow
 def test_the_command_runs_on_any_folder_of_recordings(tmp_path):
     save(tmp_path / "primary/tone.wav", 0.2 * voice(np.linspace(200, 220, RATE // 2)), RATE)
     save(tmp_path / "ambient/hiss.flac", 0.1 * noise(RATE // 2), RATE)
