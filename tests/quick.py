@@ -1,12 +1,13 @@
 """`pytest --quick`, for everyday work. It finds slow tests by what they do, so few need a mark.
 
-It runs the first case of each test. It leaves out property-based tests, those that need a browser,
-PostgreSQL or the real recordings, and those marked `slow`. A test that starts Python again or
-renders a figure is skipped at that point.
+It runs the first case of each test, and of the tests that need a folder only each file's first few.
+It leaves out property-based tests, those that need a browser, PostgreSQL or the real recordings,
+and those marked `slow`. A test that starts Python again or renders a figure is skipped there.
 """
 
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from hypothesis import is_hypothesis_test
@@ -14,6 +15,8 @@ from hypothesis import is_hypothesis_test
 from tests.forking import Forked
 
 SLOW_FIXTURES = {"postgresql", "shared"}
+# Such a test usually writes, generates and serves a study.
+WITH_A_FOLDER_PER_FILE = 3
 
 
 def is_slow(item):
@@ -26,10 +29,16 @@ def is_slow(item):
 
 
 def pytest_collection_modifyitems(config, items):
-    first_cases = {}
+    first_cases, with_a_folder = {}, Counter()
     for item in items:
-        if not is_slow(item):
-            first_cases.setdefault(item.nodeid.partition("[")[0], item)
+        test = item.nodeid.partition("[")[0]
+        if test in first_cases or is_slow(item):
+            continue
+        if "tmp_path" in item.fixturenames:
+            with_a_folder[item.path] += 1
+            if with_a_folder[item.path] > WITH_A_FOLDER_PER_FILE:
+                continue
+        first_cases[test] = item
     kept = set(first_cases.values())
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])
     items[:] = first_cases.values()
