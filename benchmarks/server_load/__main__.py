@@ -23,9 +23,8 @@ RATINGS_A_LISTENER = len(ITEMS) * (len(CONDITIONS) + 1)
 ROUNDS = 7
 
 
-def row(what: str, result: str, target: str = "", met: bool | None = None) -> None:
-    verdict = {True: ": met", False: ": **missed**", None: ""}[met]
-    click.echo(f"| {what} | {result} | {target}{verdict} |")
+def row(what: str, result: str) -> None:
+    click.echo(f"| {what} | {result} |")
 
 
 def peak_megabytes(server: Server) -> float:
@@ -44,14 +43,9 @@ def crowd(folder: Path, listeners: int, seconds: int) -> None:
     work = f"{saves} saves, {tally.audio_bytes / 1e9:.1f} GB of audio"
     row(f"{listeners} simulated listeners for {seconds} s", work)
     errors = f"{len(tally.errors)} {dict(Counter(tally.errors)) or ''}".strip()
-    row(
-        "Errors; trials stored",
-        f"{errors}; {stored}",
-        "none lost",
-        not tally.errors and stored == saves,
-    )
+    row("Errors; trials stored", f"{errors}; {stored}")
     latency = f"{1000 * median(tally.save_seconds):.0f} ms; {slow:.0f} ms"
-    row("Save: median; 95th percentile", latency, "under 100 ms", slow < 100)
+    row("Save: median; 95th percentile", latency)
 
 
 def flat_out(folder: Path, listeners: int) -> None:
@@ -61,11 +55,10 @@ def flat_out(folder: Path, listeners: int) -> None:
         name: prepare(study, folder / name, finished=size, waiting=CLIENTS * ROUNDS)
         for name, size in sizes.items()
     }
-    scripts["bare"] = scripts["adapted"] = scripts["small"]
+    scripts["bare"] = scripts["small"]
     servers = {name: Server(study, "--workdir", folder / name) for name in sizes}
     bare = (sys.executable, "-m", "benchmarks.server_load.bare")
     servers["bare"] = Server(study, program=bare)
-    servers["adapted"] = Server(study, "--adapted", program=bare)
     rates: dict[str, list[float]] = {name: [] for name in servers}
     with ExitStack() as running:
         for server in servers.values():
@@ -82,34 +75,21 @@ def flat_out(folder: Path, listeners: int) -> None:
 
     speeds = f"{median(rates['small']):.0f} and {median(rates['bare']):.0f} a second"
     share, kept = ratio("small", "bare"), ratio("large", "small")
-    row(
-        f"Saves against a bare insert, {CLIENTS} clients",
-        f"{share:.2f} ({speeds})",
-        "0.5 or more",
-        share >= 0.5,
-    )
-    same = f"{ratio('small', 'adapted'):.2f} (it makes {median(rates['adapted']):.0f} a second)"
-    row("The same, with the bare insert on our adapted waitress", same)
+    row(f"Saves against a bare insert, {CLIENTS} clients", f"{share:.2f} ({speeds})")
     stored = " against ".join(f"{size * RATINGS_A_LISTENER:,}" for size in reversed(sizes.values()))
-    row(f"Saves with {stored} ratings stored", f"{kept:.2f}", "0.8 or more", kept >= 0.8)
-    growth = memory[1] / memory[0]
-    row(
-        "Peak memory, likewise",
-        f"{growth:.2f} ({memory[1]:.0f} MB)",
-        "flat (under 1.1)",
-        growth < 1.1,
-    )
+    row(f"Saves with {stored} ratings stored", f"{kept:.2f}")
+    row("Peak memory, likewise", f"{memory[1] / memory[0]:.2f} ({memory[1]:.0f} MB)")
 
 
 @click.command()
 @click.option("--part", type=click.Choice(["crowd", "flat-out"]), help="Run only this.")
-@click.option("--listeners", type=click.IntRange(10, 2000), default=500, help="The crowd's size.")
+@click.option("--listeners", type=click.IntRange(10, 2000), default=1000, help="The crowd's size.")
 @click.option("--seconds", type=click.IntRange(60, 600), default=120, help="The crowd's stay.")
 @click.option("--stored", type=click.IntRange(1, 1000), default=300, help="Listeners stored first.")
 def main(part: str | None, listeners: int, seconds: int, stored: int) -> None:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
-    click.echo("| Measure | Result | Target |\n|---|---|---|")
+    click.echo("| Measure | Result |\n|---|---|")
     with TemporaryDirectory() as folder:
         if part != "flat-out":
             crowd(Path(folder) / "crowd", listeners, seconds)

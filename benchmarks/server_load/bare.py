@@ -1,16 +1,14 @@
 """The yardstick: one Flask route that inserts its body into SQLite, with a full sync.
 
-It keeps one connection open, and runs on waitress as it comes or as `mushra serve` adapts it.
+It keeps one connection open, and runs on waitress as `mushra serve` adapts it.
 """
 
 import json
-import logging
 import sqlite3
 import threading
 from pathlib import Path
 
 import click
-import waitress
 from flask import Flask, request
 
 from mushra.web import server
@@ -19,10 +17,9 @@ from mushra.web.waitress_server import run_waitress
 
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("words", nargs=-1)
-@click.option("--adapted", is_flag=True)
-def main(words: tuple[str, ...], adapted: bool) -> None:
+def main(words: tuple[str, ...]) -> None:
     """Takes the arguments of `mushra serve`, and keeps its database beside the study."""
-    file = Path(words[1]).with_name(f"bare-{adapted}.sqlite3")
+    file = Path(words[1]).with_name("bare.sqlite3")
     database = sqlite3.connect(file, check_same_thread=False, isolation_level=None)
     database.executescript(
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE saves (step, body)"
@@ -39,11 +36,7 @@ def main(words: tuple[str, ...], adapted: bool) -> None:
 
     listener = server.listen("127.0.0.1", 0)
     click.echo(f"Serving on {server.local_url(listener)}")
-    if adapted:
-        run_waitress(app, listener)
-    else:
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        waitress.serve(app, sockets=[listener])
+    run_waitress(app, listener)
 
 
 if __name__ == "__main__":

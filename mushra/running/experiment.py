@@ -20,7 +20,7 @@ from mushra.steps.media import MediaFile, media_files
 from mushra.steps.plan import Counts, draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
-from mushra.storage.progress import Save, find_listener, store_saves
+from mushra.storage.progress import Submission, find_listener, store_saves
 from mushra.study import Study
 from mushra.study.files import resolve
 from mushra.study.phrases import read_language
@@ -36,7 +36,7 @@ class Experiment:
     catalogue: Catalogue
     effort: Effort
     key: str
-    saves: Batcher[Save, bool]
+    saves: Batcher[Submission, bool | Exception]
     language: Language = ENGLISH
     media: Mapping[str, MediaFile] = field(default_factory=dict)
     """The files that the study's texts show, by their paths as typed."""

@@ -75,22 +75,33 @@ def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
 
 def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
     """Returns once the answer is durable, whether this call stored it or an earlier one did."""
-    step = _own_step(experiment, token, key)
+    submission = progress.Submission(token, key, partial(_validated, experiment, token, body))
+    # If another save of this step comes first, the second try finds it and compares the two.
+    result = experiment.saves.submit(submission) or experiment.saves.submit(submission)
+    if result is not True:
+        raise result or _not_open()
+
+
+def _validated(
+    experiment: Experiment, token: str, body: Any, step: Row[Any] | None
+) -> progress.Save | None:
+    """None where the same answer is stored already."""
+    if step is None:
+        raise _no_such_step(experiment, token)
     if not isinstance(body, dict):
         raise invalid(phrase("The request's body must be a JSON object."))
     if step.digest is None and (step.position != step.open_position or step.outcome is not None):
-        raise RefusalError("not_open", phrase("This is not the step that you are at."))
+        raise _not_open()
     response = step_kind(step.kind).accept(step.spec, body, experiment.study)
     digest = _digest(response)
     if step.digest is None:
-        if experiment.saves.submit(progress.Save(step, judged(experiment, step, response), digest)):
-            return
-        step = _own_step(experiment, token, key)
+        return progress.Save(step, judged(experiment, step, response), digest)
     if step.digest != digest:
         raise RefusalError(
             "already_saved",
             phrase("This step was already saved, perhaps in another tab. That one counts."),
         )
+    return None
 
 
 def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> tuple[Clip, int | None]:
@@ -106,10 +117,19 @@ def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:
     with experiment.database.read() as connection:
         step = progress.find_step(connection, token, key)
     if step is None:
-        raise _unknown_token()
-    if step.id is None:
-        raise RefusalError("not_found", phrase("There is no such step in your test."))
+        raise _no_such_step(experiment, token)
     return step
+
+
+def _no_such_step(experiment: Experiment, token: str) -> RefusalError:
+    with experiment.database.read() as connection:
+        if progress.find_listener(connection, token) is None:
+            return _unknown_token()
+    return RefusalError("not_found", phrase("There is no such step in your test."))
+
+
+def _not_open() -> RefusalError:
+    return RefusalError("not_open", phrase("This is not the step that you are at."))
 
 
 def _unknown_token() -> RefusalError:

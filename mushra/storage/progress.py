@@ -1,7 +1,7 @@
 """A listener's way through their plan. These statements run on every request, so each is
 built once and uses only indexes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -39,22 +39,15 @@ _UPCOMING = (
     .order_by(steps.c.position)
     .limit(_LOOKAHEAD)
 )
-_OWN_STEP = (
-    select(
-        steps,
-        listeners.c.position.label("open_position"),
-        listeners.c.steps_total,
-        listeners.c.trials_total,
-        listeners.c.outcome,
-        responses.c.digest,
-    )
-    .select_from(
-        _BEARER.outerjoin(
-            steps, (steps.c.listener_id == listeners.c.id) & (steps.c.key == bindparam("key"))
-        ).outerjoin(responses)
-    )
-    .where(_IS_BEARER)
-)
+_STEPS = select(
+    steps,
+    tokens.c.sha256.label("token"),
+    listeners.c.position.label("open_position"),
+    *listeners.c["steps_total", "trials_total", "outcome"],
+    responses.c.digest,
+).select_from(_BEARER.join(steps).outerjoin(responses))
+_OWN_STEP = _STEPS.where(_IS_BEARER, steps.c.key == bindparam("key"))
+_OWN_STEPS = _STEPS.where(steps.c.key.in_(bindparam("keys", expanding=True)))
 _ADVANCE = (
     update(listeners)
     .where(listeners.c.id == bindparam("listener"), listeners.c.position == bindparam("saved"))
@@ -79,7 +72,7 @@ def upcoming_steps(connection: Connection, listener: Row[Any]) -> Sequence[Row[A
 
 
 def find_step(connection: Connection, token: str, key: str) -> Row[Any] | None:
-    """None for an unknown token; a row whose `id` is None where the step is not the bearer's."""
+    """None where the step is not the bearer's."""
     return connection.execute(_OWN_STEP, {"token": token_hash(token), "key": key}).first()
 
 
@@ -104,25 +97,55 @@ class Save(NamedTuple):
     digest: str
 
 
-def store_saves(database: Database, revision: int, saves: Sequence[Save]) -> list[bool]:
-    """Stores responses and opens the next steps, all in one transaction.
+class Submission(NamedTuple):
+    """`validate` is given the step, or None, and says what to store. It may raise."""
 
-    A save gets False where another for the same step came first.
+    token: str
+    key: str
+    validate: Callable[[Row[Any] | None], Save | None]
+
+
+def store_saves(
+    database: Database, revision: int, submissions: Sequence[Submission]
+) -> list[bool | Exception]:
+    """Finds the steps in one query, then stores the responses and opens the next in one commit.
+
+    A submission gets False where another for the same step came first, and else True or its error.
     """
+    with database.read() as connection:
+        found = connection.execute(_OWN_STEPS, {"keys": [each.key for each in submissions]})
+        own = {(row.token, row.key): row for row in found}
+    results: list[bool | Exception] = [True] * len(submissions)
+    saves = {}
+    for index, (token, key, validate) in enumerate(submissions):
+        try:
+            if save := validate(own.get((token_hash(token), key))):
+                saves[index] = save
+        except Exception as error:  # whatever one listener sends must not fail the others
+            results[index] = error
+    if saves and not _store(database, revision, list(saves.values())):
+        for index, save in saves.items():
+            results[index] = _store(database, revision, [save])
+    return results
+
+
+def _store(database: Database, revision: int, saves: list[Save]) -> bool:
+    """All of them or, where one of the steps is no longer open, none."""
     time = now()
-    stored = [False] * len(saves)
     rows: dict[Table, list[dict[str, Any]]] = {table: [] for table in _INSERT}
+    for save in saves:
+        for table, values in _rows(save, time, revision):
+            rows[table].append({"step_id": save.step.id, **values})
+    # Taking rows in one order keeps two PostgreSQL workers from locking each other out.
+    moves = sorted((_advance(save, time) for save in saves), key=lambda move: move["listener"])
     with database.write() as connection:
-        # Taking rows in one order keeps two PostgreSQL workers from locking each other out.
-        for index, save in sorted(enumerate(saves), key=lambda each: each[1].step.listener_id):
-            stored[index] = connection.execute(_ADVANCE, _advance(save, time)).rowcount == 1
-            if stored[index]:
-                for table, values in _rows(save, time, revision):
-                    rows[table].append({"step_id": save.step.id, **values})
+        if connection.execute(_ADVANCE, moves).rowcount != len(moves):
+            connection.rollback()
+            return False
         for table, statement in _INSERT.items():
             if rows[table]:
                 connection.execute(statement, rows[table])
-    return stored
+    return True
 
 
 def _advance(save: Save, time: datetime) -> dict[str, Any]:
