@@ -24,9 +24,9 @@ _REFUSALS = {
 }
 _PARTICIPANT = re.compile(r"[^\x00-\x1f\ud800-\udfff]{1,200}")
 # What a recruiting site leaves in a link that it did not fill in. Everyone would share it.
-# A % before two letters of a placeholder may have been decoded to a broken character.
+# Of %NAME%, only the last % is sure to survive the link's decoding.
 _PLACEHOLDER = re.compile(
-    r".*[{}%\ufffd].*|\[.*]|<.*>|\$.*|undefined|null|.*_NOT_AVAILABLE", re.IGNORECASE
+    r".*[{}].*|.*[a-z_]%|\[\w+]|<\w+>|\$\w+|undefined|null|.*_NOT_AVAILABLE", re.IGNORECASE
 )
 
 
