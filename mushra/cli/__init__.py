@@ -21,6 +21,7 @@ COMMANDS = {
     "init": "init",
     "import": "import_webmushra",
     "check": "check",
+    "preview": "preview",
     "generate": "generate",
     "simulate": "simulate",
     "serve": "serve",

@@ -113,7 +113,9 @@ def _rated_trials(draft: Draft, task: TaskSetup, items: list[str], counts: Count
             candidates += _deal(draft, task, [item])
 
     def times_given(trial: Trial) -> int:
-        return counts.get((task.name, trial.item, counted_as(trial.conditions)), 0)
+        """An item with a count below zero comes before all others."""
+        first = min(0, counts.get((task.name, trial.item), 0))
+        return counts.get((task.name, trial.item, counted_as(trial.conditions)), first)
 
     return choose_trials(candidates, task.trials_per_listener, times_given, draft.random)
 

@@ -40,21 +40,25 @@ def create_app(
             "Choose a longer one, or leave it out for a random one."
         )
     address = PublicAddress.parse(public_url) if public_url else None
-    app = Flask("mushra", template_folder=_bundled("templates"), static_folder=_bundled("static"))
-    app.config.update(
-        ADMIN_SECRET=secret or secrets.token_urlsafe(24),
-        MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
-        PUBLIC_URL=address and address.url,
-    )
+    app = listeners_app()
+    app.config["ADMIN_SECRET"] = secret or secrets.token_urlsafe(24)
+    app.config["PUBLIC_URL"] = address and address.url
     app.extensions["experiment"] = Experiment.start(project, progress)
     for problem in media_problems(project.file):
         app.logger.warning("%s", problem.describe(project.path))
     if address:
         app.wsgi_app = address.wrap(app.wsgi_app)  # type: ignore[method-assign, assignment]
+    app.register_blueprint(admin.blueprint)
+    return app
+
+
+def listeners_app() -> Flask:
+    """The listener's page and routes, which still need `app.extensions["experiment"]`."""
+    app = Flask("mushra", template_folder=_bundled("templates"), static_folder=_bundled("static"))
+    app.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     headers.register(app)
     errors.register(app)
     app.register_blueprint(listener.blueprint)
-    app.register_blueprint(admin.blueprint)
     return app
 
 

@@ -37,7 +37,7 @@ def test_all_audio_of_a_trial_looks_alike_from_outside(start_app):
     urls = [step["reference"], *(stimulus["url"] for stimulus in step["stimuli"])]
     replies = [listener.request("GET", url) for url in urls]
 
-    assert {tuple(stimulus) for stimulus in step["stimuli"]} == {("id", "url")}
+    assert {tuple(stimulus) for stimulus in step["stimuli"]} == {("id", "letter", "url")}
     assert len({len(url) for url in urls}) == 1
     assert all(reply.headers == replies[0].headers for reply in replies)
     assert not {"ETag", "Last-Modified", "Content-Disposition"} & set(replies[0].headers)
