@@ -96,8 +96,10 @@ def prepare(
         )
     frame = frame if rows is None else frame[rows]
 
+    absent = pd.Series(None, frame.index, dtype=object)
+
     def column(name: str) -> pd.Series:
-        return frame[name] if name in frame else pd.Series(None, frame.index, dtype=object)
+        return frame.get(name, absent)
 
     scores = _numbers(column("score")) if frame.empty else read_scores(frame)
     named = [name for name in NAMED if name in columns]
@@ -139,7 +141,7 @@ def average_repeats(ratings: pd.DataFrame) -> pd.DataFrame:
 
 def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
     """Convert each distinct value once; missing values stay missing."""
-    codes, values = pd.factorize(column)
+    codes, values = pd.factorize(column.to_numpy(object))
     converted = np.array([*(convert(value) for value in values), None], dtype=object)
     return pd.Series(converted[codes], column.index, dtype=object)
 
@@ -153,8 +155,8 @@ def texts(column: pd.Series) -> pd.Series:
 
 
 def _numbers(column: pd.Series) -> pd.Series:
-    found = pd.to_numeric(column.astype(object), errors="coerce").astype(float)
-    return found.where(np.isfinite(found))
+    found = pd.to_numeric(column.to_numpy(object), errors="coerce").astype(float)
+    return pd.Series(np.where(np.isfinite(found), found, np.nan), column.index, name=column.name)
 
 
 def _exclusion(cell: Any) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from analysis.stats.conventions import ALPHA
 from analysis.stats.pairs import Pair
@@ -48,9 +48,9 @@ def listeners_needed(effect_size: float, alpha: float) -> int | None:
 
     def enough(n: int) -> bool:
         # Rejections in the wrong direction are no success, so one tail counts.
-        shift, critical = effect_size * n**0.5, stats.t.isf(alpha / 2, n - 1)
+        shift, critical = effect_size * n**0.5, -special.stdtrit(n - 1, alpha / 2)
         # Far out, the power is plainly enough and the noncentral t loses its accuracy.
-        return bool(shift > 2 * critical + 4 or stats.nct.sf(critical, n - 1, shift) >= POWER)
+        return bool(shift > 2 * critical + 4 or special.nctdtr(n - 1, shift, critical) <= 1 - POWER)
 
     needed = bisect_left(range(MOST_LISTENERS + 1), True, lo=2, key=enough)
     return needed if needed <= MOST_LISTENERS else None

@@ -26,13 +26,17 @@ def ratings(means=CODECS, *, listeners=12, items=8, seed=1, noise=7.0, taste=4.0
             (3, (listeners, items, 1)),
         ]
     )
-    index = pd.MultiIndex.from_product(
-        [[f"L{i + 1:02}" for i in range(listeners)], [f"i{i + 1}" for i in range(items)], means],
-        names=["listener", "item", "condition"],
-    )
-    frame = pd.DataFrame({"score": scores.ravel().round().clip(0, 100)}, index).reset_index()
-    frame.loc[frame["condition"] == "reference", "score"] = 100.0
-    return frame
+    scores[..., [name == "reference" for name in means]] = 100
+    return _long(means, score=scores.round().clip(0, 100))
+
+
+def _long(conditions, **columns):
+    """A row for each cell of arrays of shape (listeners, items, conditions)."""
+    (listeners, items, _), *_ = (values.shape for values in columns.values())
+    keys = [f"L{i + 1:02}" for i in range(listeners)], [f"i{i + 1}" for i in range(items)]
+    grids = np.meshgrid(*keys, list(conditions), indexing="ij")
+    columns = dict(zip(["listener", "item", "condition"], grids, strict=True)) | columns
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def with_item_effects(frame, spread=6.0, seed=1):
@@ -110,12 +114,7 @@ def _heard(values, listeners, items, seed, *, repeats=1, taste=0.3, by_item=0.2)
     random, n = np.random.default_rng(seed), len(values)
     heard = np.array(list(values.values()), float) + random.normal(0, taste, (listeners, 1, n))
     heard = heard + random.normal(0, by_item, (1, items, n))
-    index = pd.MultiIndex.from_product(
-        [[f"L{i + 1:02}" for i in range(listeners)], [f"i{i + 1}" for i in range(items)], values],
-        names=["listener", "item", "condition"],
-    )
-    frame = pd.DataFrame({"heard": heard.ravel()}, index).reset_index()
-    return pd.concat([frame] * repeats, ignore_index=True), random
+    return pd.concat([_long(values, heard=heard)] * repeats, ignore_index=True), random
 
 
 def votes(means, *, listeners=12, items=6, share=1.0, seed=1, **design):

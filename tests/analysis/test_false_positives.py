@@ -30,7 +30,7 @@ def test_anova_friedman_and_pairs():
         for term in ("condition", "condition:item"):
             found[term].append(effects[term].p_applied)
         found["friedman"].append(friedman(frame).p)
-        found["any pair"].append(min(pair.p_adjusted for pair in compare_pairs(frame, seed)))
+        found["any pair"].append(min(pair.p_adjusted for pair in compare_pairs(frame, seed=None)))
     for p_values in found.values():
         assert_near_five_percent(p_values)
 

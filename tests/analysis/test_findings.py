@@ -101,6 +101,7 @@ def test_conditions_on_different_items_are_not_ranked():
     ],
     ids=["nobody", "one listener", "two listeners", "one item", "everyone excluded"],
 )
+@pytest.mark.usefixtures("blank_figures")
 def test_degenerate_studies_give_a_readable_report(frame, sentence):
     results = analyze(frame)
     page = re.sub('src="[^"]*"', "", results.html())

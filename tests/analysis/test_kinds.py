@@ -209,7 +209,7 @@ def mixed():
     return pd.concat(frames, ignore_index=True)
 
 
-def test_mixed_kinds_share_a_report_but_no_axis(mixed, tmp_path):
+def test_mixed_kinds_share_a_report_but_no_axis(mixed):
     results = analyze(mixed, screening=False)
     assert {name: task.test for name, task in results.tasks.items()} == {
         n: n for n in mixed["task"]
@@ -249,6 +249,7 @@ def test_screening_loads_nothing_that_draws():
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_kind_from_outside(monkeypatch):
     monkeypatch.setitem(KINDS, "loudness", KINDS["mos"])  # So that the name goes afterwards.
     del KINDS["loudness"]

@@ -74,6 +74,7 @@ def test_missing_figures_are_pointed_out():
     assert [len(axes.texts) for axes in plot_measure(table, "esr").axes] == [1, 0, 1, 0]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_files_of_an_earlier_run_do_not_stay(tmp_path):
     table = measures(ks=(1,))
     write_objective(table, tmp_path, frames=table)

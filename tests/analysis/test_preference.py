@@ -51,6 +51,7 @@ def test_chance_follows_the_number_of_versions_offered():
     assert "do not compare" in results.summary()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_report_and_json():
     frame = table("aaaaaaaaaaaabc", 2).drop(columns="test")
     results = analyze(frame, study=StudyInfo(test="preference"))

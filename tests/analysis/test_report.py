@@ -101,6 +101,7 @@ def test_seventeen_long_names_are_whole_legible_and_inside_the_figure():
             assert figure.get_figwidth() == COLUMN_WIDTH
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_writing_again_removes_the_last_reports_files_only(tmp_path):
     analyze(synthetic.ratings({"a": 50}, listeners=1, items=1)).write(tmp_path)
     (tmp_path / "figures" / "mine.png").touch()

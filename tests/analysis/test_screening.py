@@ -3,6 +3,8 @@ import pytest
 
 from analysis import AnalysisError, analyze
 from analysis.pipeline import screen
+from analysis.ratings import prepare
+from analysis.ratings.roles import find_roles
 from tests.analysis import synthetic
 from tests.analysis.synthetic import rate
 
@@ -15,7 +17,7 @@ def overall(frame, **options):
 
 def roles_of(names, **options):
     frame = synthetic.ratings(dict.fromkeys([*names, "x"], 50), listeners=1, items=1)
-    return overall(frame, **options).roles
+    return find_roles(prepare(frame), **options)
 
 
 @pytest.mark.parametrize(
