@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.kinds import KINDS, Task, TaskInput, find_kind, kind_named, kind_of_columns
-from analysis.ratings import DEFAULT_TASK, each, prepare, texts
+from analysis.ratings import DEFAULT_TASK, NAMED, each, prepare, texts
 from analysis.ratings.roles import Roles
 from analysis.study_info import StudyInfo
 from analysis.text.names import natural_order, quoted
@@ -64,7 +64,7 @@ def task_inputs(
         known = {scale.name: scale for scale in info.scales} if info else {}
         asked = rows["scale"].fillna("")
         scales = list(dict.fromkeys([*known, *asked.unique()]))
-        several = len(known) > 1 or asked.nunique() > 1
+        several = len(known) > 1 or (asked.nunique() > 1 and (exported or _asked_twice(rows)))
         for scale in scales if several else scales[:1] or [""]:
             title = study.tasks.get(task) or task
             if several and scale:
@@ -86,6 +86,12 @@ def task_inputs(
                     from_study=bool(exported or study.test or info),
                 ),
             )
+
+
+def _asked_twice(rows: pd.DataFrame) -> bool:
+    """In someone's own table, a column called `scale` may just describe the stimulus."""
+    stimulus = ["item", *NAMED]
+    return bool(rows.drop_duplicates([*stimulus, "scale"]).duplicated(stimulus).any())
 
 
 def _declared(task: str, study: StudyInfo, default: type[Task] | None) -> type[Task] | None:

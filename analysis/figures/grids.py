@@ -28,13 +28,15 @@ _MOST_NUMBERED_CELLS = 450
 
 def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     """The mean or share of each condition at each level of `factor`."""
-    means = np.full((len(levels), len(task.order)), np.nan)
+    present = {cell.condition for cell in task.views[factor]}
+    order = [name for name in task.order if name in present]
+    means = np.full((len(levels), len(order)), np.nan)
     rows = {level: row for row, level in enumerate(levels)}
     for cell in task.views[factor]:
-        means[rows[cell.level], task.order.index(cell.condition)] = cell.mean
+        means[rows[cell.level], order.index(cell.condition)] = cell.mean
     prefix = f"{FACTOR_NAMES[factor]} = " if factor in ("gamma", "k") else ""
     named = len(levels) <= _MOST_NAMED_ROWS
-    down, across = [prefix + level for level in levels] if named else [], task.order
+    down, across = [prefix + level for level in levels] if named else [], order
     if named and len(levels) <= _MOST_COLUMNS and _inches(across) > max(1, _inches(down)):
         means, down, across = means.T, across, down  # The longer names go down the side.
     down, across = distinct_labels(down, LINE_CHARACTERS), distinct_labels(across, LINE_CHARACTERS)

@@ -22,7 +22,7 @@ from analysis.stats.conventions import ROUNDING, significant, with_adjustment
 from analysis.stats.listener_means import ListenerMean, mean_of, over_listeners
 from analysis.stats.task_results import Interval, ValueAxis, scale_marks
 from analysis.study_info import ScaleInfo
-from analysis.text.names import count, listing, natural_order
+from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import UNDEFINED, Table, decimals
 
 _LABELS = ["Very annoying", "Annoying", "Slightly annoying", "Perceptible, not annoying"]
@@ -152,6 +152,13 @@ class Bs1116Task(AnovaTask):
                 abs(self.unscreened[n].estimate - g.estimate) for n, g in self.grades.items()
             )
             yield f"With those who failed post-screening, the means move by up to {shift:.2f}."
+            if lost := [
+                name for name in heard if not significant(self.unscreened[name].p_adjusted)
+            ]:
+                yield (
+                    f"With them, no impairment is shown for {quoted(lost)}. Screening keeps those "
+                    "who graded low, and so can make one appear."
+                )
 
     def warnings(self) -> Iterator[str]:
         if pd.concat([self.ratings, self.screened_out])["score"].abs().max() > -self.scale.low:

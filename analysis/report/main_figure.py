@@ -91,8 +91,8 @@ def _angle(names: Sequence[str], slot: float) -> int:
         lines = [line for name in names for line in wrap(name, room).split("\n")]
         if all(len(line) <= room for line in lines):
             return 0
-    # Slanted names of two lines would run into each other.
-    return 45 if longest <= LINE_CHARACTERS else 90
+    # Slanted names would run into each other if they had two lines, or stood this close.
+    return 45 if longest <= LINE_CHARACTERS and slot > 0.15 else 90
 
 
 def _label_scale(axes: Axes, marks: Mapping[float, str]) -> None:

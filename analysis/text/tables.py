@@ -32,6 +32,7 @@ _LATEX = str.maketrans(
         "×": r"$\times$",
         "≥": r"$\geq$",
         "≤": r"$\leq$",
+        "′": "$'$",
         "²": "$^2$",
         "α": r"$\alpha$",
         "γ": r"$\gamma$",

@@ -88,6 +88,10 @@ def test_the_columns_tell_the_kind(test):
 def test_a_mushra_table_stays_one_whatever_else_it_has():
     frame = synthetic.ratings({"a": 50}, listeners=1).assign(correct=1, a="x", b="y", test="Pilot")
     assert analyze(frame).tasks["overall"].test == "mushra"
+    described = synthetic.ratings({"a": 50, "b": 60}, listeners=1).assign(
+        scale=lambda r: r["condition"]
+    )
+    assert list(analyze(described).tasks) == ["overall"]
     assert analyze(frame, test="Rating").tasks["overall"].test == "rating"
     with pytest.raises(AnalysisError, match=r"no kind of test “mso”.*Did you mean “mos”"):
         analyze(frame, test="mso")

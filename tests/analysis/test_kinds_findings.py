@@ -126,6 +126,13 @@ def test_bs1116_keeps_a_constant_negative_grade_and_drops_a_constant_zero():
     assert "With those who failed post-screening" in said
 
 
+def test_an_impairment_that_only_screening_makes_is_called_so():
+    frame = synthetic.impairments({"a": 0}, listeners=80, items=12, guessers=80)
+    said = outcome(frame)[1]
+    assert "Graded significantly below the hidden reference: “a”" in said
+    assert "With them, no impairment is shown for “a”" in said
+
+
 def test_bs1116_where_nothing_is_heard():
     frame = synthetic.impairments({"a": 0, "b": 0}, listeners=5, guessers=5, seed=2)
     assert "so the test may have been insensitive" in outcome(frame, screening=False)[1]

@@ -1,8 +1,9 @@
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from analysis import StudyInfo, analyze
-from tests.analysis.synthetic import TRICKY, with_tricky_names
+from tests.analysis.synthetic import TRICKY, of_kind, with_tricky_names
 from tests.browser.layout import assert_fits, each_font
 
 A4_WITHIN_MARGINS = {"width": 688, "height": 1009}
@@ -31,6 +32,19 @@ def test_the_report_is_one_file_that_fits_a_phone_and_a_printed_page(new_page, r
     page.emulate_media(media="print")
     assert_fits(page)
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert_fits(page)
+
+
+@pytest.mark.usefixtures("blank_figures")
+def test_every_kinds_report_is_accessible_and_prints(new_page):
+    kinds = ["p835", "bs1116", "abx", "pairs", "cmos"]
+    frame = pd.concat(of_kind(test).assign(task=test) for test in kinds)
+    page = new_page(viewport=A4_WITHIN_MARGINS)
+    page.set_content(analyze(frame, rename={"top": TRICKY[1]}, reference="low").html())
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert page.locator("script").count() == 0
+    assert Axe().run(page).generate_snapshot() == ""
+    page.emulate_media(media="print")
     assert_fits(page)
 
 

@@ -303,7 +303,8 @@ class ComparisonTask(Task):
     def _answers(self) -> Iterator[Block]:
         if self.answers and self.direct:
             counts = {f"{a} vs {b}": row for (a, b), row in self.counts().items()}
-            plot, numbers = sections.counts(counts, list(self.answers.values()), "Pair")
+            sense = ", for the left condition against the right one"
+            plot, numbers = sections.counts(counts, list(self.answers.values()), "Pair", sense)
             if len(counts) <= _MOST_DRAWN_PAIRS:
                 yield plot
             yield numbers

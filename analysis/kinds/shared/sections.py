@@ -52,10 +52,10 @@ def ratings_plot(task: TaskResults) -> Plot:
 
 
 def counts(
-    rows: Mapping[str, Sequence[int]], answers: Sequence[str], heading: str
+    rows: Mapping[str, Sequence[int]], answers: Sequence[str], heading: str, sense: str = ""
 ) -> tuple[Plot, Folded]:
     """How often each answer was given, as a figure and as a table."""
-    caption = "How often each answer was given."
+    caption = f"How often each answer was given{sense}."
     cells = ([name, *row] for name, row in rows.items())
     numbers = tables.table("counts", caption, [heading, *answers], cells)
     draw = partial(figures.scores.counts_figure, rows, answers)
@@ -104,7 +104,10 @@ def differences(task: TaskResults, test: str, table: Table) -> Iterator[Block]:
             partial(figures.grids.differences_figure, task),
         )
     if apart := sum(pair.across_items for pair in task.pairs):
-        yield f"In {count(apart, 'pair')} the two share no item, so a difference may be the items'."
+        yield (
+            f"In {count(apart, 'pair')} the conditions share no item, so the items may be what "
+            "differs."
+        )
     untested = defaultdict(list)
     for pair in task.pairs:
         if pair.reason:
