@@ -10,9 +10,9 @@ from mushra.cli.unserved import warn_if_unserved
 @study_argument
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=click.Path(path_type=Path),
     required=True,
-    help="The file to write: .csv, .tsv or .xlsx.",
+    help="The file to write: .csv, .tsv or .xlsx. With --format webmushra, also a folder.",
 )
 @click.option(
     "--table",
@@ -27,7 +27,7 @@ from mushra.cli.unserved import warn_if_unserved
     type=click.Choice(["tidy", "webmushra"], case_sensitive=False),
     default="tidy",
     show_default=True,
-    help="The ratings' columns; webmushra gives those of its mushra.csv.",
+    help="The ratings' columns; webmushra gives those of its result files.",
 )
 @workdir_option
 @database_option
@@ -43,20 +43,24 @@ def command(
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
     from analysis.text.spreadsheets import write_table
-    from mushra.authoring.webmushra.results import export_results
+    from mushra.authoring.webmushra.results import LISTENER_COLUMN, export_results
     from mushra.messages import printable
     from mushra.project import Project
 
     if layout == "webmushra" and table != "ratings":
         raise click.UsageError("--format webmushra holds the ratings. Leave out --table.")
+    if layout != "webmushra" and out.is_dir():
+        raise click.BadParameter(f"'{out}' is a folder. Name a file in it.", param_hint="--out")
     project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
     if layout == "webmushra":
         exported = export_results(project)
-        frame, listener = exported.table, "session_uuid"
+        files, listener = exported.by_path(out), LISTENER_COLUMN
         for note in exported.notes:
             click.echo(f"Note: {printable(note)}", err=True)
     else:
-        frame, listener = project.table(table), "listener"
-    warn_if_unserved(project, out)
-    write_table(frame, out, unix_lines=layout == "webmushra")
-    click.echo(f"Wrote {out} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")
+        files, listener = {out: project.table(table)}, "listener"
+    for path in files:
+        warn_if_unserved(project, path)
+    for path, frame in files.items():
+        write_table(frame, path, unix_lines=layout == "webmushra")
+        click.echo(f"Wrote {path} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

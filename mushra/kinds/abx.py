@@ -23,6 +23,7 @@ FEWEST_TRIALS = 5
 
 class AbxKind(TwoSides):
     name = "abx"
+    webmushra_file = "paired_comparison.csv"
     summary = "Listeners say whether X is A or B, which shows if a difference can be heard."
     Answer = Choice
     Keys = ThirdAnswer

@@ -40,6 +40,7 @@ class Bs1116Keys(SliderRules):
 
 class Bs1116Kind(TwoSides, OnAScale):
     name = "bs1116"
+    webmushra_file = "bs1116.csv"
     aliases = ("bs.1116",)
     summary = "Listeners find the reference among two versions, and grade the other."
     Keys = Bs1116Keys

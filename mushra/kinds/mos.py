@@ -21,6 +21,7 @@ class MosKeys(HiddenReference, ScaleKeys):
 
 class MosKind(OnAScale):
     name = "mos"
+    webmushra_file = "lss.csv"
     aliases = ("acr",)
     summary = "Listeners hear one clip at a time, and vote from Bad to Excellent."
     standard = "ITU-T P.800"

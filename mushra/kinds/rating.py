@@ -18,6 +18,7 @@ class RatingKeys(SliderRules, HiddenReference, ScaleKeys):
 
 class RatingKind(OnAScale):
     name = "rating"
+    webmushra_file = "lms.csv"
     summary = "Listeners rate several versions on one page, on any scale."
     Keys = RatingKeys
     fixed_keys = ("hidden_reference",)

@@ -125,3 +125,96 @@ def test_what_the_layout_cannot_hold(tmp_path, keys, options, says):
     assert result.exit_code != 0
     assert says in result.stderr
     assert not out.exists()
+
+
+TASKS = {
+    "natural": {"test": "mos"},
+    "noise": {"test": "p835", "items": ["one"]},
+    "width": {"test": "rating", "rating": {"min": -2, "max": 2}},
+    "audible": {"test": "abx", "repeats": 3, "rating": {"tie": True}},
+    "small": {"test": "bs1116"},
+    "likeness": {"test": "mushra"},
+    "better": {"test": "pairs"},
+}
+# As webMUSHRA heads them, after the questionnaire.
+HEADINGS = {
+    "lss": "stimuli_rating1 stimuli_rating2 stimuli_rating3 stimuli rating_time",
+    "lms": "stimuli_rating stimuli rating_time",
+    "paired_comparison": "choice_reference choice_non_reference choice_answer choice_time "
+    "choice_comment",
+    "bs1116": "rating_reference rating_non_reference rating_reference_score "
+    "rating_non_reference_score rating_time choice_comment",
+    "mushra": "rating_stimulus rating_score rating_time rating_comment",
+}
+
+
+def export_to(study, out, *options):
+    result = mushra("export", study, "--format", "webmushra", "--out", out, *options)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """The folder, the ordinary export, and what the command said."""
+    folder = tmp_path_factory.mktemp("mixed")
+    study = write_study(folder, tasks=TASKS, questions=["city"], training=False)
+    ratings = simulate(Project.open(study), 3).ratings()
+    return folder, ratings, export_to(study, folder / "results", "--simulated")
+
+
+def test_a_mixed_study_writes_a_file_for_each_layout(mixed):
+    folder, _, result = mixed
+    assert {path.stem for path in (folder / "results").iterdir()} == set(HEADINGS)
+    for name, headings in HEADINGS.items():
+        path = folder / f"results/{name}.csv"
+        expected = ["session_test_id", "city", *COLUMNS[:2], *headings.split(), "simulated"]
+        assert path.read_text(encoding="utf-8").partition("\n")[0].split(",") == expected
+        assert f"Wrote {path} " in result.stdout
+    assert "'better' is left out, as webMUSHRA has no file for a pairs test" in result.stderr
+    assert "stimuli_rating1 is SIG, 2 is BAK, 3 is OVRL" in result.stderr
+    assert "more than once" not in result.stderr
+    assert ", 2 ," in (folder / "results/lms.csv").read_text(encoding="utf-8")
+
+
+def test_several_files_are_named_after_out(mixed):
+    export_to(mixed[0] / "study.yaml", mixed[0] / "named/run.tsv", "--simulated")
+    written = {path.name for path in (mixed[0] / "named").iterdir()}
+    assert written == {f"run-{name}.tsv" for name in HEADINGS}
+
+
+@pytest.mark.parametrize(
+    ("name", "tasks", "test", "answers"),
+    [
+        ("lss", ["natural", "noise"], "mos", ["score"]),
+        ("lms", ["width"], "rating", ["score"]),
+        ("paired_comparison", ["audible"], "abx", ["correct"]),
+        ("bs1116", ["small"], "bs1116", ["score", "reference_score"]),
+    ],
+)
+def test_each_file_is_read_back_as_the_same_ratings(mixed, name, tasks, test, answers):
+    folder, ratings, _ = mixed
+    ours = ratings[ratings["task"].isin(tasks)]
+    theirs = read_ratings(folder / f"results/{name}.csv")
+    columns = ["listener", "item", "condition", *answers]
+    if len(tasks) > 1:
+        scales = {"rating1": "SIG", "rating2": "BAK", "rating3": "OVRL"}
+        ours = ours.fillna({"scale": ""})
+        theirs["scale"] = theirs["scale"].map(scales).where(theirs["task"] == "noise", "")
+        columns += ["task", "scale"]
+    assert set(theirs["test"]) == {test}
+    assert sorted(theirs[columns].to_numpy().tolist()) == sorted(ours[columns].to_numpy().tolist())
+
+
+def test_words_and_missing_answers(tmp_path, start_app):
+    rating = {"values": ["poor", "fine"], "require_rated": False, "hidden_reference": False}
+    listener = Listener(start_app(test="rating", rating=rating)).start()
+    step = listener.next()
+    assert listener.save(step, {"scores": {step["stimuli"][1]["id"]: 2}}).status == 200
+    assert [row["stimuli_rating"] for row in export(tmp_path)[0]] == [" NA ", " fine "]
+
+
+def test_without_ratings_each_file_has_its_header(tmp_path):
+    export_to(write_study(tmp_path, tasks=TASKS), tmp_path / "results")
+    lines = [path.read_text(encoding="utf-8").count("\n") for path in tmp_path.glob("results/*")]
+    assert lines == [1] * len(HEADINGS)
