@@ -21,7 +21,7 @@ import click
     "--training",
     metavar="ID",
     multiple=True,
-    help="A mushra page that is for practice; may be repeated, or be 'none'.  "
+    help="A page that is for practice; may be repeated, or be 'none'.  "
     "[default: those whose id or name says so]",
 )
 def command(config: Path, out: Path, root: Path | None, training: tuple[str, ...]) -> None:

@@ -1,6 +1,7 @@
 """A page's HTML as Markdown that shows the same words, and can run nothing."""
 
 import re
+from functools import lru_cache
 from html import unescape
 from typing import Any
 
@@ -24,6 +25,7 @@ _LINK = re.compile(r"""<a\s[^<>]*?href\s*=\s*["']?\s*([^\s"'<>]+)""", re.IGNOREC
 _ABSOLUTE = re.compile(r" *(https?://|mailto:)", re.IGNORECASE)
 
 
+@lru_cache(maxsize=256)
 def to_markdown(html: str) -> str:
     """Markdown cannot mark every stretch of text, so what would show as stray signs is given up."""
     words = _letters(html)
@@ -42,9 +44,21 @@ def to_markdown(html: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", to_text(html))
 
 
+@lru_cache(maxsize=256)
 def to_text(html: str) -> str:
     spaced = re.sub(r"<[^>]*>", " ", _clean(html, _BLOCKS))
     return " ".join(BeautifulSoup(f"<p>{spaced}</p>", "html.parser").get_text().split())
+
+
+def shown_lines(markdown: str) -> list[str]:
+    """The words of each paragraph, line or cell."""
+    blocks = re.split(r"<br ?/?>|</(?:p|li|h\d|t[dh])>", to_html(markdown) or "")
+    return [" ".join(unescape(re.sub("<[^>]*>", "", block)).split()) for block in blocks]
+
+
+def list_entries(html: str) -> list[str]:
+    cleaned = _clean(html, {"ul", "ol", "li"})
+    return [to_text(entry) for entry in re.findall(r"<li>(.*?)</li>", cleaned)]
 
 
 def losses(html: str, converted: str) -> list[str]:

@@ -1,20 +1,25 @@
 """The list of pages, with its nested groups."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from mushra.authoring.webmushra.source import Log, Source
+from mushra.authoring.webmushra.page_types import CONVERTERS, nearest_type
+from mushra.authoring.webmushra.page_types.trial_page import has_all
+from mushra.authoring.webmushra.source import Source
 from mushra.keys.tree import Keys, Series
 
-KNOWN_TYPES = ("generic", "consent", "volume", "mushra", "finish")
+KNOWN_TYPES = ("generic", "consent", "volume", "headphone_check", "finish", *CONVERTERS)
 
 
-@dataclass
+@dataclass(eq=False)
 class Group:
     shuffled: bool
     members: "list[Group | Source]"
+    lost: bool = False
+    """Whether a page of it was left out."""
 
     def pages(self) -> Iterator[Source]:
         for member in self.members:
@@ -24,6 +29,22 @@ class Group:
         """The pages in order, with None wherever the order is left to chance."""
         for member in [None] if self.shuffled and len(self.members) > 1 else self.members:
             yield from member.opening() if isinstance(member, Group) else [member]
+
+    def homes(self) -> "dict[Source, Group]":
+        """Each page's group. A list of a single page is no group."""
+        homes: dict[Source, Group] = {}
+        for member in self.members:
+            inner = member.homes() if isinstance(member, Group) else {member: self}
+            homes |= inner if len(inner) > 1 else dict.fromkeys(inner, self)
+        return homes
+
+    def around(self, pages: Sequence[Source], others: Container[Source]) -> "Group":
+        """The smallest group that holds all of `pages`, and one of `others`."""
+        for member in (each for each in self.members if isinstance(each, Group)):
+            within = set(member.pages())
+            if within.issuperset(pages) and any(page in others for page in within):
+                return member.around(pages, others)
+        return self
 
     def order(self, entries: dict[Source, Any]) -> Any:
         """The study's `order` of the pages that have an entry, without needless nesting."""
@@ -40,42 +61,54 @@ class Group:
         return {"random": kept} if self.shuffled and kept else kept
 
 
-def read_pages(entries: Series, log: Log) -> Group:
-    """Pages of other types are named in a warning and left out."""
-    group = Group(shuffled=entries[:1] == ["random"], members=[])
+def read_pages(entries: Series, top: Source) -> Group:
+    """Pages that have no equivalent are named in a warning and left out."""
+    first = entries[0] if entries and isinstance(entries[0], str) else ""
+    group = Group(shuffled=first.startswith("random"), members=[])
+    if group.shuffled and first != "random":
+        top.log.warn(entries.lines[0], f"`{first}` is read as `random`: all its pages are rated.")
+    read: list[Group | Source] = []
     for entry, line in list(zip(entries, entries.lines, strict=True))[group.shuffled :]:
         if isinstance(entry, Series):
-            group.members.append(read_pages(entry, log))
+            read.append(read_pages(entry, top))
         elif isinstance(entry, Keys):
-            page = Source(entry, line, log)
-            if (kind := page.word("type")) in KNOWN_TYPES:
-                group.members.append(page)
-            else:
-                what = f"The {kind} page" if kind else "The page without a `type`"
-                log.warn(line, f"{what} '{label(page)}' has no equivalent and is left out.")
+            read.append(_page(Source(entry, line, top.log, top.paths)))
         elif entry == "random":
-            log.warn(line, "`random` counts only as the first entry of a list, and is left out.")
+            message = "`random` counts only as the first entry of a list, and is left out."
+            top.log.warn(line, message)
         else:
-            log.warn(line, "This entry is not a page, and is left out.")
+            top.log.warn(line, "This entry is not a page, and is left out.")
+    group.members = [each for each in read if isinstance(each, Group) or each.kind]
+    group.lost = any(each.lost if isinstance(each, Group) else not each.kind for each in read)
     if not group.shuffled:
-        _report_introductions(entries, log)
+        _report_introductions(read)
     return group
 
 
-def _report_introductions(entries: Series, log: Log) -> None:
+def _page(page: Source) -> Source:
+    """Its `kind` stays empty where it has no equivalent."""
+    typed = page.word("type")
+    what = f"The {typed} page" if typed else "The page without a `type`"
+    is_form = "questionnaire" in page.keys and "stimuli" not in page.keys
+    if typed in KNOWN_TYPES:
+        usable = typed not in CONVERTERS or has_all(page, stimuli=page.keys.get("stimuli"))
+        page.kind = typed if usable else ""
+    elif re.fullmatch("headphones?_?(check|test|screening)", typed, re.IGNORECASE):
+        page.kind = "headphone_check"
+    elif kind := "generic" if is_form else nearest_type(page):
+        page.kind = kind
+        page.warn("type", f"{what} is a fork's, and is read as `{kind}`. Check that this fits.")
+    else:
+        page.log.warn(page.line, f"{what} '{page.label}' has no equivalent and is left out.")
+    return page
+
+
+def _report_introductions(members: list[Group | Source]) -> None:
     """A page of text outlives the unconverted pages that it announces."""
-    for (before, line), (after, _) in pairwise(zip(entries, entries.lines, strict=True)):
-        following = _types(after)
-        announces = _types(before) == {"generic"}
-        if announces and following - set(KNOWN_TYPES) and "mushra" not in following:
-            log.warn(line, "What follows this page is left out. Check that its text still fits.")
-
-
-def _types(entry: Any) -> set[str]:
-    if isinstance(entry, Series):
-        return {kind for each in entry for kind in _types(each)}
-    return {str(entry.get("type")).strip()} if isinstance(entry, Keys) else set()
-
-
-def label(page: Source) -> str:
-    return page.word("id") or page.text("name")
+    for before, after in pairwise(members):
+        texts, following = (list(Group(False, [each]).pages()) for each in (before, after))
+        lost = after.lost if isinstance(after, Group) else not after.kind
+        announces = {page.kind for page in texts} == {"generic"}
+        if announces and lost and not any(page.kind in CONVERTERS for page in following):
+            message = "What follows this page is left out. Check that its text still fits."
+            texts[0].log.warn(texts[0].line, message)

@@ -1,44 +1,50 @@
-"""A `finish` page's questionnaire as questions."""
+"""Questionnaires as questions. webMUSHRA has one on the finish page, and forks on any page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
+from mushra.authoring.webmushra.markdown import to_text
 from mushra.authoring.webmushra.source import Source
 from mushra.keys.questions import Question
-from mushra.keys.tree import Keys, Series
+from mushra.keys.tree import Series
 from mushra.study.rules import RESERVED_QUESTIONS
 from mushra.study.writing import free_name, present
 
-_TYPES = {"text": "text", "long_text": "long-text", "number": "number", "likert": "choice"}
+_TYPES = {"text": "text", "long_text": "long-text", "number": "number"}
+_TYPES |= dict.fromkeys(("likert", "select", "dropdown", "radio"), "choice")
 
 
-def convert_questions(pages: list[Source]) -> list[dict[str, Any]]:
+def convert_questions(pages: list[Source], tasks: Mapping[Source, str]) -> list[dict[str, Any]]:
+    """`pages` are all, in order, and `tasks` has the task of each page of trials."""
     questions: list[dict[str, Any]] = []
-    for source in (each for page in pages for each in _entries(page, "questionnaire")):
-        taken = [*RESERVED_QUESTIONS, *(question["name"] for question in questions)]
-        if question := _question(source, taken):
+    on_trials: dict[str, dict[str, Any]] = {}
+    started = False
+    for page in pages:
+        started |= page in tasks
+        for source in (each for each in page.entries("questionnaire") if not each.converted):
+            if page in tasks and (asked := on_trials.get(repr(source.keys))):
+                asked["tasks"] = list(dict.fromkeys([*asked["tasks"], tasks[page]]))
+                continue
+            taken = [*RESERVED_QUESTIONS, *(question["name"] for question in questions)]
+            if not (question := _question(source, taken)):
+                continue
+            if page in tasks:
+                question |= {"when": "each-trial", "tasks": [tasks[page]]}
+                on_trials[repr(source.keys)] = question
+            elif not started and page.kind != "finish":
+                question["when"] = "before"
             questions.append(question)
             source.close()
     return questions
 
 
-def _entries(source: Source, key: str) -> list[Source]:
-    entries = source.value(key, Series) or Series()
-    found = []
-    for entry, line in zip(entries, entries.lines, strict=True):
-        if isinstance(entry, Keys):
-            found.append(Source(entry, line, source.log))
-        else:
-            source.log.warn(line, f"This entry of `{key}` has no keys, and is left out.")
-    return found
-
-
 def _question(source: Source, taken: list[str]) -> dict[str, Any] | None:
     kind, label = source.word("type"), source.text("label")
     name = free_name(source.word("name") or label or "question", taken)
-    choices = _choices(source) if kind == "likert" else []
-    if kind not in _TYPES or (kind == "likert" and not choices):
+    choices = _choices(source) if _TYPES.get(kind) == "choice" else []
+    if kind not in _TYPES or (_TYPES[kind] == "choice" and not choices):
         why = "has no `response`" if kind in _TYPES else f"of type '{kind}' has no equivalent"
         source.warn("type", f"The question '{name}' {why}, and is left out.")
         return None
@@ -62,7 +68,11 @@ def _question(source: Source, taken: list[str]) -> dict[str, Any] | None:
 
 def _choices(question: Source) -> list[Any]:
     labels: dict[str, str] = {}
-    for source in _entries(question, "response"):
+    options = question.value("options", Series) or Series()
+    plain = all(isinstance(option, str) for option in options)
+    for option in options if plain else ():
+        labels[free_name(option, labels)] = to_text(option)
+    for source in question.entries("response" if plain else "options"):
         label = source.text("label")
         value = free_name(source.word("value") or label, labels)
         if value != source.word("value"):

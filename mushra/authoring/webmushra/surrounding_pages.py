@@ -1,11 +1,9 @@
-"""The pages around the trials: welcome, consent, volume and finish."""
+"""The pages around the trials: welcome, consent, volume, headphone check and finish."""
 
 from itertools import takewhile
 from typing import Any
 
-from mushra.authoring.webmushra.audio import AudioPaths
 from mushra.authoring.webmushra.pages import Group
-from mushra.authoring.webmushra.questionnaire import convert_questions
 from mushra.authoring.webmushra.source import Source
 from mushra.study.writing import present
 
@@ -16,21 +14,21 @@ _REASONS = {
 }
 
 
-def convert_frame(group: Group, audio: AudioPaths) -> tuple[dict[str, Any], dict[Source, Any]]:
+def convert_frame(group: Group) -> tuple[dict[str, Any], dict[Source, Any]]:
     """The study's keys, and the entries of the pages of text that go into its `order`."""
     pages = list(group.pages())
     kinds = {
-        kind: [page for page in pages if page.word("type") == kind]
-        for kind in ("generic", "consent", "volume", "finish")
+        kind: [page for page in pages if page.kind == kind]
+        for kind in ("generic", "consent", "volume", "headphone_check", "finish")
     }
     welcome = _welcome(group)
-    questions = convert_questions(kinds["finish"])
-    entries = _lead_in(kinds["finish"]) if questions else {}
+    asks = any(page.entries("questionnaire") for page in kinds["finish"])
+    entries = _lead_in(kinds["finish"]) if asks else {}
     keys = {
         "instructions": _joined(welcome, headed=True),
         "consent": _consent(kinds["consent"]),
-        "level": _level(kinds["volume"], audio),
-        "questions": questions,
+        "level": _level(kinds["volume"]),
+        "headphone_check": _headphone_check(kinds["headphone_check"]),
         "end": _end(kinds["finish"], content_is_shown=bool(entries)),
     }
     for page in kinds["generic"]:
@@ -40,14 +38,14 @@ def convert_frame(group: Group, audio: AudioPaths) -> tuple[dict[str, Any], dict
             entries[page] = wording
     _report_moves([page for page in pages if page not in welcome])
     for page in (page for same_kind in kinds.values() for page in same_kind):
-        page.close(_REASONS)
+        page.close(_REASONS, ignoring=["questionnaire"])
     return present(keys), entries
 
 
 def _welcome(group: Group) -> list[Source]:
     """The first page; or all before the consent, as listeners must read them before they agree."""
     fixed = [page for page in takewhile(bool, group.opening()) if page]
-    kinds = [page.word("type") for page in fixed]
+    kinds = [page.kind for page in fixed]
     leading = list(takewhile(lambda kind: kind in ("generic", "volume"), kinds))
     if kinds[len(leading) :][:1] != ["consent"]:
         leading = leading[:1]
@@ -60,7 +58,7 @@ def _joined(pages: list[Source], *, headed: bool) -> str:
         if (headed or index) and page.text("name"):
             parts.append("## " + " ".join(page.markdown("name").replace("\\\n", " ").split()))
         parts.append(page.markdown("content"))
-        if page.word("type") == "finish":
+        if page.kind == "finish":
             parts.append(page.markdown("popupContent"))
     return "\n\n".join(filter(None, parts))
 
@@ -85,13 +83,18 @@ def _consent(pages: list[Source]) -> dict[str, Any]:
     return keys | {"text": keys.get("text", "Do you agree to take part?")} if pages else {}
 
 
-def _level(pages: list[Source], audio: AudioPaths) -> dict[str, Any] | bool:
+def _level(pages: list[Source]) -> dict[str, Any] | bool:
     if not pages:
         return False
-    keys = _wording(pages)
-    if url := pages[0].word("stimulus"):
-        keys["file"] = audio.rewrite(url, pages[0].keys.lines["stimulus"])
-    return keys or True
+    return _wording(pages) | present({"file": pages[0].audio("stimulus")}) or True
+
+
+def _headphone_check(pages: list[Source]) -> bool:
+    for page in pages:
+        page.warn("type", "The fork's headphone check is replaced by ours, with our own words.")
+        page.word("name")
+        page.word("content")
+    return bool(pages)
 
 
 def _lead_in(pages: list[Source]) -> dict[Source, Any]:
@@ -118,10 +121,10 @@ def _end(pages: list[Source], *, content_is_shown: bool) -> dict[str, Any]:
 
 def _report_moves(pages: list[Source]) -> None:
     """A study runs consent, volume, its order and the end, whatever the pages' own order was."""
-    ranks = {"consent": 0, "volume": 1, "finish": 3}
+    ranks = {"consent": 0, "volume": 1, "headphone_check": 1, "finish": 3}
     latest = 0
     for page in pages:
-        kind = page.word("type")
+        kind = page.kind
         rank = ranks.get(kind, 2)
         if rank < latest:
             place = "before the finish page" if rank == 2 else "ahead of the trials and their pages"

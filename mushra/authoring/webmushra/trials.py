@@ -1,218 +1,203 @@
-"""`mushra` pages as items, and the settings that they have in common."""
+"""The pages on which listeners judge audio, as the study's tasks, items and order."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.ratings.roles import looks_like_reference
-from mushra.authoring.webmushra.audio import AudioPaths
-from mushra.authoring.webmushra.pages import label
+from mushra.authoring.webmushra.items import Item, item_of, items_of, name_items
+from mushra.authoring.webmushra.page_types import CONVERTERS, TrialPage
+from mushra.authoring.webmushra.pages import Group
+from mushra.authoring.webmushra.practice import guessed_practice, named_practice
 from mushra.authoring.webmushra.source import Source
-from mushra.errors import MushraError
-from mushra.keys.tree import Keys
-from mushra.messages import suggest
-from mushra.study.model import DEFAULT_TASK, Study
-from mushra.study.writing import free_name, present
-from stimuli_gen.design import REFERENCE
+from mushra.authoring.webmushra.tasks import Task, sort_into_tasks, task_order
+from mushra.keys.fields import NO
+from mushra.study.writing import present
 
-_ANCHORS = {"createAnchor35": "lowpass-3500", "createAnchor70": "lowpass-7000"}
-_PLAYER = {"showWaveform": "waveform", "enableLooping": "loop", "switchBack": "restart_on_switch"}
-_ON_BY_DEFAULT = {"showWaveform"}
-_PRACTICE = re.compile(
-    r"(?<![a-z])(training|practi[cs]e|familiari[sz]ation|warm[-_ ]?up)", re.IGNORECASE
-)
-# A longer name is a sentence, such as the one that is spoken, and may hold any word.
-_HEADING_WORDS = 6
 _REASONS = {
     "strict": "`mushra check` lists departures from the standard",
     "mustRate": "`rating.require_rated` is for all trials, and on by default",
+    "showWaveform": "only an open reference has a waveform",
+    "reference": "webMUSHRA, too, plays none on this page",
+    "optionALabel": "the answers are A and B",
+    "optionBLabel": "the answers are A and B",
 }
+# Where a page has no use for these, nothing is lost if they are off.
+_DISPLAY = ("showWaveform", "enableLooping", "createAnchor35", "createAnchor70")
 
 
 @dataclass
 class Trials:
-    """The study's `keys`, and the name of each page's item."""
+    """The study's `keys`, and the name of each page's task."""
 
     keys: dict[str, Any]
-    names: dict[Source, str]
+    tasks: dict[Source, str]
 
 
-def audio_urls(page: Source) -> list[str]:
-    stimuli = page.keys.get("stimuli")
-    values = [page.keys.get("reference"), *(stimuli.values() if isinstance(stimuli, Keys) else ())]
-    return [value for value in values if isinstance(value, str)]
+def read_trial_pages(group: Group) -> list[TrialPage]:
+    sources = [page for page in group.pages() if page.kind in CONVERTERS]
+    pages = [page for source in sources if (page := CONVERTERS[source.kind](source))]
+    if len(pages) > 1 and all(map(_plays_one_clip, pages)):
+        for page in pages:
+            page.source.warn("type", "The only stimulus is the reference, so it is rated alone.")
+            page.method = {"test": "mos", "rating": {"min": 0, "max": 100}}
+            page.reference, page.settings = "", {}
+    return pages
 
 
 def convert_trials(
-    pages: list[Source], audio: AudioPaths, training: Sequence[str], title: str
+    pages: list[TrialPage],
+    group: Group,
+    texts: Mapping[Source, Any],
+    training: Sequence[str],
+    neutral: Mapping[str, str],
 ) -> Trials:
-    """Without items where no page can be used. `title` is the study's."""
-    found = {page: item for page in pages if (item := _item(page, audio))}
-    if not found:
-        return Trials({}, {})
-    names = _names(list(found))
-    practice = _practice(names, training)
-    rated = {page: item for page, item in found.items() if page not in practice}
-    _report_several_tasks(rated)
-    keys: dict[str, Any] = {"training": bool(practice), "player": _player(list(found))}
-
-    anchors = Counter(tuple(item["anchors"]) for item in rated.values())
-    keys["anchors"] = list(anchors.most_common()[0][0])
-    if task := _task(list(found.values()), list(rated.values()), title):
-        keys["tasks"] = {DEFAULT_TASK: task}
-    common = {"anchors": keys["anchors"], **task}
-    keys["items"] = {
-        names[page]: ({"training": True} if page in practice else {})
-        | {key: value for key, value in item.items() if value not in ("", common.get(key))}
-        for page, item in found.items()
+    """`texts` has the entries of the pages of text. `neutral` is the wording where pages differ."""
+    practice = named_practice(pages, training) if training else guessed_practice(pages)
+    tasks = sort_into_tasks(pages, practice, list(texts), group)
+    places = {page: place for place, page in enumerate(pages)}
+    owners = {
+        item: task
+        for task in tasks
+        for item in [*items_of(task.rated, group), *map(item_of, task.practice)]
     }
-    for page in found:
-        page.close(_REASONS)
+    items = sorted(owners, key=lambda item: places[item.pages[0]])
+    name_items(items)
+
+    with_reference = [i.pages[0] for i in items if i.reference and not _is_practice(i, owners[i])]
+    anchors = Counter(tuple(page.anchors) for page in with_reference).most_common(1)
+    keys: dict[str, Any] = {"anchors": list(anchors[0][0])} if anchors else {}
+    wording = {task: _wording(task, neutral, several=len(tasks) > 1) for task in tasks}
+    keys["items"] = {
+        item.name: _item_keys(item, owners[item], keys | wording[owners[item]], bool(training))
+        for item in items
+    }
+    own = {
+        task: _task_keys(task, [item for item in items if owners[item] is task], group, texts)
+        for task in tasks
+    }
+    if len(tasks) == 1:
+        [task] = tasks
+        keys |= present({"tasks": wording[task] and {task.name: wording[task]}})
+        keys |= {key: value for key, value in own[task].items() if key != "items"}
+        keys["rating"] = {"comments": False} | keys.get("rating", {})
+        if keys["test"] == "mushra":
+            del keys["test"]
+    else:
+        keys["task_order"] = task_order(tasks, group)
+        keys["tasks"] = {task.name: wording[task] | own[task] for task in tasks}
+        keys["rating"] = {"comments": False}
+    for page in pages:
+        off = [key for key in _DISPLAY if page.source.keys.get(key) in NO]
+        page.source.close(_REASONS, ignoring=["questionnaire", *off])
+    names = {page.source: task.name for task in tasks for page in task.rated + task.practice}
     return Trials(keys, names)
 
 
-def _task(items: list[dict[str, Any]], rated: list[dict[str, Any]], title: str) -> dict[str, str]:
-    """The wording above every trial.
+def _plays_one_clip(page: TrialPage) -> bool:
+    """Forks that rate one clip at a time still need a `reference`, and get the clip twice."""
+    return page.test == "mushra" and [*page.stimuli.values(), *page.anchors] == [page.reference]
+
+
+def _is_practice(item: Item, task: Task) -> bool:
+    return item.pages[0] in task.practice
+
+
+def _wording(task: Task, neutral: Mapping[str, str], *, several: bool) -> dict[str, str]:
+    """What stands above every trial.
 
     Where pages differ it is neutral, as the built-in one may ask for something else than they do.
     """
-    titles = {item["title"] for item in items}
-    requests = {item["instructions"] for item in rated}
+    titles = {page.source.text("name") for page in task.rated + task.practice}
+    requests = {page.instructions for page in task.rated}
+    shared = len(titles) == 1 and (any(titles) or not several)
+    request = neutral["instructions"] * (task.rated[0].test == "mushra")
     return present(
         {
-            "title": titles.pop() if len(titles) == 1 else title or "Trial",
-            "instructions": requests.pop() if len(requests) == 1 else "Rate each version.",
+            "title": titles.pop() if shared else neutral["title"],
+            "instructions": requests.pop() if len(requests) == 1 else request,
         }
     )
 
 
-def _report_several_tasks(rated: dict[Source, dict[str, Any]]) -> None:
-    """Sets of pages that each repeat their own text are likely to ask for different things."""
-    sets: dict[str, list[Source]] = defaultdict(list)
-    for page, item in rated.items():
-        sets[item["instructions"]].append(page)
-    firsts = [pages[0] for text, pages in sets.items() if text and len(pages) > 1]
-    if len(firsts) > 1:
-        for page in firsts:
-            page.warn(
-                "content",
-                f"{len(firsts)} sets of pages have different instructions, but are analysed as one "
-                "task. If they ask for different things, make a study of each.",
-            )
+def _item_keys(item: Item, task: Task, usual: Mapping[str, Any], chosen: bool) -> dict[str, Any]:
+    """Without what the study or the task says already. `chosen`: the user named the practice."""
+    page = item.pages[0]
+    titles = {each.source.text("name") for each in item.pages}
+    keys: dict[str, Any] = {
+        "title": titles.pop() if len(titles) == 1 else "",
+        "instructions": page.instructions,
+        "anchors": page.anchors if item.reference else "",
+        "reference": item.reference,
+    }
+    keys = {key: value for key, value in keys.items() if value not in ("", usual.get(key))}
+    keys["conditions"] = item.conditions
+    if not _is_practice(item, task):
+        return keys
+    if not chosen:
+        page.source.warn(
+            "id",
+            f"'{item.name}' is taken for training by its id or name, so its scores are not "
+            "analysed. If that is wrong, delete its `training: true`, or use --training.",
+        )
+    return {"training": True} | keys
 
 
-def _item(page: Source, audio: AudioPaths) -> dict[str, Any] | None:
-    anchors = [anchor for key, anchor in _ANCHORS.items() if page.flag(key)]
-    reference = page.word("reference")
-    conditions = _conditions(page, reference, anchors, audio) if reference else {}
-    if not conditions:
-        lacks = "stimuli" if reference else "reference"
-        page.warn("type", f"The mushra page '{label(page)}' has no `{lacks}`, and is left out.")
-        return None
-    if not page.flag("randomize", default=True):
-        page.warn("randomize", "`randomize: false` has no equivalent: stimuli are always shuffled.")
-    if page.flag("showConditionNames"):
-        page.warn("showConditionNames", "`showConditionNames` has no equivalent: tests are blind.")
-    if 1 + len(anchors) + len(conditions) > (most := Study().max_signals):
-        page.warn("stimuli", f"With over {most} stimuli, the page is split into several trials.")
+def _task_keys(
+    task: Task, items: list[Item], group: Group, texts: Mapping[Source, Any]
+) -> dict[str, Any]:
+    keys: dict[str, Any] = {"items": [item.name for item in items], "training": bool(task.practice)}
+    keys |= task.rated[0].method
+    for section, settings in _settings(task).items():
+        keys[section] = keys.get(section, {}) | settings
+    if keys["test"] == "pairs" and not all(item.reference for item in items):
+        keys["rating"] = {k: v for k, v in keys.get("rating", {}).items() if k == "tie"}
+    if keys["test"] in ("mos", "dmos"):
+        keys |= _subset(task)
+    entries = _entries(items) | {page: texts[page] for page in task.texts}
+    practice = [item.name for item in items if _is_practice(item, task)]
+    keys["order"] = _shortest(group.order(entries), keys["items"], practice)
+    return {key: value for key, value in keys.items() if value != {}}
+
+
+def _settings(task: Task) -> dict[str, dict[str, Any]]:
+    """A task has one player and one set of rules, so each setting is that of most pages."""
+    pages = sorted(task.practice + task.rated, key=lambda page: page.source.line)
+    sections: dict[str, dict[str, Any]] = defaultdict(dict)
+    for setting in task.rated[0].settings:
+        values = {page: page.settings[setting] for page in pages if setting in page.settings}
+        usual = Counter(values.values()).most_common()[0][0]
+        sections[setting.section][setting.name] = usual
+        for page in (page for page, value in values.items() if value != usual):
+            message = f"`{setting.key}` cannot differ by page, so it is {str(usual).lower()} here."
+            page.source.warn(setting.key, message)
+    return sections
+
+
+def _subset(task: Task) -> dict[str, int]:
+    limited = [page for page in task.rated if page.trials < len(page.stimuli)]
+    total = sum(page.trials for page in task.rated)
+    for page in limited if len(task.rated) > 1 else ():
+        message = f"Each listener gets {total} trials of the whole task, not so many of each page."
+        page.source.warn("maxStimuli", message)
+    return {"trials_per_listener": total} if limited else {}
+
+
+def _entries(items: list[Item]) -> dict[Source, Any]:
+    """Each page's entry in the order. The trials of one page stay together."""
+    names: dict[TrialPage, list[str]] = defaultdict(list)
+    for item in items:
+        names[item.pages[0]].append(item.name)
     return {
-        "title": page.text("name"),
-        "instructions": page.markdown("content"),
-        "anchors": anchors,
-        "reference": audio.rewrite(reference, page.keys.lines["reference"]),
-        "conditions": conditions,
+        page.source: {"random": own} if own[1:] else own if page.trials > 1 else own[0]
+        for page, own in names.items()
     }
 
 
-def _conditions(
-    page: Source, reference: str, anchors: list[str], audio: AudioPaths
-) -> dict[str, str]:
-    stimuli = page.value("stimuli", Keys) or Keys()
-    conditions: dict[str, str] = {}
-    for name, url in stimuli.items():
-        line = stimuli.lines[name]
-        if not isinstance(url, str) or not url.strip():
-            page.log.warn(line, f"The stimulus '{name}' names no file, and is left out.")
-        elif url.strip() == reference and _names_the_reference(name):
-            why = f"the hidden reference is always added, as '{REFERENCE}'"
-            page.log.warn(line, f"'{name}' is the reference's file, and is left out: {why}.")
-        else:
-            condition = free_name(name, [REFERENCE, *anchors, *conditions])
-            if condition != name:
-                page.log.warn(line, f"The stimulus '{name}' is renamed '{condition}'.")
-            conditions[condition] = audio.rewrite(url.strip(), line)
-    return conditions
-
-
-def _names_the_reference(name: str) -> bool:
-    """People add their own hidden reference, which the analysis would count as a system."""
-    return looks_like_reference(name) or "hidden" in name.casefold()
-
-
-def _names(pages: list[Source]) -> dict[Source, str]:
-    wishes = {page: free_name(label(page) or "trial", ()) for page in pages}
-    names: dict[Source, str] = {}
-    for page, wish in wishes.items():
-        # A number must not take the id of a later page.
-        repeated = wish in names.values()
-        names[page] = free_name(wish, [*names.values(), *wishes.values()]) if repeated else wish
-        if page.word("id") not in ("", names[page]):
-            why = "is used before" if repeated else "is no valid name"
-            page.warn("id", f"The id '{page.word('id')}' {why}, so this item is '{names[page]}'.")
-    return names
-
-
-def _practice(names: dict[Source, str], training: Sequence[str]) -> list[Source]:
-    """webMUSHRA has no training page, so the user says which they are, or else their names do."""
-    ids = {page: (page.word("id"), name) for page, name in names.items()}
-    if training:
-        for wanted in set(training) - {"none", *(each for both in ids.values() for each in both)}:
-            cure = suggest(wanted, names.values())
-            raise MushraError(f"--training: no mushra page has the id '{wanted}'. {cure}")
-        pages = [page for page in names if set(ids[page]) & set(training)]
-        if len(pages) == len(names):
-            raise MushraError("--training names every mushra page, which leaves nothing to rate.")
-        return pages
-    pages = list(filter(_is_called_practice, names))
-    if len(pages) == len(names):
-        return []
-    first, *later = names
-    if later and not pages and list(filter(_mentions_practice, names)) == [first]:
-        first.warn(
-            "content",
-            f"'{names[first]}' speaks of training, but its scores are analysed with the rest. "
-            "If it is for practice, import again with its id as --training.",
-        )
-    for page in pages:
-        page.warn(
-            "id",
-            f"'{names[page]}' is taken for training by its id or name, so its scores are not "
-            "analysed. If that is wrong, delete its `training: true`, or use --training.",
-        )
-    return pages
-
-
-def _is_called_practice(page: Source) -> bool:
-    name = page.text("name")
-    heading = name if len(name.split()) <= _HEADING_WORDS else ""
-    return bool(_PRACTICE.search(f"{page.word('id')} {heading}"))
-
-
-def _mentions_practice(page: Source) -> bool:
-    return bool(_PRACTICE.search(f"{page.word('name')} {page.word('content')}"))
-
-
-def _player(pages: list[Source]) -> dict[str, bool]:
-    """A study has one player, so each setting is that of most pages."""
-    player = {}
-    for key, setting in _PLAYER.items():
-        flags = {page: page.flag(key, default=key in _ON_BY_DEFAULT) for page in pages}
-        player[setting] = usual = Counter(flags.values()).most_common()[0][0]
-        for page, flag in flags.items():
-            if flag != usual:
-                page.warn(
-                    key, f"`{key}` cannot differ by page, so it is {str(usual).lower()} here."
-                )
-    return player
+def _shortest(order: Any, items: list[str], practice: list[str]) -> Any:
+    """`fixed` or `random` where that says the same. Both put the practice items first."""
+    entries = order if isinstance(order, list) else [order]
+    rated = [name for name in items if name not in practice]
+    if entries == [*practice, *rated]:
+        return "fixed"
+    return "random" if entries == [*practice, {"random": rated}] else order

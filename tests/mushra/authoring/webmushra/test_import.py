@@ -13,6 +13,7 @@ from mushra.project import Project
 from mushra.study import load_study, read_study
 from mushra.web import create_app
 from tests.files import snapshot
+from tests.mushra.authoring.webmushra.pages import page, trial
 from tests.mushra.commands import line_of, mushra, write_audio, write_text
 from tests.scripted import Listener
 
@@ -24,32 +25,9 @@ AUDIO = [
 ]
 
 
-def trial(name, /, **keys):
-    return {"type": "mushra", "id": name, "reference": "r.wav", "stimuli": {"c": "c.wav"}} | keys
-
-
-def page(kind, text, **keys):
-    return {"type": kind, "content": text} | keys
-
-
-@pytest.fixture
-def convert(tmp_path):
-    """From a configuration's text or pages to the study and the warnings."""
-
-    def run(config, *options):
-        text = config if isinstance(config, str) else json.dumps({"pages": config}, indent=1)
-        out = tmp_path / "out" / "study.yaml"
-        out.unlink(missing_ok=True)
-        path = write_text(tmp_path / "web/configs/test.yaml", text)
-        result = mushra("import", path, "--out", out, *options)
-        assert result.exit_code == 0, result.output
-        return read_study(out, check_sources=False).require_sound().study, result.stderr
-
-    return run
-
-
 def test_the_imported_study_is_served_as_it_was_configured(tmp_path, convert):
     write_audio(tmp_path / "web", *AUDIO)
+    write_text(tmp_path / "web/design/knob.png", "A picture")
     _, warnings = convert(CONFIG)
     assert "not found" not in warnings
     assert mushra("check", tmp_path / "out/study.yaml").exit_code == 0
@@ -83,7 +61,7 @@ def test_wording_and_questions(convert):
     assert (study.title, study.test_id) == ("Codecs: round 2", "codecs_2")
     assert study.instructions.endswith("are needed.\n\nIt takes ten minutes.")
     assert "- your age\n\nSee [our policy](https://example.org/privacy)." in study.consent.text
-    assert study.level.text == "Make it comfortable."
+    assert study.level.text == "Make it comfortable. ![](../web/design/knob.png)"
     assert study.tasks["overall"].instructions == "Rate the *overall* quality."
     assert study.end.text == "You may close this tab."
     age, trained, *_ = study.questions
@@ -99,11 +77,11 @@ def test_wording_and_questions(convert):
 
 def test_all_that_has_no_equivalent_is_named_with_its_line(convert):
     _, warnings = convert(CONFIG)
-    keys = "bufferSize stopOnErrors showButtonPreviousPage language remoteService defaultVolume"
+    keys = "bufferSize stopOnErrors showButtonPreviousPage remoteService defaultVolume"
     keys += " randomize showConditionNames strict sliderColour showResults"
     named = {key: key for key in keys.split()} | {
         "showWaveform: false": "cannot differ",
-        "knob.png": "<img>, <script>",
+        "knob.png": "loses <script>",
         "tick.png": "`img`",
         "type: bs1116": "bs1116 page 'subtle'",
         "type: slider": "'mood'",
@@ -138,6 +116,7 @@ def test_all_that_has_no_equivalent_is_named_with_its_line(convert):
         ("'One\n  two: three'", "One two: three"),
         ('<p style="\n      color: red">Listen</p>', "Listen"),
         ("Listen\n\t# a comment", "Listen"),
+        ("Listen twice.\nThen rate it: fairly", "Listen twice. Then rate it: fairly"),
     ],
 )
 def test_not_quite_yaml(convert, typed, meant):
@@ -273,14 +252,12 @@ def test_a_second_hidden_reference_is_not_made_a_system(convert):
 
 
 def test_built_in_wording_does_not_contradict_the_pages(convert):
-    asked = dict.fromkeys("ab", "How wide is it?") | dict.fromkeys("cd", "How far away is it?")
-    pages = [trial(name, name=name.upper(), content=text) for name, text in asked.items()]
-    study, warnings = convert(json.dumps({"testname": "Rooms", "pages": pages}))
+    said = {"a": "The birch canoe slid.", "b": "Glue the sheet."}
+    pages = [trial(name, name=name.upper(), content=text) for name, text in said.items()]
+    study, _ = convert(json.dumps({"testname": "Rooms", "pages": pages}))
     task = study.tasks["overall"]
     assert (task.title, task.instructions) == ("Rooms", "Rate each version.")
-    assert {name: item.instructions for name, item in study.items.items()} == asked
-    assert "2 sets of pages have different instructions" in warnings
-    assert "sets of pages" not in convert(pages[:3])[1]
+    assert {name: item.instructions for name, item in study.items.items()} == said
 
 
 def test_a_training_page_does_not_get_the_heading_of_the_others(convert):
@@ -340,6 +317,12 @@ def test_any_value_may_hold_a_colon(convert):
     assert study.items["a"].reference.endswith("/r.wav")
     assert study.items["a"].conditions["low rate"].endswith("/take 2: low.wav")
     assert "line 5: `hint`" in warnings
+
+
+def test_a_page_may_start_left_of_its_keys(convert):
+    keys = "    reference: r.wav\n    stimuli: {c: c.wav}\n"
+    study, _ = convert(f"pages:\n  - type: mushra\n{keys} - type: mushra\n{keys}")
+    assert len(study.items) == 2
 
 
 def test_keys_in_braces_may_run_over_several_lines(convert):
