@@ -27,7 +27,7 @@ def _mushra(rows: pd.DataFrame, scales: ScaleNames) -> Columns:
 def _single_stimulus(rows: pd.DataFrame, scales: ScaleNames) -> Columns:
     """A row for each stimulus, with a column for each scale."""
     values = _numbers(rows["score"]).where(rows["answer"].isna(), rows["answer"]).fillna("NA")
-    asked = zip(rows["task"], rows["scale"].fillna(""), strict=True)
+    asked = zip(rows["task"], rows["scale"].astype(object).fillna(""), strict=True)
     places = pd.Series([scales[task].index(scale) for task, scale in asked], rows.index, dtype=int)
     stimulus = rows.groupby(["listener", "task", "trial", "position"], sort=False).ngroup()
     firsts = stimulus.drop_duplicates()
