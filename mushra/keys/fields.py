@@ -107,6 +107,18 @@ def any_case(choices: Any) -> BeforeValidator:
     return BeforeValidator(lambda value: pick_word(value, get_args(choices)))
 
 
+def yes_no_or(word: str) -> BeforeValidator:
+    """True, false, or a word that says more."""
+
+    def pick(value: Any) -> bool | str:
+        typed = fold_key(str(value))
+        if typed not in (*YES, *NO, fold_key(word)):
+            raise mistake(f"'{value}' is not known here. Write true, false or {word}.")
+        return word if typed == fold_key(word) else typed in YES
+
+    return BeforeValidator(pick)
+
+
 def switch(section: type[Section]) -> BeforeValidator:
     """`true` for the section's defaults, `false` for none, or a text for its `text`."""
 

@@ -3,11 +3,9 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from mushra.keys.fields import (
-    NO,
-    YES,
     Count,
     FilePath,
     Name,
@@ -16,8 +14,8 @@ from mushra.keys.fields import (
     any_case,
     mistake,
     shorthand,
+    yes_no_or,
 )
-from mushra.keys.tree import fold_key
 from mushra.languages import phrase
 
 _Access = Literal["open", "invitation"]
@@ -87,21 +85,12 @@ class Player(Section):
     """How often each signal may be played, always from its start."""
 
 
-def _how_much(value: Any) -> Any:
-    word = fold_key(str(value))
-    if word == "to_the_end":
-        return "to-the-end"
-    if word not in YES + NO:
-        raise mistake(f"'{value}' is not known here. Write true, false or to-the-end.")
-    return word in YES
-
-
 class RatingRules(Section):
     """How listeners answer. Each kind of test adds keys of its own to these."""
 
     comments: bool = False
     """Offers a field for comments."""
-    require_heard: Annotated[bool | Literal["to-the-end"], BeforeValidator(_how_much)] = True
+    require_heard: Annotated[bool | Literal["to-the-end"], yes_no_or("to-the-end")] = True
     """Every stimulus must be played, or played `to-the-end`, before the next trial."""
 
 

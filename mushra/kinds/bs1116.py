@@ -1,6 +1,5 @@
 """Small impairments (ITU-R BS.1116-3): the reference A, and B and C, one of which is A again."""
 
-import math
 from collections.abc import Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -57,9 +56,7 @@ class Bs1116Kind(TwoSides, OnAScale):
             yield task.place("rating", "require_rated"), message
 
     def advise(self, task: TaskSetup) -> Remarks:
-        systems = {name for item in task.items.values() for name in with_role(item, "system")}
-        fewest = max(5, math.ceil(1.5 * len(systems)))
-        yield from standards.enough_items(task, STANDARD, fewest, " (1.5 a system)" * (fewest > 5))
+        yield from standards.items_for_the_systems(task, STANDARD)
         yield from standards.training_and_order(task, STANDARD)
         yield from standards.usual_scales(task, STANDARD)
         if not task.rating.require_top:

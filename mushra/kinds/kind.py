@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from mushra.bodies import Json, TrialBody
 from mushra.keys.flow import Player, RatingRules
@@ -61,7 +61,7 @@ class TaskSetup:
     rating: Any
     """An instance of the kind's `Keys`."""
     scales: Sequence[Scale]
-    training: bool
+    training: bool | Literal["all"]
     repeats: int
     trials_per_listener: int | None
     order: Entry

@@ -19,7 +19,6 @@ from mushra.messages import listing
 from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, REFERENCE
 
 STANDARD = "ITU-R BS.1534-3"
-FEWEST_ITEMS = 5
 LABELS = list(QUALITY)
 MOST_LABELS = 10
 LEAST_FOR_THE_REFERENCE = 90
@@ -127,7 +126,7 @@ class MushraKind(OnAScale):
 
 def _size(task: TaskSetup) -> Remarks:
     place, items = task.place("items"), len(task.items)
-    yield from standards.enough_items(task, STANDARD, FEWEST_ITEMS)
+    yield from standards.items_for_the_systems(task, STANDARD)
     if task.items_per_listener:
         place, items = task.place("items_per_listener"), task.items_per_listener
     if items <= ONE_SLIP_ITEMS:

@@ -1,7 +1,9 @@
 """Advice that the standards of several kinds of test have in common."""
 
+import math
+
 from mushra.keys.problems import Remarks
-from mushra.kinds.kind import TaskSetup
+from mushra.kinds.kind import TaskSetup, with_role
 
 
 def training_and_order(task: TaskSetup, standard: str) -> Remarks:
@@ -17,6 +19,15 @@ def enough_items(task: TaskSetup, standard: str, fewest: int, why: str = "") -> 
     if (items := len(task.items)) < fewest:
         message = f"{standard} asks for at least {fewest} items{why}, and the study has {items}."
         yield "warning", task.place("items"), message
+
+
+def items_for_the_systems(task: TaskSetup, standard: str) -> Remarks:
+    """BS.1534 and BS.1116 both ask for five items, and one and a half for each system."""
+    systems = {name for item in task.items.values() for name in with_role(item, "system")}
+    fewest = max(5, math.ceil(1.5 * len(systems)))
+    return enough_items(
+        task, standard, fewest, f" (1.5 for each of {len(systems)} systems)" * (fewest > 5)
+    )
 
 
 def usual_scales(task: TaskSetup, standard: str) -> Remarks:

@@ -23,7 +23,7 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
         title=study.title,
         tasks={task.name: task_title(study, task.name) for task in tasks},
         test=_common(task.kind.name for task in tasks),
-        training=_common(task.training for task in tasks),
+        training=_common(bool(task.training) for task in tasks),
         headphone_check=study.headphone_check is not None,
         open_reference=_common(task.player.open_reference for task in tasks),
         random_order=_common(task.order.random == [] for task in tasks),

@@ -104,8 +104,9 @@ def _task_cost(
     )
     if task.training:
         practice = list(map(cost, task.practice_items))
-        seconds += sum(each.seconds for each in practice) or mean.seconds / mean.trials
-        size += sum(each.size for each in practice) or mean.size / mean.trials
+        drawn = items if task.training == "all" else (not practice) / mean.trials
+        seconds += sum(each.seconds for each in practice) + drawn * mean.seconds
+        size += sum(each.size for each in practice) + drawn * mean.size
         example_seconds, example_size = clips[next(iter(task.items))]
         seconds += MAX_EXAMPLES * min(LONGEST_PLAY, example_seconds)
         size += MAX_EXAMPLES * example_size

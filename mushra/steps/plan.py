@@ -77,7 +77,8 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
     order = Entry(sequence=[*(Entry(item=item) for item in practice if item not in placed), order])
 
     by_item = _steps(draft, task, _deal(draft, task, practice), training=True)
-    by_item |= _steps(draft, task, _rated_trials(draft, task, items, counts) * task.repeats)
+    rated = _rated_trials(draft, task, items, counts)
+    by_item |= _steps(draft, task, rated * task.repeats)
     steps = _flatten(_blocks(draft, task, order, by_item))
 
     if task.check_items:
@@ -86,7 +87,10 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
 
     first = next(index for index, step in enumerate(steps) if step.item is not None)
     if task.training:
-        if not practice:
+        if task.training == "all":
+            rehearsed = _flatten(list(_steps(draft, task, rated, training=True).values()))
+            steps[first:first] = draft.random.sample(rehearsed, len(rehearsed))
+        elif not practice:
             item = draft.random.choice(items)
             steps.insert(first, _steps(draft, task, _deal(draft, task, [item]), True)[item][0])
         _show_the_range(draft, next(s for s in steps if s.spec.get("training")), task, items)

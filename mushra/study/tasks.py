@@ -13,6 +13,7 @@ from mushra.keys.fields import (
     mistake,
     one_or_more,
     shorthand,
+    yes_no_or,
 )
 from mushra.keys.flow import Player, RatingRules
 from mushra.keys.material import Anchors
@@ -69,8 +70,8 @@ class TaskKeys(Section):
     """The kind of test."""
     anchors: Anchors | None = None
     """By default the mixture where a PAE study rates on a scale, and else none."""
-    training: bool = True
-    """Starts each task with examples and a practice trial."""
+    training: Annotated[bool | Literal["all"], yes_no_or("all")] = True
+    """Starts each task with examples and a practice trial, or with `all` of its trials."""
     order: Annotated[Entry, shorthand(_expand_order, _Order | list[TypedEntry] | Entry)] = Entry(
         random=[]
     )

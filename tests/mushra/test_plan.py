@@ -89,6 +89,20 @@ def test_trials_are_grouped_by_task_and_each_task_starts_with_practice():
     assert len(orders) == 6
 
 
+def test_training_on_all_signals_comes_before_the_first_rating():
+    study, catalogue = design("abcd", 3, training="All", items_per_listener=3, repeats=2)
+    plan = draw_plan(study, catalogue, 1)
+    assert [step.is_rated for step in plan] == [False] * 3 + [True] * 6
+
+    def signals(steps):
+        return {(step.item, name) for step in steps for name in conditions_of(step, catalogue)}
+
+    assert signals(plan[:3]) == signals(plan[3:])
+    longer = served_effort(study, catalogue).download_bytes
+    usual = served_effort(*design("abcd", 3, training=True, items_per_listener=3, repeats=2))
+    assert longer - usual.download_bytes == 2 * 5 * 480
+
+
 def test_training_examples_span_conditions_and_items():
     study, catalogue = design("abcdef", 3, anchors=ANCHORS, training=True)
     practice = draw_plan(study, catalogue, 1)[0]

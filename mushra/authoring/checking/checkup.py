@@ -77,7 +77,9 @@ def _overview(project: Project, effort: Effort) -> str:
         count(len(study.item_names), "item"),
         count(effort.conditions, "condition"),
     ]
-    trials = count(effort.trials, "trial") + " and training" * study.training
+    trials = count(effort.trials, "trial") + " and training" * any(
+        t.training for t in study.setups.values()
+    )
     megabytes = effort.download_bytes / 1e6
     download = f"{megabytes:,.0f}" if megabytes >= 10 else f"{max(megabytes, 0.1):.1f}"
     return (

@@ -99,6 +99,16 @@ def test_a_departure_from_the_kinds_standard_is_a_warning(text, departure, cure)
     assert cure in warning
 
 
+@pytest.mark.parametrize("test", ["mushra", "bs1116"])
+@pytest.mark.parametrize(("items", "warned"), [(5, True), (6, False)])
+def test_four_systems_need_six_items(test, items, warned):
+    item = "{reference: r.wav, conditions: {a: a.wav, b: b.wav, c: c.wav, d: d.wav}}"
+    study = read(
+        f"test: {test}\nitems:\n" + "".join(f"  s{n}: {item}\n" for n in range(items))
+    ).study
+    assert any("at least 6 items" in message for _, _, message in advise(study)) == warned
+
+
 def test_check_counts_the_trials_that_a_listener_then_gets(start_app, tmp_path):
     tasks = {"a": {"test": "abx", "repeats": 3}, "b": {"test": "mos", "trials_per_listener": 4}}
     app = start_app(tasks=tasks, seconds=0.5)
