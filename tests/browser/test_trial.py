@@ -296,6 +296,16 @@ def test_twelve_stimuli_fit_a_laptop(new_page, serve_study, assert_accessible, h
     assert_accessible(page)
 
 
+def test_the_sliders_are_ten_centimetres_long_on_a_small_laptop(new_page, serve_study):
+    page = new_page(viewport={"width": 1366, "height": 650})
+    start(page, serve_study().url)
+    expect(button(page, "Play A")).to_be_enabled()
+    for _ in each_font(page):
+        assert page.locator(".rail").first.bounding_box()["height"] >= 10 * 96 / 2.54
+        for control in [slider(page, "A"), button(page, "Next")]:
+            expect(control).to_be_in_viewport(ratio=1)
+
+
 def test_a_preference_trial_stores_the_version_that_was_heard(page, serve_study, assert_accessible):
     site = serve_study(test="preference", conditions=ELEVEN[:3])
     ear = Ear(page, site.project)
