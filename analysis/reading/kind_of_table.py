@@ -8,6 +8,7 @@ from analysis.ratings import SHORT_SCALE
 from analysis.ratings.roles import looks_like_reference
 from analysis.reading.answers import is_choice, is_verdict
 from analysis.reading.columns import (
+    CONDITIONS,
     FIELDS,
     candidates,
     further_heading,
@@ -43,12 +44,9 @@ def settle_kind(draft: Draft) -> None:
 def complete_columns(draft: Draft) -> None:
     """Fill what a long table of its kind lacks from the columns that it has, or refuse it."""
     table, taken = draft.table, draft.taken
-    if "score" in draft.needed:
-        answers = []
-    else:
-        answers = [field for field in draft.needed if field not in (*taken, "condition", "a", "b")]
-    if len(answers) == 1 and (heading := next(iter(candidates("score", draft.spare)), None)):
-        taken[answers[0]] = heading
+    answers = [field for field in draft.needed if field not in (*taken, *CONDITIONS)]
+    if "score" not in draft.needed and len(answers) == 1:
+        taken.update(zip(answers, candidates("score", draft.spare), strict=False))
     if "correct" in taken and "condition" not in taken:
         if all(sides := [further_heading(side, draft.spare) for side in "ab"]):
             pairs = [" vs ".join(sorted(pair)) for pair in table[sides].to_numpy().tolist()]
@@ -111,7 +109,7 @@ def _from_columns(draft: Draft, found: dict[str, str]) -> None:
         "choice": not (chosen or (named and "choice" in found)),
         "correct": "correct" in cells and (wide or (scores and not is_verdict(cells["correct"]))),
         "reference_score": "reference_score" in cells
-        and to_numbers(cells["reference_score"]).max() > SHORT_SCALE,
+        and to_numbers(cells["reference_score"]).median() > SHORT_SCALE,
     }
     told = {f for f in cells if f in draft.taken or not belied.get(f)}
     if {"a", "b"} <= told and "correct" not in told:

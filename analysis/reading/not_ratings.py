@@ -46,6 +46,10 @@ def without_footers(table: pd.DataFrame, taken: dict[str, str], sheet: Sheet) ->
     return table[~skipped]
 
 
+def names_a_statistic(cell: str) -> bool:
+    return simplify(cell) in _STATISTICS.keys() - _ALSO_PEOPLE
+
+
 def _summary_rows(table: pd.DataFrame, taken: dict[str, str], sheet: Sheet) -> list[int]:
     """Max may be a listener and "median" a system, so the scores must bear the label out."""
     keys = [taken[field] for field in KEY if field in taken]

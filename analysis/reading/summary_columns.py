@@ -19,6 +19,12 @@ _NO_COINCIDENCE = 1e-6
 _CASES_FOR_WHOLE_NUMBERS = 12
 
 
+def is_summary(scores: pd.DataFrame, heading: str) -> bool:
+    """Whether one column follows from the others, as a `MOS` does from the votes in its row."""
+    votes = [h for h in scores if h != heading and not any(map(_STATISTIC.fullmatch, words(h)))]
+    return bool(_computed(scores.head(_ROWS_LOOKED_AT), votes, [heading], [heading]))
+
+
 def find_summaries(scores: pd.DataFrame, labels: pd.DataFrame) -> list[str]:
     """The headings of those columns. `labels` has the columns by which rows may be grouped."""
     headings = list(scores)

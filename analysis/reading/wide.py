@@ -8,13 +8,13 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.ratings.roles import looks_like_reference
-from analysis.reading import wide_checks
+from analysis.reading.checks.headings import accept_grid, check_columns, check_one_field
 from analysis.reading.columns import CONDITIONS, is_bookkeeping, is_comment, may_name, option, plain
 from analysis.reading.draft import Draft
 from analysis.reading.grids import are_named_like, find_grid, without_strays
 from analysis.reading.long import named_columns
 from analysis.reading.not_ratings import is_carried
-from analysis.reading.numbers import to_numbers
+from analysis.reading.numbers import holds_numbers, to_numbers
 from analysis.reading.patterns import REPEAT, Pattern, values
 from analysis.reading.scores import HEADING
 from analysis.reading.sheet import Levels, clipped
@@ -48,9 +48,10 @@ def read_wide(draft: Draft, headings: list[str]) -> tuple[pd.DataFrame, str]:
             f"the numbers under {quoted(strays)} are not used, as they are not headed like the "
             "scores. If they are scores too, correct the headings or give --headings."
         )
+    _point_out_unheaded(draft)
     ratings = melt(draft, levels)
     if "score" in draft.needed:
-        wide_checks.check_columns(draft, list(levels), ratings)
+        check_columns(draft, list(levels), ratings)
     return ratings, _describe(draft, levels)
 
 
@@ -140,9 +141,9 @@ def _guessed(draft: Draft, headings: list[str]) -> Levels:
         pairs = []
     for fields in sorted(pairs, key=lambda fields: fields != ("item", "condition")):
         grid = find_grid(scores, fields)
-        if grid and wide_checks.accept_grid(draft, grid, headings, preview):
+        if grid and accept_grid(draft, grid, headings, preview):
             return {h: grid.levels[plain(h)] for h in headings if plain(h) in grid.levels}
-    wide_checks.check_one_field(draft, lacking, scores, preview)
+    check_one_field(draft, lacking, scores, preview)
     plain_table = any(map(looks_like_reference, headings)) and not draft.labels()
     if not (taken or draft.sheet.survey or plain_table):
         raise _unrecognised(draft)
@@ -216,6 +217,14 @@ def _name_rows(draft: Draft) -> None:
     else:
         draft.put("listener", "order of rows", [f"L{n:02}" for n in range(1, len(cells) + 1)])
     draft.note("each row is taken as a listener. If a column names them, give --listener-column.")
+
+
+def _point_out_unheaded(draft: Draft) -> None:
+    """A first column with no heading numbers the rows; any other may hold scores."""
+    for place in (n for n, heading in enumerate(draft.sheet.header) if n and not heading):
+        cells = ["".join(row[place : place + 1]) for _, row in draft.sheet.rows]
+        if holds_numbers(pd.Series(cells, dtype=object)):
+            draft.warn(f"column {place + 1} has numbers but no heading, and is not used.")
 
 
 def _carried(draft: Draft, levels: Levels) -> list[str]:

@@ -40,7 +40,7 @@ def read_sheet(name: str, rows: list[Row]) -> Sheet | None:
         heading = f"{file or title} (column {number})"
         if not files and title != "Time (s)" and title not in sheet.header:
             heading = title
-        elif not file:
+        elif not file or (title and not (AUDIO_SUFFIX.search(file) or file.isdigit())):
             sheet.own_columns.add(heading)
         else:
             if title or not pages:

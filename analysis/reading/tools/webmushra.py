@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.kinds import kind_named
+from analysis.reading.checks.design import PLACEHOLDER
 from analysis.reading.columns import may_name
-from analysis.reading.design import PLACEHOLDER
 from analysis.reading.doubts import typed
 from analysis.reading.draft import Draft
 from analysis.reading.numbers import holds_numbers, is_missing

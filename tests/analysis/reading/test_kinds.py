@@ -64,6 +64,11 @@ def test_other_headings(folder, test, headings):
     assert same(found, TABLES[test]) and set(found["test"]) == {test}
 
 
+def test_a_row_of_totals_does_not_change_the_kind(folder):
+    found = read(save(folder, BS1116.to_csv(index=False) + "Total,,,190,360\n"))
+    assert same(found, BS1116) and set(found["test"]) == {"bs1116"}
+
+
 def test_unknown_headings_are_named_by_options(folder):
     path = save(folder, PAIRS.rename(columns={"a": "this", "b": "that", "choice": "liked"}))
     assert "--a-column, --b-column and --choice-column" in stopped(path, "--test", "pairs")

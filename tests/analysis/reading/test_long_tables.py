@@ -138,6 +138,12 @@ def test_references_show_the_parts_of_file_names(folder):
     assert rows(read(save(folder, table))) == rows(frame)
 
 
+def test_a_table_of_means_keeps_its_score_beside_other_numbers(folder):
+    means = FRAME[:9].assign(listener="ratings", score=FRAME["score"] / 21)
+    table = means[COLUMNS[1:3]].assign(rate=[8, 16, 32] * 3, layers=[3, 1, 7] * 3, MOS=means.score)
+    assert rows(read(save(folder, table))) == rows(means)
+
+
 def test_listeners_who_are_not_named(folder):
     path = save(folder, FRAME.rename(columns={"listener": "wer"}))
     assert rows(following_advice(path, "--listener-column")) == rows(FRAME)

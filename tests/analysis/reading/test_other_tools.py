@@ -114,6 +114,12 @@ def test_mturk_asks_where_the_order_and_the_scores_disagree(folder):
     assert rows(following_advice(save(folder, table), "--headings")) == rows(frame)
 
 
+def test_totals_below_an_export_are_skipped(folder):
+    table = mturk(row_for_each_listener(FRAME, "{item}_{condition}"))
+    totals = table.sum(numeric_only=True).to_frame().T.assign(HITId="Total")
+    assert rows(read(save(folder, pd.concat([table, totals])))) == rows(FRAME)
+
+
 def test_mturk_with_an_item_for_each_hit(folder):
     wide = FRAME.pivot(index=COLUMNS[:2], columns="condition", values="score").add_prefix("Answer.")
     wide = wide.reset_index()

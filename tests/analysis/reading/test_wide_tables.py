@@ -109,6 +109,11 @@ def test_other_joints_between_the_parts(folder, pattern):
     assert rows(following_advice(path, "--headings")) == rows(frame)
 
 
+def test_scores_that_lost_their_heading_are_pointed_out(folder):
+    found = read(save(folder, WIDE.rename(columns={"beta": ""})))
+    assert "column 4 has numbers but no heading" in found.attrs["warnings"][0]
+
+
 def test_each_items_time_is_no_condition(folder):
     frame = simulated(conditions=["ref", "x", "y", "time"])
     found = read(save(folder, row_for_each_listener(frame, "{item}_{condition}")))

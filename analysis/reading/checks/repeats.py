@@ -77,22 +77,25 @@ def _is_factor(draft: Draft, ratings: pd.DataFrame, cells: pd.Series, column: pd
     heading = str(column.name)
     if _names_repeats(heading) or not 1 < column.nunique() <= len(column) / 3:
         return False
-    again = cells.duplicated(keep=False)
-    codes = pd.Series(pd.factorize(column)[0])
-    met = pd.DataFrame({"cell": cells, "code": codes})[again].drop_duplicates()
-    sets = met.sort_values("code").groupby("cell")["code"].agg(tuple)
-    mixed = sets[sets.map(len) > 1]
+    names = [field for field in NAMES[1:] if field in ratings]
+    met = pd.DataFrame(
+        {
+            "cell": cells,
+            "stimulus": ratings.groupby(names, dropna=False).ngroup().to_numpy(),
+            "level": pd.util.hash_array(pd.factorize(column)[0] + 1),
+        }
+    )[cells.duplicated(keep=False)].drop_duplicates()
+    # The sum of the hashes stands for the set of levels under which a listener rated a stimulus.
+    sets = met.groupby(["stimulus", "cell"])["level"].agg(["sum", "size"]).reset_index()
+    mixed = sets[sets["size"] > 1]
     if len(mixed) < _ENOUGH_REPEATS:
         return False
-    # What was planned splits a stimulus in the same way for most listeners; chance does not.
-    stimuli = ratings.reset_index(drop=True).filter(NAMES[1:]).astype(str).agg(tuple, axis=1)
-    stimuli = stimuli.groupby(cells).first()
-    concerned = sets[stimuli[sets.index].isin(set(stimuli[mixed.index]))]
-    usual = mixed.groupby(stimuli[mixed.index].to_numpy()).agg(lambda s: s.value_counts().max())
-    regular = usual.sum() / len(concerned)
     if _EXPERIMENT.fullmatch(simplify(heading)) or may_name("condition", heading):
         return True
-    if regular < 0.8 or len(concerned) < 2 * len(usual):
+    # What was planned splits a stimulus in the same way for most listeners; chance does not.
+    concerned = sets["stimulus"].isin(mixed["stimulus"]).sum()
+    usual = mixed.groupby(["stimulus", "sum"]).size().groupby("stimulus").max()
+    if usual.sum() < 0.8 * concerned or concerned < 2 * len(usual):
         return False
     counts = all(_COUNTING.fullmatch(value.lower()) for value in column.unique())
     numbers = to_numbers(column)
@@ -100,7 +103,7 @@ def _is_factor(draft: Draft, ratings: pd.DataFrame, cells: pd.Series, column: pd
         counts = numbers.min() in (0, 1) and numbers.max() - numbers.min() < numbers.nunique()
     if not (is_bookkeeping(heading) or counts):
         return True
-    return _changes_scores(ratings.reset_index(drop=True), cells, column, cells.isin(mixed.index))
+    return _changes_scores(ratings.reset_index(drop=True), cells, column, cells.isin(mixed["cell"]))
 
 
 def _changes_scores(

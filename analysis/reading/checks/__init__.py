@@ -1,0 +1,1 @@
+"""Signs that a file was misread, each with the option that settles it."""
