@@ -14,12 +14,13 @@ from babel.messages.pofile import PoFileError, read_po, write_po
 from babel.numbers import get_decimal_symbol
 
 from mushra.errors import MushraError
-from mushra.languages.language import PLACEHOLDER, Language, Translation
+from mushra.languages.language import PLACEHOLDER, USUAL_COUNTS, Language, Translation
 from mushra.languages.tags import base_of, language_name, locale_of
 from mushra.messages import count, nearest
 
 FOLDER = Path(__file__).with_name("po")
 TEMPLATE = FOLDER / "listener.pot"
+MODEL_MADE = "These translations are model-made, and no native speaker has checked them."
 
 _LINE = re.compile(r'(msgid|msgid_plural|msgctxt|msgstr(?:\[\d\])?|)\s*("(?:[^"\\]|\\.)*")')
 
@@ -52,7 +53,7 @@ def parse_po(text: str, tag: str) -> Catalog:
     try:
         catalog = read_po(lines, locale=locale_of(tag), ignore_obsolete=True, abort_invalid=True)
         rule = gettext.c2py(catalog.plural_expr)
-        if not all(0 <= rule(number) < catalog.num_plurals for number in range(200)):
+        if not all(0 <= rule(number) < catalog.num_plurals for number in range(USUAL_COUNTS)):
             raise ValueError("its rule gives a form beyond nplurals")
     except PoFileError as error:
         cure = "Give each msgid one msgstr, or one for each plural form in the header."
@@ -111,8 +112,8 @@ def phrase_meant(typed: str) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
-def fault(entry: Entry, plural_forms: int) -> str | None:
-    """What is wrong with an entry, and the cure."""
+def fault(entry: Entry, catalog: Catalog) -> str | None:
+    """What is wrong with an entry, and the cure. `catalog` has the rule for plurals."""
     if (source := phrase_meant(entry.source)) is None:
         match = nearest(entry.source, known_phrases())
         cure = f"Did you mean '{match}'? " if match else ""
@@ -122,8 +123,11 @@ def fault(entry: Entry, plural_forms: int) -> str | None:
     is_plural = known_phrases()[source].pluralizable
     if not is_plural and len(entry.forms) > 1:
         return f"'{source}' has no plural. Give it one text, in quotes if it has brackets."
-    if not all(entry.forms) or len(entry.forms) not in (1, plural_forms):
-        return f"'{source}' needs {count(plural_forms, 'form')} in this language. Fill in each."
+    if entry.forms[1:]:
+        # A form that only millions take, as in Italian, can be left out.
+        needed = len(set(map(gettext.c2py(catalog.plural_expr), range(USUAL_COUNTS))))
+        if not all(entry.forms) or len(entry.forms) not in (needed, catalog.num_plurals):
+            return f"'{source}' needs {count(needed, 'form')} in this language. Fill in each."
     wanted = set(PLACEHOLDER.findall(source))
     for form in entry.forms:
         found = set(re.findall(r"\{([^{}]*)\}", form))
@@ -157,16 +161,18 @@ def make_language(tag: str, own: Mapping[str, Translation]) -> Language:
     )
 
 
-def complete_catalog(tag: str, comment: str | None = None) -> Catalog:
+def complete_catalog(tag: str) -> Catalog:
     """Every phrase, with its built-in translation or else an empty one."""
     usual = built_in(tag)
+    origin = f"\n# {MODEL_MADE}" if len(usual) else ""
     catalog = Catalog(
         locale=locale_of(tag),
         project="mushra-lab",
         version="listener",
-        header_comment=comment or f"# What listeners are told, in {language_name(tag)}.",
+        header_comment=f"# What listeners are told, in {language_name(tag)}.{origin}",
         fuzzy=False,
     )
+    catalog.mime_headers = [("Plural-Forms", usual.plural_forms)]  # Babel's own change over time
     for source, known in known_phrases().items():
         blank = ("",) * catalog.num_plurals if known.pluralizable else ""
         old = usual.get(source)

@@ -11,8 +11,8 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-# The page is told a plural's form for counts below this. Higher ones repeat the last hundred.
-_COUNTS_FOR_PAGE = 200
+# Short of a million, higher counts take the plural forms of the last hundred of these.
+USUAL_COUNTS = 200
 
 
 class Phrase(str):
@@ -79,7 +79,7 @@ class Language:
             "decimal_sign": self.decimal_sign,
             "forms": {source: each.forms for source, each in translations},
             "plurals": {
-                source: [each.form(count) for count in range(_COUNTS_FOR_PAGE)]
+                source: [each.form(count) for count in range(USUAL_COUNTS)]
                 for source, each in translations
                 if each.forms[1:]
             },

@@ -7,7 +7,7 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_file
 
 from mushra.languages import catalogues
-from mushra.languages.tags import BUILT_IN, language_name
+from mushra.languages.tags import BUILT_IN
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = {
@@ -17,10 +17,6 @@ SOURCES = {
 }
 _KEYWORDS = {"phrase": (1,), "plural": (1, 2)}
 _OPTIONS = {"parse_template_string": True, "silent": "false", "jsx": False}
-_HEADER = (
-    "# What listeners are told, in {}.\n"
-    "# These translations are model-made, and no native speaker has checked them."
-)
 
 
 def extract(root: Path = ROOT) -> Catalog:
@@ -41,7 +37,7 @@ def update() -> Iterator[str]:
     catalogues.known_phrases.cache_clear()
     for tag in BUILT_IN[1:]:
         file = catalogues.FOLDER / f"{tag}.po"
-        catalog = catalogues.complete_catalog(tag, _HEADER.format(language_name(tag)))
+        catalog = catalogues.complete_catalog(tag)
         _write(file, catalog)
         for entry in catalogues.entries_of(catalog):
             if not all(entry.forms):

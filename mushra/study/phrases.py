@@ -49,7 +49,7 @@ def read_language(study: Study, folder: Path) -> tuple[Language, list[tuple[Plac
 
     sound: dict[str | None, catalogues.Entry] = {}
     for entry in entries:
-        if message := catalogues.fault(entry, catalog.num_plurals):
+        if message := catalogues.fault(entry, catalog):
             blame(entry.source, entry.line, message)
         elif sound.setdefault(meant := catalogues.phrase_meant(entry.source), entry) is not entry:
             blame(entry.source, entry.line, f"'{meant}' is worded twice. Delete one.")

@@ -1,6 +1,7 @@
 // Controls that several kinds of step share.
 
 import { button, element, icon } from "./dom.js";
+import { listed } from "./phrases.js";
 
 /** Disabled until `showPlayback` is given a player. Shape and icon show when it is playing. */
 export function playButton(name, label, onclick) {
@@ -61,7 +62,7 @@ export class Choices {
   }
 }
 
-/** A sentence about `names`, which `phrase` gets as "A, C", or null if there are none. */
-export function listing(names, phrase) {
-  return names.length > 0 ? phrase(names.join(", ")) : null;
+/** A sentence about `names`, which `sentence` gets as "A, C", or null if there are none. */
+export function listing(names, sentence) {
+  return names.length > 0 ? sentence(listed(names)) : null;
 }

@@ -1,6 +1,7 @@
 // The frame around a step's view: its draft, the Next button, and what is still missing.
 
 import { element, icon, setText } from "./dom.js";
+import { phrase } from "./phrases.js";
 
 export class StepForm {
   #place;
@@ -11,7 +12,7 @@ export class StepForm {
   #lastDraft;
   #over = new AbortController();
   #status = element("p", { id: "missing", role: "status" });
-  #next = element("button", { class: "primary", "aria-describedby": "missing" }, "Next");
+  #next = element("button", { class: "primary", "aria-describedby": "missing" }, phrase("Next"));
 
   constructor(place, draftName) {
     this.#place = place;
@@ -81,7 +82,7 @@ export class StepForm {
     this.#over.abort();
     this.#view.update?.();
     this.#fields.disabled = true;
-    setText(this.#status, "Saving…");
+    setText(this.#status, phrase("Saving…"));
   }
 
   #missing() {

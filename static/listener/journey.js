@@ -2,18 +2,23 @@
 // going on. An answer stays in the browser until the server has confirmed that it has it.
 
 import { StepForm } from "./form.js";
+import { phrase } from "./phrases.js";
 import { persist, Refusal } from "./server.js";
 import { dismiss, hideSaved, show, showProgress, showSaved, tell } from "./shell.js";
 import { Library, Sound } from "./sound.js";
 import { KINDS } from "./steps/kinds.js";
 
 const UNCONFIRMED = "unconfirmed";
-const NO_STEP = "The server cannot be reached. This page keeps trying, and nothing is lost.";
-const NOT_SAVED =
+const NO_STEP = phrase(
+  "The server cannot be reached. This page keeps trying, and nothing is lost.",
+);
+const NOT_SAVED = phrase(
   "Your answers have not reached the server yet. They are kept in this browser. " +
-  "Please leave this page open: it keeps trying.";
-const SAVED_ELSEWHERE =
-  "That page was already answered in another tab or window. The first answers count.";
+    "Please leave this page open: it keeps trying.",
+);
+const SAVED_ELSEWHERE = phrase(
+  "That page was already answered in another tab or window. The first answers count.",
+);
 
 export class Journey {
   #server;

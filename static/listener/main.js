@@ -1,14 +1,16 @@
 // Lets a listener in, or back in, and sends them on their way.
 
 import { Journey } from "./journey.js";
+import { phrase } from "./phrases.js";
 import { Refusal, Server } from "./server.js";
 import { dismiss, fail, show, showProgress, tell } from "./shell.js";
 import { Place } from "./storage.js";
 
-const NO_SERVER = "The server cannot be reached. Check your connection, and try again.";
-const HAND_OVER =
+const NO_SERVER = phrase("The server cannot be reached. Check your connection, and try again.");
+const HAND_OVER = phrase(
   "Hand this computer to a new listener? The trials done so far stay saved, " +
-  "but this run of the test cannot be continued.";
+    "but this run of the test cannot be continued.",
+);
 
 const { root, study, participant, invitation } = document.body.dataset;
 const place = new Place({ study, participant, invitation });
@@ -61,7 +63,8 @@ function welcome() {
         resolve();
       } catch (error) {
         // Another run is served here now, and a token kept under the old one would be lost.
-        if (error.code === "other_study") return location.reload();
+        // A study that has just filled up or closed has a page of its own to say so.
+        if (["other_study", "full", "closed"].includes(error.code)) return location.reload();
         tell(error instanceof Refusal ? error.message : NO_SERVER);
         start.disabled = false;
       }

@@ -1,11 +1,13 @@
 // The listener's routes. A request ends in its result, in a Refusal that the server means,
 // or in any other error, which is worth another try.
 
+import { phrase } from "./phrases.js";
 import { warn } from "./shell.js";
 
 const SILENCE_MILLISECONDS = 15_000;
 const FIRST_WAIT_MILLISECONDS = 500;
 const LONGEST_WAIT_MILLISECONDS = 4000;
+const TOO_LONG = phrase("The answers are too long to be saved.");
 
 export class Refusal extends Error {
   constructor(code, message) {
@@ -48,10 +50,10 @@ export class Server {
   }
 
   async #request(method, url, headers, body) {
-    if (this.#place.token) headers.Authorization = `Bearer ${this.#place.token}`;
+    if (this.#place.token) headers["Listener-Token"] = this.#place.token;
     const { status, content } = await exchange(method, url, headers, body);
     if (status < 300) return content;
-    if (status === 413) throw new Refusal("too_large", "The answers are too long to be saved.");
+    if (status === 413) throw new Refusal("too_large", TOO_LONG);
     if (status >= 500 || status === 429) throw new Error(`The server answered ${status}.`);
     // What a proxy says in the server's place does not parse, and so is tried again.
     const { error, message } = parseJson(content);

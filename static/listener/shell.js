@@ -1,12 +1,18 @@
 // What surrounds every step: the progress bar, the sign of a save, and notices.
 
 import { button, element, icon, nestHeadings } from "./dom.js";
+import { onMediaPlay, pauseMedia } from "./media.js";
+import { phrase, plural } from "./phrases.js";
 
 const SAVED_MILLISECONDS = 2500;
+const DISMISS = phrase("Dismiss");
 const notices = new Map();
 let savedTimer;
 
+onMediaPlay(pauseMedia);
+
 export function show(content) {
+  pauseMedia();
   nestHeadings(content);
   content.addEventListener("click", ignoreRepeat, { capture: true });
   content.addEventListener("keydown", ignoreRepeat, { capture: true });
@@ -24,12 +30,14 @@ export function showProgress({ progress, training, stimuli }) {
   const { done, total } = progress;
   const counted = stimuli && !training;
   const [text, bar] = document.getElementById("progress").children;
-  text.textContent = counted ? `Trial ${done + 1} of ${total}` : `${done} of ${total} trials done`;
+  text.textContent = counted
+    ? phrase("Trial {number} of {total}", { number: done + 1, total })
+    : plural("{done} of {count} trials done", "{done} of {count} trials done", total, { done });
   Object.assign(bar, { max: total, value: done });
 }
 
 export function showSaved() {
-  document.getElementById("saved").replaceChildren(icon("check"), "Saved");
+  document.getElementById("saved").replaceChildren(icon("check"), phrase("Saved"));
   savedTimer = setTimeout(hideSaved, SAVED_MILLISECONDS);
 }
 
@@ -51,7 +59,7 @@ export function warn(text) {
 }
 
 /** Shows a message until it is dismissed or another takes its place. */
-export function tell(text, action = button({ class: "small", onclick: dismiss }, "Dismiss")) {
+export function tell(text, action = button({ class: "small", onclick: dismiss }, DISMISS)) {
   dismiss();
   addNotice("danger", text, action);
 }
@@ -62,8 +70,9 @@ export function dismiss() {
 
 /** For errors that the page cannot mend by trying again. */
 export function fail(error) {
-  const reload = button({ class: "small", onclick: () => location.reload() }, "Reload");
-  tell(`The test cannot go on: ${error.message} Reloading keeps your answers.`, reload);
+  const reload = button({ class: "small", onclick: () => location.reload() }, phrase("Reload"));
+  const reason = error.message;
+  tell(phrase("The test cannot go on: {reason} Reloading keeps your answers.", { reason }), reload);
 }
 
 /** The second half of a double click, or a held Enter, was meant for the page before this one. */

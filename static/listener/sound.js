@@ -3,10 +3,14 @@
 import { openOutput } from "./audio/output.js";
 import { Player } from "./audio/player.js";
 import { decodeWav } from "./audio/wav.js";
+import { onMediaPlay, pauseMedia } from "./media.js";
+import { phrase } from "./phrases.js";
 import { persist } from "./server.js";
 import { fail } from "./shell.js";
 
-const NO_AUDIO = "The audio has not arrived yet. This page keeps trying, and nothing is lost.";
+const NO_AUDIO = phrase(
+  "The audio has not arrived yet. This page keeps trying, and nothing is lost.",
+);
 
 /** The clips of this step and the next, each downloaded once. */
 export class Library {
@@ -35,7 +39,7 @@ export class Library {
   }
 }
 
-/** The players of one step. One sounds at a time, and none once the step is over. */
+/** The players of one step. One player or example sounds at a time, and none once it is over. */
 export class Sound {
   #library;
   #signal;
@@ -51,6 +55,7 @@ export class Sound {
     this.#onChange = onChange;
     this.#onLoad = onLoad;
     signal.addEventListener("abort", () => this.#silence());
+    onMediaPlay((media) => this.#silence(media), signal);
   }
 
   /**
@@ -90,6 +95,7 @@ export class Sound {
   }
 
   #silence(exception) {
+    pauseMedia(exception);
     for (const player of this.#players) if (player !== exception) player.pause();
   }
 }
@@ -98,7 +104,7 @@ function openOrExplain(rate) {
   try {
     return openOutput(rate);
   } catch (error) {
-    fail(new Error(`this browser does not play audio at ${rate} Hz.`));
+    fail(new Error(phrase("this browser does not play audio at {rate} Hz.", { rate })));
     throw error;
   }
 }

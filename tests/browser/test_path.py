@@ -55,7 +55,7 @@ def open_step(page, site):
     with page.expect_response("**/api/next") as reply:
         page.reload()
     step = reply.value.json()
-    step["headers"] = {"Authorization": reply.value.request.headers["authorization"]}
+    step["headers"] = {"Listener-Token": reply.value.request.headers["listener-token"]}
     step["trials"] = [{"url": site.url + each["url"].lstrip("/")} for each in step["trials"]]
     return step
 
@@ -275,10 +275,8 @@ def test_a_full_study_says_so_and_lets_those_under_way_go_on(
     start(first, site.url)
     expect_trial(first, 1)
     button(late, "Start").click()
-    expect(late.get_by_role("alert")).to_contain_text("all the listeners it needs")
-    assert_accessible(late)
-    late.reload()
     expect(late.get_by_role("main")).to_contain_text("all the listeners it needs")
+    assert_accessible(late)
     expect(button(late, "Start")).to_have_count(0)
     first.reload()
     expect_trial(first, 1)

@@ -1,4 +1,5 @@
 import { button, element, icon } from "../dom.js";
+import { phrase } from "../phrases.js";
 import { introduction } from "./page.js";
 
 const REDIRECT_MILLISECONDS = 3000;
@@ -10,15 +11,17 @@ export function done(step, { startNewListener, justSaved }) {
     setTimeout(() => location.assign(redirect), REDIRECT_MILLISECONDS);
   }
   const actions = [
-    offerNew && button({ onclick: startNewListener }, "New listener"),
-    report && element("a", { class: "button primary", href: report }, "See the report"),
-    redirect && element("a", { class: "button primary", href: redirect }, "Continue"),
+    offerNew && button({ onclick: startNewListener }, phrase("New listener")),
+    report && element("a", { class: "button primary", href: report }, phrase("See the report")),
+    redirect && element("a", { class: "button primary", href: redirect }, phrase("Continue")),
   ].filter(Boolean);
+  const name = step.listener;
+  const contact = phrase("If you write to us about this test, quote {name}.", { name });
   return {
     content: [
       outcome === "finished" && element("div", { class: "seal" }, icon("check")),
       ...introduction(step),
-      element("p", { class: "muted" }, `If you write to us about this test, quote ${step.listener}.`),
+      element("p", { class: "muted" }, contact),
       code && completionCode(code),
       actions.length > 0 && element("div", { class: "actions" }, actions),
     ],
@@ -26,6 +29,6 @@ export function done(step, { startNewListener, justSaved }) {
 }
 
 function completionCode(code) {
-  const caption = element("p", { class: "muted" }, "Your completion code");
+  const caption = element("p", { class: "muted" }, phrase("Your completion code"));
   return element("div", { class: "showcase" }, caption, element("code", { class: "code" }, code));
 }

@@ -1,5 +1,6 @@
 import { Choices } from "../controls.js";
 import { button, element } from "../dom.js";
+import { DECIMAL_SIGN, decimal, listed, phrase } from "../phrases.js";
 import { introduction } from "./page.js";
 
 const LONGEST_ANSWER = 2000;
@@ -12,7 +13,7 @@ export function questions(step, context) {
 /** The fields alone, as part of a view: a trial's page can have them too. */
 export function questionnaire(asked, { draft, changed }) {
   const fields = asked.map((question, index) => {
-    const typed = draft?.typed ? draft.typed[index] : question.default;
+    const typed = draft?.typed ? draft.typed[index] : startingAnswer(question);
     const build = question.type === "choice" ? choiceField : typedField;
     return { question, ...build(question, `question-${index}`, typed, changed) };
   });
@@ -26,13 +27,20 @@ export function questionnaire(asked, { draft, changed }) {
   };
 }
 
+function startingAnswer({ type, default: given }) {
+  if (type !== "number" || !given || DECIMAL_SIGN === ".") return given;
+  // A further zero keeps 1,250 from looking like thousands.
+  return decimal(given.replace(/\.\d{3}$/, "$&0"));
+}
+
 function choiceField(question, id, picked, changed) {
   const choices = new Choices(id, question.choices, picked);
   const onclick = () => {
     choices.value = null;
     changed();
   };
-  const clear = !question.required && button({ class: "quiet", onclick }, "Clear");
+  // Translators: A button that takes back the answer.
+  const clear = !question.required && button({ class: "quiet", onclick }, phrase("Clear"));
   return { element: choices.group(caption(question), clear), typed: () => choices.value };
 }
 
@@ -52,13 +60,14 @@ function typedField(question, id, typed) {
 }
 
 function caption(question) {
-  const hint = [range(question), !question.required && "optional"].filter(Boolean).join(", ");
+  const hint = listed([range(question), !question.required && phrase("optional")].filter(Boolean));
   return [question.label, hint ? element("span", { class: "hint" }, ` (${hint})`) : null];
 }
 
 function range({ min = null, max = null }) {
-  if (min !== null) return max === null ? `at least ${min}` : `from ${min} to ${max}`;
-  return max === null ? "" : `at most ${max}`;
+  if (min === null) return max === null ? "" : phrase("at most {max}", { max });
+  if (max === null) return phrase("at least {min}", { min });
+  return phrase("from {min} to {max}", { min, max });
 }
 
 /** Null where nothing is answered, and NaN where a number is not one. */
@@ -67,20 +76,25 @@ function answerOf({ question, typed }) {
   const text = typed().trim();
   if (text === "") return null;
   if (question.type !== "number") return text;
-  // 1,000 is one in some countries and a thousand in others.
-  const unclear = /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text);
-  return !unclear && /^[-+]?\d*[.,]?\d+$/.test(text) ? Number(text.replace(",", ".")) : NaN;
+  // Chinese and Japanese keyboards type full-width digits.
+  const digits = text.replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
+  // 1,000 is one in some countries and a thousand in others, and there 1.000 is unclear too.
+  const sign = digits.match(/^[-+]?[1-9]\d{0,2}([.,])\d{3}$/)?.[1];
+  const unclear = sign === "," || (sign && sign !== DECIMAL_SIGN);
+  return !unclear && /^[-+]?\d*[.,]?\d+$/.test(digits) ? Number(digits.replace(",", ".")) : NaN;
 }
 
 function problem(field) {
   const { label, type, required, min, max } = field.question;
   const answer = answerOf(field);
-  if (answer === null) return required && `Still to answer: “${label}”`;
+  if (answer === null) return required && phrase("Still to answer: “{label}”", { label });
   if (type !== "number") return null;
-  if (!Number.isFinite(answer)) return `“${label}” needs a number, written like 1500 or 2.5.`;
+  if (!Number.isFinite(answer)) {
+    return phrase("“{label}” needs a number, written like 1500 or 2.5.", { label });
+  }
   const fits = answer >= (min ?? -Infinity) && answer <= (max ?? Infinity);
   if (fits) return null;
-  if (min === null) return `“${label}” must be at most ${max}.`;
-  if (max === null) return `“${label}” must be at least ${min}.`;
-  return `“${label}” must be from ${min} to ${max}.`;
+  if (min === null) return phrase("“{label}” must be at most {max}.", { label, max });
+  if (max === null) return phrase("“{label}” must be at least {min}.", { label, min });
+  return phrase("“{label}” must be from {min} to {max}.", { label, min, max });
 }

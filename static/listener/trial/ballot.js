@@ -2,6 +2,7 @@
 
 import { Choices } from "../controls.js";
 import { element } from "../dom.js";
+import { phrase } from "../phrases.js";
 
 const TIE = "tie";
 
@@ -37,7 +38,7 @@ export class Ballot {
     });
 
     const others = [trial.reference, ...trial.stimuli].filter((s) => s && !among.includes(s));
-    const group = { class: "versions", role: "group", "aria-label": "Versions" };
+    const group = { class: "versions", role: "group", "aria-label": phrase("Versions") };
     const versions = element("div", group, this.#cards);
     this.element = element("div", { class: "ballot" }, others.map((s) => s.button), versions);
   }

@@ -1,6 +1,7 @@
 // Optional remarks: one on each stimulus, in a field that follows playback, and one on the trial.
 
 import { element } from "../dom.js";
+import { phrase } from "../phrases.js";
 
 const LONGEST_COMMENT = 2000;
 
@@ -10,11 +11,11 @@ export class Comments {
 
   constructor(stimuli, draft) {
     this.#fields = stimuli.map(({ id, letter }, index) => {
-      const field = commentField(`Comment on ${letter}`, draft?.comments?.[id]);
+      const field = commentField(phrase("Comment on {letter}", { letter }), draft?.comments?.[id]);
       field.label.hidden = index > 0;
       return { id, ...field };
     });
-    this.#overall = commentField("Trial comment", draft?.comment);
+    this.#overall = commentField(phrase("Trial comment"), draft?.comment);
     const labels = [...this.#fields, this.#overall].map(({ label }) => label);
     this.element = element("div", { class: "comments" }, labels);
   }
@@ -34,7 +35,7 @@ export class Comments {
 }
 
 function commentField(name, text = "") {
-  const attributes = { rows: 1, maxlength: LONGEST_COMMENT, placeholder: "Optional" };
+  const attributes = { rows: 1, maxlength: LONGEST_COMMENT, placeholder: phrase("Optional") };
   const input = element("textarea", attributes);
   input.value = text;
   return { input, label: element("label", {}, element("span", {}, name), input) };

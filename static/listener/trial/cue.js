@@ -2,6 +2,7 @@
 
 import { playButton } from "../controls.js";
 import { element, icon, setText } from "../dom.js";
+import { phrase } from "../phrases.js";
 
 /** A button that plays the signals whose ids are in `turn`. `letter` is its key. */
 export class Cue {
@@ -22,7 +23,7 @@ export class Cue {
     if (!player || left === null) return;
     this.#count.hidden = false;
     setText(this.#count, String(left));
-    button.title = `Plays left: ${left}`;
+    button.title = phrase("Plays left: {number}", { number: left });
     button.setAttribute("aria-disabled", !playback.allows(turn));
   }
 }
@@ -35,7 +36,7 @@ export class Stages {
     this.#stages = signals.map(({ id, label }) => {
       return { id, node: element("li", {}, icon("sound"), icon("check"), label) };
     });
-    const attributes = { class: "stages", "aria-label": "Order of playing" };
+    const attributes = { class: "stages", "aria-label": phrase("Order of playing") };
     this.element = element("ol", attributes, this.#stages.map(({ node }) => node));
   }
 

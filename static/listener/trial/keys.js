@@ -1,6 +1,8 @@
 // A trial's keyboard, and the legend that shows it.
 
 import { element } from "../dom.js";
+import { belongsToMedia } from "../media.js";
+import { phrase } from "../phrases.js";
 
 const SKIP_SECONDS = 1;
 
@@ -39,6 +41,7 @@ export function listenForKeys(trial, cues, { signal, submit }, onKey) {
       return;
     }
     if (!trial.player || event.defaultPrevented || belongsToBrowser(event)) return;
+    if (belongsToMedia(event)) return;
     const key = keyName(event);
     const command = commandFor(key, event.target);
     // The arrows belong to a question that has the focus.
@@ -51,20 +54,21 @@ export function listenForKeys(trial, cues, { signal, submit }, onKey) {
 
 export function legend({ stimuli, reference, inTurn, seeks, loops }, ownKeys) {
   const rows = [
-    !inTurn && [letterKeys(stimuli.map(({ letter }) => letter)), "Play a version"],
-    !inTurn && reference && [[reference.letter], "Reference"],
-    [["Space"], inTurn ? "Play, pause" : "Pause, resume"],
+    !inTurn && [letterKeys(stimuli.map(({ letter }) => letter)), phrase("Play a version")],
+    !inTurn && reference && [[reference.letter], phrase("Reference")],
+    // Translators: The name of a key, as are "Enter", "Home", "End", "PgUp" and "PgDn".
+    [[phrase("Space")], inTurn ? phrase("Play, pause") : phrase("Pause, resume")],
     ...ownKeys,
-    seeks && [[",", "."], "Back, forward"],
-    loops && [["[", "]"], "Loop from, to here"],
-    loops && [["W"], "Whole clip"],
-    [["Enter"], "Save and go on"],
+    seeks && [[",", "."], phrase("Back, forward")],
+    loops && [["[", "]"], phrase("Loop from, to here")],
+    loops && [["W"], phrase("Whole clip")],
+    [[phrase("Enter")], phrase("Save and go on")],
   ];
   const cap = (key) => (key === "–" ? key : element("kbd", {}, key));
   const row = ([keys, meaning]) =>
     element("div", {}, element("dt", {}, keys.map(cap)), element("dd", {}, meaning));
   const list = element("dl", {}, rows.filter(Boolean).map(row));
-  return element("div", { class: "keys" }, element("h2", {}, "Keys"), list);
+  return element("div", { class: "keys" }, element("h2", {}, phrase("Keys")), list);
 }
 
 /** "A – E" for a run of the alphabet, and otherwise each letter. */

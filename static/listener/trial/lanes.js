@@ -3,6 +3,7 @@
 
 import { listing } from "../controls.js";
 import { button, element, icon, setText } from "../dom.js";
+import { phrase } from "../phrases.js";
 import { digitsOf, fitToScale, isWordy, ruler } from "./ruler.js";
 import { eventType, keysOf, packScores, Scale, unpackScore } from "./scale.js";
 import { Slider } from "./slider.js";
@@ -87,7 +88,7 @@ export class Lanes {
     const numbers = others.map((index) => index + 1);
     return [
       ...this.#missingOn(this.#shown),
-      listing(numbers, (list) => `Scales still to do: ${list}.`),
+      listing(numbers, (list) => phrase("Scales still to do: {list}.", { list })),
     ];
   }
 
@@ -115,7 +116,10 @@ export class Lanes {
     const { id, letter } = stimulus;
     const sliders = this.#scales.map((scale) => {
       const about = scale.question ?? scale.name;
-      const name = this.#scales.length > 1 ? `Rating ${letter}: ${about}` : `Rating ${letter}`;
+      const name =
+        this.#scales.length > 1
+          ? phrase("Rating {letter}: {question}", { letter, question: about })
+          : phrase("Rating {letter}", { letter });
       return new Slider(name, scale, unpackScore(scale, drafted?.[id]), {
         onScore: (value) => this.#trial.note(eventType(scale), id, value),
         onLockedClick: () => stimulus.button.click(),
@@ -127,7 +131,8 @@ export class Lanes {
 
   #tab(index) {
     const onclick = () => this.#show(index);
-    return button({ class: "small", onclick }, icon("check"), `Scale ${index + 1}`);
+    const name = phrase("Scale {number}", { number: index + 1 });
+    return button({ class: "small", onclick }, icon("check"), name);
   }
 
   #show(index) {
@@ -161,7 +166,8 @@ export class Lanes {
     const hasTop = this.#sliders(index).some(({ score }) => score === scale.highest);
     const top = scale.text(scale.highest) || scale.describe(scale.highest);
     return [
-      this.#trial.rules.require_rated && listing(letters, (list) => `Still to rate: ${list}.`),
+      this.#trial.rules.require_rated &&
+        listing(letters, (list) => phrase("Still to rate: {list}.", { list })),
       this.#askForTop && !hasTop && this.#askForTop(top),
     ].filter(Boolean);
   }

@@ -1,19 +1,23 @@
 // The labels beside sliders: bands that share the scale equally, or labels at points of it.
 
 import { element } from "../dom.js";
+import { phrase } from "../phrases.js";
 
 // The most of a slider's length that a label at one point may take.
 const WIDEST_POINT = 0.25;
-// Letters that fit in a label beside upright sliders, and in all labels above rows on a phone.
+// Letters that fit in a label and a line beside upright sliders, and above all rows on a phone.
 const SHORT_LABEL = 14;
+const SHORT_WORD = 10;
 const LETTERS_ACROSS = 48;
 // More categories than this are drawn as ticks on a line.
 const MOST_RINGS = 11;
+// Chinese, Japanese and Korean characters are two letters wide, and a line can break after each.
+const WIDE = /[\u2e80-\u9fff\uac00-\ud7af\uff01-\uff60]/g;
 
 /** The list of labels, lowest first. */
 export function ruler(scale) {
   const { items, tracks } = scale.bands.length > 0 ? bands(scale) : points(scale);
-  const list = element("ol", { class: "scale", "aria-label": "Scale" }, items);
+  const list = element("ol", { class: "scale", "aria-label": phrase("Scale") }, items);
   // Each label has a track of a grid and a gap before it, so a long one stretches the whole scale.
   const sizes = tracks.map((share) => `minmax(0, ${(1000 * share).toFixed(2)}fr)`);
   list.style.setProperty("--across", sizes.join(" "));
@@ -28,7 +32,7 @@ export function ruler(scale) {
 /** Tells the style sheet how the sliders in `desk` line up with the scale's ruler. */
 export function fitToScale(desk, scale) {
   const labels = [...scale.bands, ...scale.points.map(({ label }) => label)];
-  const words = labels.flatMap((label) => label.split(" "));
+  const word = longestWord(labels);
   const banded = scale.bands.length > 0;
   const cell = banded ? 1 / labels.length : pointSize(scale) / (1 + pointSize(scale));
   desk.classList.toggle("pointed", !banded);
@@ -36,15 +40,17 @@ export function fitToScale(desk, scale) {
   desk.classList.toggle("dense", dense);
   desk.classList.toggle("stops", scale.categories && !dense);
   desk.classList.toggle("wordy", isWordy(scale));
-  desk.classList.toggle("crowded", longest(words) > LETTERS_ACROSS * cell);
+  desk.classList.toggle("crowded", word > LETTERS_ACROSS * cell);
   desk.style.setProperty("--bands", scale.bands.length);
   desk.style.setProperty("--cell", banded ? 0 : cell);
+  desk.style.setProperty("--word", word);
   desk.style.setProperty("--letters", longest(labels));
   desk.style.setProperty("--digits", digitsOf(scale));
 }
 
 export function isWordy({ bands, points }) {
-  return longest([...bands, ...points.map(({ label, text }) => `${label} ${text}`)]) > SHORT_LABEL;
+  const labels = [...bands, ...points.map(({ label, text }) => `${label} ${text}`)];
+  return longest(labels) > SHORT_LABEL || longestWord(labels) > SHORT_WORD;
 }
 
 /** The length of the longest number that a readout shows. */
@@ -85,6 +91,10 @@ function pointSize(scale) {
   return Math.min(scale.categories ? 1 : WIDEST_POINT, ...distances.filter(Boolean));
 }
 
+function longestWord(labels) {
+  return longest(labels.flatMap((label) => label.replace(WIDE, "$& ").split(" ")));
+}
+
 function longest(texts) {
-  return Math.max(0, ...texts.map((text) => text.length));
+  return Math.max(0, ...texts.map((text) => text.replace(WIDE, "ww").length));
 }

@@ -2,6 +2,7 @@
 // It counts in whole steps from the lowest value, so no arithmetic leaves dust on a score.
 
 import { clamp } from "../numbers.js";
+import { decimal, listed, phrase } from "../phrases.js";
 
 const MOST_DECIMALS = 12;
 // On a scale of no more steps than this, the first arrow gives the middle itself.
@@ -9,6 +10,8 @@ const FEW_STEPS = 20;
 const TYPING_MILLISECONDS = 1000;
 const ARROWS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
 const PAGES = { PageUp: 1, PageDown: -1 };
+// Translators: What the digit keys do.
+const ANSWER = phrase("Answer");
 
 export class Scale {
   #min;
@@ -65,7 +68,7 @@ export class Scale {
     const sign = value < 0 ? "−" : value > 0 && this.#min < 0 ? "+" : "";
     // A step of a third is shown as 0.333.
     const enough = Math.max(0, Math.ceil(-Math.log10(this.#step))) + 2;
-    return sign + Math.abs(value).toFixed(Math.min(this.#decimals, enough));
+    return sign + decimal(Math.abs(value).toFixed(Math.min(this.#decimals, enough)));
   }
 
   /** The number with its label, for a screen reader. */
@@ -74,7 +77,7 @@ export class Scale {
     const band = Math.floor((this.#index(value) * bands.length) / this.#steps);
     const label = bands[Math.min(band, bands.length - 1)];
     const point = points.find((each) => this.#index(each.value) === this.#index(value));
-    return [this.text(value), label ?? point?.label].filter(Boolean).join(", ");
+    return listed([this.text(value), label ?? point?.label].filter(Boolean));
   }
 
   /** For a range input. Categories need not be evenly spaced, so it counts them from 1. */
@@ -115,16 +118,19 @@ export class Scale {
     const largest = Math.max(-this.lowest, this.highest);
     const digits = [String(Math.max(0, this.lowest)), "–", String(largest)];
     const typed = [
-      this.typeable && [digits, this.text(this.highest) ? "Answer" : "Answer, lowest first"],
-      this.typeable && this.lowest < 0 && [["-"], "Minus, before a digit"],
+      this.typeable && [digits, this.text(this.highest) ? ANSWER : phrase("Answer, lowest first")],
+      this.typeable && this.lowest < 0 && [["-"], phrase("Minus, before a digit")],
     ];
-    if (this.categories) return [...typed, [["↑", "↓"], "Higher, lower"]].filter(Boolean);
+    if (this.categories) return [...typed, [["↑", "↓"], phrase("Higher, lower")]].filter(Boolean);
     const size = (steps) => Number((steps * this.#step).toPrecision(3));
+    const pages = [phrase("PgUp"), phrase("PgDn")];
+    const ends = { min: this.text(this.lowest), max: this.text(this.highest) };
     return [
       ...typed,
-      [["↑", "↓"], `Score ±${size(1)}`],
-      this.#leap > 1 && [["PgUp", "PgDn"], `Score ±${size(this.#leap)}`],
-      [["Home", "End"], `${this.text(this.lowest)}, ${this.text(this.highest)}`],
+      [["↑", "↓"], phrase("Score ±{step}", { step: size(1) })],
+      this.#leap > 1 && [pages, phrase("Score ±{step}", { step: size(this.#leap) })],
+      // Translators: The two ends of a scale, which may have decimal commas.
+      [[phrase("Home"), phrase("End")], phrase("{min}, {max}", ends)],
     ].filter(Boolean);
   }
 
@@ -159,8 +165,8 @@ export function keysOf(scales) {
   if (scales.length === 1) return keys;
   const alike = scales.every((scale) => String(scale.keys) === String(keys));
   const typed = scales.some((scale) => scale.typeable);
-  const general = [typed && [["0", "–", "9"], "Answer"], [["↑", "↓"], "Higher, lower"]];
-  return [...(alike ? keys : general.filter(Boolean)), [["S"], "Next scale"]];
+  const general = [typed && [["0", "–", "9"], ANSWER], [["↑", "↓"], phrase("Higher, lower")]];
+  return [...(alike ? keys : general.filter(Boolean)), [["S"], phrase("Next scale")]];
 }
 
 /** What is sent for one thing's `scores`, one for each scale: a number, or numbers by scale. */

@@ -3,6 +3,7 @@
 // set to the value it already has, and on an iPhone ignores a tap on its track.
 
 import { element, onDrag } from "../dom.js";
+import { phrase } from "../phrases.js";
 
 const GRIP_PIXELS = 10;
 
@@ -86,7 +87,7 @@ export class Slider {
     const unset = this.score === null;
     const score = this.score ?? scale.at(0.5);
     this.input.value = scale.toInput(score);
-    this.input.setAttribute("aria-valuetext", unset ? "Not rated" : scale.describe(score));
+    this.input.setAttribute("aria-valuetext", unset ? phrase("Not rated") : scale.describe(score));
     this.readout.textContent = unset ? "–" : scale.text(score) || "✓";
     this.track.classList.toggle("unset", unset);
     this.track.style.setProperty("--score", `${unset ? 0 : 100 * scale.fractionOf(score)}%`);

@@ -3,6 +3,7 @@
 import { SHORTEST_LOOP_SECONDS } from "../audio/voice.js";
 import { animate, button, element, icon, onDrag, setText, svg } from "../dom.js";
 import { clamp } from "../numbers.js";
+import { decimal, phrase } from "../phrases.js";
 
 /** The id under which the open reference is played. */
 export const REFERENCE = "reference";
@@ -29,7 +30,7 @@ export class Timeline {
   #toggle;
   #reset;
   #handles = {};
-  #strip = element("div", { class: "strip" }, "Loading audio…");
+  #strip = element("div", { class: "strip" }, phrase("Loading audio…"));
   #clock = element("span", { class: "clock", "aria-hidden": "true" });
   // While a loop is being dragged it is only drawn: the player hears of it on release.
   #dragged = null;
@@ -40,7 +41,7 @@ export class Timeline {
     this.#strip.classList.toggle("fixed", !seeks);
     this.#toggle = button({ class: "toggle", onclick: onToggle }, icon("play"), icon("pause"));
     const onclick = () => this.#player.setRegion(0, this.#player.duration);
-    this.#reset = button({ class: "quiet small", onclick }, "Whole clip");
+    this.#reset = button({ class: "quiet small", onclick }, phrase("Whole clip"));
     const side = element("div", { class: "side" }, this.#clock, this.#reset);
     this.element = element("div", { class: "timeline" }, this.#toggle, this.#strip, side);
   }
@@ -67,8 +68,9 @@ export class Timeline {
     animate(signal, () => {
       const { position, duration } = player;
       playhead.style.left = this.#percent(position);
-      const [now, length] = [position.toFixed(1), duration.toFixed(1)];
-      setText(this.#clock, hidesLength ? `${now} s` : `${now} / ${length} s`);
+      const [now, length] = [position, duration].map((seconds) => decimal(seconds.toFixed(1)));
+      const seconds = hidesLength ? now : `${now} / ${length}`;
+      setText(this.#clock, phrase("{seconds} s", { seconds }));
     });
   }
 
@@ -80,7 +82,7 @@ export class Timeline {
   update() {
     const player = this.#player;
     this.#toggle.classList.toggle("playing", Boolean(player?.playing));
-    this.#toggle.setAttribute("aria-label", player?.playing ? "Pause" : "Resume");
+    this.#toggle.setAttribute("aria-label", player?.playing ? phrase("Pause") : phrase("Resume"));
     const region = this.#dragged ?? player?.region;
     this.#reset.hidden = !player || (region.from === 0 && region.to === player.duration);
     if (!player) return;
@@ -97,9 +99,11 @@ export class Timeline {
 
   #describe(handle, seconds) {
     const percent = Math.round((100 * seconds) / this.#player.duration);
+    // Translators: For screen readers. The number always has one decimal.
+    const spoken = phrase("{seconds} seconds", { seconds: decimal(seconds.toFixed(1)) });
     const [now, most, text] = this.#hidesLength
       ? [percent, 100, `${percent}%`]
-      : [seconds.toFixed(2), this.#player.duration.toFixed(2), `${seconds.toFixed(1)} seconds`];
+      : [seconds.toFixed(2), this.#player.duration.toFixed(2), spoken];
     handle.hidden = !this.#known;
     handle.setAttribute("aria-valuenow", now);
     handle.setAttribute("aria-valuemax", most);
@@ -118,7 +122,7 @@ export class Timeline {
       class: `handle ${edge}`,
       role: "slider",
       tabindex: 0,
-      "aria-label": edge === "from" ? "Loop from" : "Loop to",
+      "aria-label": edge === "from" ? phrase("Loop from") : phrase("Loop to"),
       "aria-valuemin": 0,
       onkeydown,
     });

@@ -2,8 +2,9 @@
 // log. The kind adds the desk on which the listener answers.
 
 import { soundCardRate } from "../audio/output.js";
-import { ClipButton, listing } from "../controls.js";
+import { ClipButton } from "../controls.js";
 import { animate, element, prose } from "../dom.js";
+import { phrase } from "../phrases.js";
 import { questionnaire } from "../steps/questions.js";
 import { Comments } from "./comments.js";
 import { Cue, Stages } from "./cue.js";
@@ -12,7 +13,9 @@ import { Log } from "./log.js";
 import { Playback } from "./playback.js";
 import { REFERENCE, Timeline } from "./timeline.js";
 
-const LIMITED = "Plays are limited. The number on a play button says how many are left.";
+const LIMITED = phrase("Plays are limited. The number on a play button says how many are left.");
+const PLAY = phrase("Play");
+const REFERENCE_WORDS = { name: phrase("Play reference"), label: phrase("Reference") };
 const LONGEST_EVENT_TYPE = 40;
 
 /**
@@ -58,13 +61,14 @@ export class Trial {
 
     /** Each has `id`, `letter` and `button`. A desk may add the `control` that takes the focus. */
     this.stimuli = step.stimuli.map(({ id, url, letter }) => {
-      return this.#cue([id], { url, letter, name: `Play ${letter}`, label: letter });
+      const name = phrase("Play {letter}", { letter });
+      return this.#cue([id], { url, letter, name, label: letter });
     });
-    const open = { url: step.reference, letter: "R", name: "Play reference", label: "Reference" };
+    const open = { url: step.reference, letter: "R", ...REFERENCE_WORDS };
     this.reference = step.reference ? this.#cue([REFERENCE], { ...open, ...reference }) : null;
     this.#signals = [this.reference, ...this.stimuli].filter(Boolean);
     const all = this.#signals.map(({ id }) => id);
-    this.#cues = inTurn ? [this.#cue(all, { name: "Play", label: "Play" })] : this.#signals;
+    this.#cues = inTurn ? [this.#cue(all, { name: PLAY, label: PLAY })] : this.#signals;
     const several = inTurn && all.length > 1;
     this.#stages = several ? new Stages(this.#signals) : null;
     this.loops = step.player.loop && !several;
@@ -78,7 +82,8 @@ export class Trial {
     this.#load();
     this.#examples = step.examples.map(({ url }, index) => {
       const label = String(index + 1);
-      return new ClipButton(context.sound, url, { name: `Example ${label}`, label });
+      const name = phrase("Example {number}", { number: index + 1 });
+      return new ClipButton(context.sound, url, { name, label });
     });
   }
 
@@ -177,9 +182,11 @@ export class Trial {
   #stillToHear() {
     const letters = this.#unheard().map(({ letter }) => letter);
     if (!this.rules.require_heard || letters.length === 0) return null;
-    if (this.inTurn) return this.awaitsEnd ? "Listen from start to end." : "Play it and listen.";
-    if (this.awaitsEnd) return listing(letters, (list) => `Still to hear in full: ${list}.`);
-    return listing(letters, (list) => `Still to hear: ${list}.`);
+    if (this.inTurn) {
+      return this.awaitsEnd ? phrase("Listen from start to end.") : phrase("Play it and listen.");
+    }
+    if (this.awaitsEnd) return phrase("Still to hear in full: {list}.", { list: letters });
+    return phrase("Still to hear: {list}.", { list: letters });
   }
 
   /** Until the audio is here, what was remembered stays as it is. */
@@ -234,9 +241,10 @@ export class Trial {
 
   #brief(hint) {
     const { training, task, title, html, progress } = this.#step;
+    const fresh = task.first && progress.done > 0;
     const badges = [
-      task.first && progress.done > 0 && element("span", { class: "badge fresh" }, "New task"),
-      training && element("span", { class: "badge warning" }, "Practice: does not count"),
+      fresh && element("span", { class: "badge fresh" }, phrase("New task")),
+      training && element("span", { class: "badge warning" }, phrase("Practice: does not count")),
     ];
     return element(
       "div",
@@ -256,7 +264,7 @@ export class Trial {
     return element(
       "div",
       { class: "examples" },
-      element("h2", {}, "First, hear the range of sounds ahead"),
+      element("h2", {}, phrase("First, hear the range of sounds ahead")),
       element("div", {}, this.#examples.map((example) => example.element)),
     );
   }

@@ -2,6 +2,7 @@
 // study asks for hearing to the end, it stays locked until then.
 
 import { element } from "../dom.js";
+import { phrase } from "../phrases.js";
 import { Categories } from "./categories.js";
 import { fitToScale, ruler } from "./ruler.js";
 import { eventType, keysOf, packScores, Scale, unpackScore } from "./scale.js";
@@ -70,9 +71,9 @@ export class Vote {
     const open = this.#columns.filter(({ control }) => control.score === null);
     if (!this.#required || open.length === 0) return [];
     if (open.length === this.#columns.length) {
-      return [open.length === 1 ? "Give your answer." : "Answer on each scale."];
+      return [open.length === 1 ? phrase("Give your answer.") : phrase("Answer on each scale.")];
     }
-    return [`Still to answer: “${open[0].title}”`];
+    return [phrase("Still to answer: “{label}”", { label: open[0].title })];
   }
 
   draft() {
