@@ -16,3 +16,4 @@ ADVISED_SECONDS = 12  # ITU-R BS.1534-3
 SHORTEST_LOOP_SECONDS = 0.5
 MAX_DELAY_MS = 50  # between a primary's channels; beyond it they are heard as an echo
 MIN_SPREAD_MS, MAX_SPREAD_MS = 0.1, 100  # of the decorrelator's delays
+MAX_PRIMARIES = 16  # in one pair of a study

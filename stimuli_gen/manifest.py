@@ -8,19 +8,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, TypeAdapter, with_config
+from pydantic import ConfigDict, Field, TypeAdapter, with_config
 
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.notes import Note
 
 MANIFEST = "manifest.json"
-# The newest format. Format 1 has the same keys, and promises more: see `lowest_format`.
+# The newest format. Format 1 promises more: see `lowest_format`.
 FORMAT = 2
 FORMATS = (1, 2)
 
 Role = Literal["reference", "anchor", "system"]
+# A key that few stimuli need is left out of the others.
+_IF_ANY = Field(exclude_if=lambda value: not value)
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Stimulus:
     pair: str | None = None
     k: float | None = None
     gamma: float | None = None
+    factors: Annotated[dict[str, int | float | str | None], _IF_ANY] = field(default_factory=dict)
     measures: dict[str, float | None] = field(default_factory=dict)
     same_as: list[str] = field(default_factory=list)
     silent: bool = False
@@ -97,7 +100,9 @@ _JSON = TypeAdapter(Manifest)
 
 
 def lowest_format(stimuli: Sequence[Stimulus]) -> int:
-    """1 where every item is in every task, with a reference and one length; else 2."""
+    """1 where every item is in every task, with a reference, one length and no `factors`."""
+    if any(stimulus.factors for stimulus in stimuli):
+        return 2
     lengths = defaultdict(set)
     for stimulus in stimuli:
         lengths[stimulus.item].add(stimulus.frames)

@@ -19,6 +19,7 @@ from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_lab
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
 from analysis.stats.conventions import significant
 from analysis.stats.task_results import TaskResults
+from analysis.text.factors import VIEWS
 from analysis.text.labels import FACTOR_NAMES
 
 _MOST_NAMED_ROWS = 45
@@ -34,9 +35,8 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     rows = {level: row for row, level in enumerate(levels)}
     for cell in task.views[factor]:
         means[rows[cell.level], order.index(cell.condition)] = cell.mean
-    prefix = f"{FACTOR_NAMES[factor]} = " if factor in ("gamma", "k") else ""
     named = len(levels) <= _MOST_NAMED_ROWS
-    down, across = [prefix + level for level in levels] if named else [], order
+    down, across = [VIEWS[factor].labelled(level) for level in levels] if named else [], order
     if named and len(levels) <= _MOST_COLUMNS and _inches(across) > max(1, _inches(down)):
         means, down, across = means.T, across, down  # The longer names go down the side.
     down, across = distinct_labels(down, LINE_CHARACTERS), distinct_labels(across, LINE_CHARACTERS)

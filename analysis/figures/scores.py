@@ -20,7 +20,7 @@ from analysis.figures.axes import (
 from analysis.figures.panels import draw_estimates
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS
 from analysis.stats.task_results import Interval, TaskResults
-from analysis.text.labels import FACTOR_NAMES
+from analysis.text.factors import VIEWS
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000
@@ -131,8 +131,7 @@ def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
         handles.append(bars)
     for position in range(1, len(task.order), 2):
         axes.axhspan(position - 0.5, position + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
-    prefix = "" if factor == "pair" else f"{FACTOR_NAMES[factor]} = "
-    labels = distinct_labels([prefix + level for level in levels], 22)
+    labels = distinct_labels([VIEWS[factor].labelled(level) for level in levels], 22)
     columns = len(levels) if sum(map(len, labels)) < 42 else 2
     figure.legend(
         handles,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.text.factors import PAE_FACTORS, factor_columns
 from analysis.text.names import natural_order, quoted, simplify
 
 KEY = ["listener", "task", "item", "condition"]
@@ -16,7 +17,7 @@ DEFAULT_TASK = "overall"
 ONE_ITEM = "all"
 NAMED = ["condition", "a", "b"]
 """The columns that can hold a condition's name."""
-FACTORS = ["gamma", "k", "pair"]
+FACTORS = list(PAE_FACTORS)
 COMMENTS = ["comment", "trial_comment"]
 SHORT_SCALE = 10
 """Scores that all lie within this distance of zero are not from a 0–100 scale."""
@@ -103,7 +104,7 @@ def prepare(
 
     scores = _numbers(column("score")) if frame.empty else read_scores(frame)
     named = [name for name in NAMED if name in columns]
-    words = [*KEY[:3], *named, "scale", "answer", "pair", "sha256", *COMMENTS]
+    words = [*KEY[:3], *named, "scale", "answer", "sha256", *COMMENTS]
     ratings = pd.DataFrame({name: texts(column(name)) for name in words})
     ratings[[name for name in NAMED if name not in named]] = None
     if ratings["task"].isna().all():
@@ -122,8 +123,11 @@ def prepare(
     ratings["heard"] = pd.concat([_numbers(column(name)) for name in _HEARD], axis=1).min(axis=1)
     ratings["trial"] = pd.factorize(column("trial"))[0]
     measures = [name for name in frame if str(name).startswith("measure_")]
-    for name in ["position", "k", "gamma", *measures]:
+    for name in ["position", *measures]:
         ratings[name] = _numbers(column(name))
+    for name, factor in PAE_FACTORS.items():
+        levels = column(name).where(np.full(len(frame), name in factor_columns(frame.columns)))
+        ratings[name] = _numbers(levels) if factor.numeric else texts(levels)
     return ratings[scores.notna()]
 
 

@@ -10,18 +10,22 @@ from analysis.reading.grids import Grid, find_grid, is_control
 from analysis.reading.numbers import to_numbers
 from analysis.reading.patterns import Pattern
 from analysis.reading.sheet import clipped
+from analysis.text.factors import factor_columns
 
-_NUMBERS = {"k", "gamma", "position", "seconds", "heard_seconds", "browser_rate"}
+_NUMBERS = {"position", "seconds", "heard_seconds", "browser_rate"}
 _FLAGS = {"finished", "simulated"}
-_TEXTS = {"role", "pair", "excluded", "trial", "trial_comment", "sha256", "participant"}
+_TEXTS = {"role", "excluded", "trial", "trial_comment", "sha256", "participant"}
 
 
 def named_columns(table: pd.DataFrame, taken: dict[str, str]) -> pd.DataFrame:
     """The table with the fields' names, and those that `mushra export` gives further columns."""
     columns = {field: table[heading] for field, heading in taken.items()}
+    factors = factor_columns([standard_name(heading) for heading in table])
     for heading in (heading for heading in table if heading and heading not in taken.values()):
         name, cells = standard_name(heading), table[heading]
-        if name in _NUMBERS or name.startswith("measure_"):
+        if name in factors:
+            columns.setdefault(name, to_numbers(cells) if factors[name].numeric else cells)
+        elif name in _NUMBERS or name.startswith("measure_"):
             columns.setdefault(name, to_numbers(cells))
         elif name in _FLAGS:
             columns.setdefault(name, cells.map({cell: truth(cell) for cell in cells.unique()}))

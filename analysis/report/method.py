@@ -8,6 +8,7 @@ from analysis.kinds import Task
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED_CHECK, UNFINISHED
 from analysis.report.content import Content
 from analysis.stats.description import level_name
+from analysis.text.factors import PAE_FACTORS
 from analysis.text.names import count, listing, quoted
 
 GAP = re.compile("⟦(.*?)⟧")
@@ -79,9 +80,9 @@ def _material(task: Task) -> str:
     if anchors:
         parts.append(f"{count(len(anchors), 'anchor')} ({quoted(anchors)})")
     grid = [
-        f"{symbol} = {', '.join(level_name(value) for value in sorted(values))}"
-        for symbol, column in (("γ", "gamma"), ("k", "k"))
-        if len(values := task.ratings[column].dropna().unique())
+        f"{factor.name} = {', '.join(map(level_name, sorted(values)))} {factor.unit}".rstrip()
+        for column, factor in PAE_FACTORS.items()
+        if column != "pair" and len(values := task.ratings[column].dropna().unique())
     ]
     items = count(task.n_items, "item") + (f" ({'; '.join(grid)})" if grid else "")
     each = task.ratings.groupby("listener")["item"].nunique()

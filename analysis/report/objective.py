@@ -1,7 +1,8 @@
-"""Tables and plots of objective measures against γ for each k.
+"""Tables and plots of objective measures against γ for each k, and by the factors of a scene.
 
 The input is a plain table with the columns `k`, `gamma`, `condition` and `component` (primary or
-ambient), and one for each measure. Means leave out missing values.
+ambient), and one for each measure. Means leave out missing values. It may also have
+`delay`, `spread`, `room` and `primaries`.
 """
 
 from itertools import product
@@ -23,6 +24,8 @@ from analysis.figures.style import (
     figure_style,
     save_figure,
 )
+from analysis.stats.description import level_name
+from analysis.text.factors import SCENE_FACTORS
 from analysis.text.labels import wrap
 from analysis.text.spreadsheets import write_table
 from analysis.text.tables import Table, decimals
@@ -57,25 +60,35 @@ def write_objective(
     folder.mkdir(parents=True, exist_ok=True)
     write_table(measures, folder / "measures.csv")
     # What an earlier run wrote, and this one may not, would pass for this run's.
-    figures = [f"figures/{measure}.{suffix}" for measure, suffix in product(LABELS, FORMATS)]
-    for name in ("frames.csv", *figures):
+    plots = [*LABELS, *(f"esr-by-{factor}" for factor in SCENE_FACTORS)]
+    figures = [f"figures/{plot}.{suffix}" for plot, suffix in product(plots, FORMATS)]
+    tables = product(COMPONENTS, SCENE_FACTORS, ("csv", "tex"))
+    for name in ("frames.csv", *figures, *("means-{}-by-{}.{}".format(*each) for each in tables)):
         (folder / name).unlink(missing_ok=True)
     if frames is not None:
         write_table(frames, folder / "frames.csv")
-    for component in COMPONENTS:
-        means_table(measures, component).write(folder)
+    for component, by in product(COMPONENTS, [None, *_varying(measures)]):
+        means_table(measures, component, by).write(folder)
     with figure_style(measures["condition"].unique()):
         for measure in _present(measures):
             save_figure(plot_measure(measures, measure), folder / "figures", measure)
+        for factor in _varying(measures):
+            save_figure(plot_factor(measures, factor), folder / "figures", f"esr-by-{factor}")
 
 
-def means_table(measures: pd.DataFrame, component: str) -> Table:
-    """Each condition's mean over all items."""
+def means_table(measures: pd.DataFrame, component: str, by: str | None = None) -> Table:
+    """Each condition's mean over all items, or over those at each level of the factor `by`."""
     rows = measures[measures["component"] == component]
-    means = rows.groupby("condition", sort=False)[_present(rows)].mean()
-    frame = means.rename(columns=LABELS).rename_axis("Condition").reset_index()
-    caption = f"Objective measures of the {component} component: means over all items."
-    return Table(f"means-{component}", caption, frame, dict.fromkeys(LABELS.values(), decimals(2)))
+    name, over, keys = f"means-{component}", "all items", {"condition": "Condition"}
+    if by:
+        rows = rows.sort_values(by, kind="stable").dropna(subset=by)
+        rows[by] = rows[by].map(level_name)
+        name, over = f"{name}-by-{by}", f"the items at each level of {by}"
+        keys = {by: _heading(by)} | keys
+    means = rows.groupby(list(keys), sort=False)[_present(rows)].mean()
+    frame = means.reset_index().rename(columns=LABELS | keys)
+    caption = f"Objective measures of the {component} component: means over {over}."
+    return Table(name, caption, frame, dict.fromkeys(LABELS.values(), decimals(2)))
 
 
 def objective_summary(measures: pd.DataFrame) -> str:
@@ -84,6 +97,11 @@ def objective_summary(measures: pd.DataFrame) -> str:
     columns = {f"{c} {LABELS[m]}": means[m][c] for c, m in HEADLINES if m in means}
     table = pd.DataFrame(columns).sort_values(next(iter(columns)), kind="stable")
     text = table.rename_axis(None).to_string(float_format="{:z.2f}".format, na_rep="-")
+    for factor in _varying(measures):
+        levels = _esr_by(measures, "primary", factor).reindex(table.index).rename_axis(None)
+        levels = levels.rename_axis(columns=_heading(factor))
+        listed = levels.to_string(float_format="{:z.2f}".format, na_rep="-")
+        text += f"\n\nPrimary ESR (dB) by {factor}:\n{listed}"
     shown = [(c, m) for c, m in HEADLINES if m in means]
     if any(measures.loc[measures["component"] == c, m].isna().any() for c, m in shown):
         text += "\n\nSome figures are undefined or infinite, and the means leave them out."
@@ -91,11 +109,14 @@ def objective_summary(measures: pd.DataFrame) -> str:
 
 
 def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
-    """A panel for each component and k, with a line for each condition: the mean over pairs."""
+    """A panel for each component and k, with a line for each condition: the mean over scenes."""
     styles = _styles(list(measures["condition"].unique()))
+    measures = measures.reset_index(drop=True)
     rows = measures.dropna(subset=measure)
     components = [c for c in COMPONENTS if (rows["component"] == c).any()]
-    ks = sorted(measures["k"].unique())
+    # Where each primary has its own k, the item has none.
+    panels = measures["k"].map("k = {:g}".format).where(measures["k"].notna(), "several k")
+    ks = list(panels[measures["k"].sort_values().index].unique())
     columns = min(len(ks), MOST_COLUMNS)
     rows_each = ceil(len(ks) / columns)
     legend_rows = ceil(len(styles) / LEGEND_COLUMNS)
@@ -110,20 +131,63 @@ def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
                 grid[block * rows_each + row, column], sharex=first, sharey=first
             )
             first = first or axes
-            _draw(axes, rows[(rows["component"] == component) & (rows["k"] == k)], measure, styles)
-            axes.set_title(f"{component.capitalize()}, k = {k:g}".replace("-", "−"))
+            _draw(
+                axes,
+                rows[(rows["component"] == component) & (panels[rows.index] == k)],
+                measure,
+                styles,
+            )
+            axes.set_title(f"{component.capitalize()}, {k}".replace("-", "−"))
             axes.set_ylabel("" if column else LABELS[measure])
             axes.tick_params(labelleft=not column)
-    shown = [name for name in styles if name in set(rows["condition"])]
+    _add_legend(figure, styles, set(rows["condition"]))
+    return figure
+
+
+def plot_factor(measures: pd.DataFrame, factor: str) -> Figure:
+    """ESR at each level of a factor: a panel for each component, a line for each condition."""
+    styles = _styles(list(measures["condition"].unique()))
+    height = PANEL_HEIGHT + 0.25 * ceil(len(styles) / LEGEND_COLUMNS)
+    figure = Figure(figsize=(PAGE_WIDTH, height))
+    for axes, component in zip(figure.subplots(1, 2), COMPONENTS, strict=True):
+        means = _esr_by(measures, component, factor)
+        for condition, row in means.iterrows():
+            axes.plot(row.to_numpy(), **styles[str(condition)])
+        labels = [wrap(level, 40 // len(means.columns) + 3) for level in means.columns]
+        axes.set_xticks(range(len(labels)), labels)
+        axes.set(title=component.capitalize(), xlabel=_heading(factor), ylabel=LABELS["esr"])
+        axes.margins(x=0.15)
+        axes.grid()
+    _add_legend(figure, styles, set(styles))
+    return figure
+
+
+def _varying(measures: pd.DataFrame) -> list[str]:
+    return [name for name in SCENE_FACTORS if name in measures and measures[name].nunique() > 1]
+
+
+def _heading(column: str) -> str:
+    factor = SCENE_FACTORS[column]
+    return factor.name.capitalize() + (f" ({factor.unit})" if factor.unit else "")
+
+
+def _esr_by(measures: pd.DataFrame, component: str, factor: str) -> pd.DataFrame:
+    """A row for each condition and a column for each level."""
+    rows = measures[measures["component"] == component]
+    means = rows.pivot_table("esr", "condition", factor, dropna=False)
+    return means.loc[:, means.columns.notna()].rename(columns=level_name)
+
+
+def _add_legend(figure: Figure, styles: dict[str, dict[str, Any]], drawn: set[str]) -> None:
+    shown = [name for name in styles if name in drawn]
     figure.legend(
         [Line2D([], [], **styles[name]) for name in shown],
         [wrap(name, 16) for name in shown],
         loc="outside lower center",
-        ncols=ceil(len(shown) / legend_rows),
+        ncols=ceil(len(shown) / ceil(len(styles) / LEGEND_COLUMNS)),
         handlelength=3,
         columnspacing=1.2,
     )
-    return figure
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, measure: str, styles: dict[str, dict[str, Any]]) -> None:

@@ -4,7 +4,9 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-FACTOR_NAMES = {"item": "item", "gamma": "γ", "k": "k", "pair": "source pair"}
+from analysis.text.factors import VIEWS
+
+FACTOR_NAMES = {column: factor.name for column, factor in VIEWS.items()}
 
 
 def printable(text: str) -> str:

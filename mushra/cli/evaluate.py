@@ -25,7 +25,8 @@ def command(study: Path, out: Path | None, workdir: Path | None, frame: int | No
     """Measure each PAE method over the study's grid.
 
     Writes ESR, LSR, DSR, ISR, LeSR, ICC, ICLD, ICTD, SDR, SIR and SAR as tables, and as plots
-    against gamma for each k. It needs no listeners, and leaves the stimuli alone.
+    against gamma for each k. Means are also given by delay, spread, room and number of primaries,
+    where those vary. It needs no listeners, and leaves the stimuli alone.
     """
     from analysis.report.objective import objective_summary, write_objective
     from mushra.project import Project

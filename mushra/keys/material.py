@@ -1,8 +1,19 @@
 """The keys that say what listeners hear."""
 
+from collections.abc import Callable
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from mushra.keys.fields import (
     NO,
@@ -17,8 +28,18 @@ from mushra.keys.fields import (
     shorthand,
 )
 from mushra.keys.tree import fold_key
+from stimuli_gen import design
 from stimuli_gen.design import parse_value
-from stimuli_gen.limits import MAX_RATE, MAX_SECONDS, MIN_RATE, MIN_SCENE_SECONDS
+from stimuli_gen.limits import (
+    MAX_DELAY_MS,
+    MAX_PRIMARIES,
+    MAX_RATE,
+    MAX_SECONDS,
+    MAX_SPREAD_MS,
+    MIN_RATE,
+    MIN_SCENE_SECONDS,
+    MIN_SPREAD_MS,
+)
 
 _AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
 _TaskName = Literal["primary", "ambient", "diffuseness"]
@@ -52,15 +73,96 @@ def _between_zero_and_one(gamma: float) -> float:
     return gamma
 
 
-class Pair(Section):
-    """Two recordings to mix."""
+Delay = Annotated[float, Field(ge=-MAX_DELAY_MS, le=MAX_DELAY_MS)]
+Delays = Annotated[list[Delay], Field(min_length=1), one_or_more(float)]
+Spread = Annotated[float, Field(ge=MIN_SPREAD_MS, le=MAX_SPREAD_MS)]
+Locate = Callable[[str], Path]
 
-    primary: FilePath
-    """The directional source. Stereo is mixed down to mono."""
-    ambient: FilePath
+
+class Primary(Section):
+    """One of a pair's directional sources."""
+
+    file: FilePath
+    """The recording. Stereo is mixed down to mono."""
+    k: float | None = None
+    """Its own panning factor; by default the item's."""
+    delay: Delay | None = None
+    """Its own delay in ms; by default the item's."""
+
+
+def _expand_primary(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str) else value
+
+
+def _one_file_or_primaries(value: Any) -> str | list[Primary]:
+    """Chosen here, since a union would report each mistake once for each of its members."""
+    if isinstance(value, list | dict):
+        return _PRIMARIES.validate_python(as_list(value))
+    return _FILE.validate_python(value)
+
+
+_FILE: TypeAdapter[str] = TypeAdapter(FilePath)
+_PRIMARIES: TypeAdapter[list[Primary]] = TypeAdapter(
+    Annotated[
+        list[Annotated[Primary, BeforeValidator(_expand_primary)]],
+        Field(min_length=1, max_length=MAX_PRIMARIES),
+    ]
+)
+
+
+def _name_rooms(value: Any) -> Any:
+    files = [value] if isinstance(value, str) else value
+    if not (isinstance(files, list) and all(isinstance(file, str) for file in files)):
+        return value
+    rooms = {PureWindowsPath(file).stem: file for file in files}
+    if len(rooms) < len(files):
+        raise mistake("Two rooms have one name. Name each, as in {hall: a/ir.wav, den: b/ir.wav}.")
+    return rooms
+
+
+class Pair(Section):
+    """The recordings of one scene."""
+
+    primary: Annotated[
+        FilePath | list[Primary],
+        shorthand(_one_file_or_primaries, str | Primary | list[str | Primary]),
+    ]
+    """The directional source, or a list of them. Stereo is mixed down to mono."""
+    room: Annotated[
+        dict[Name, FilePath], shorthand(_name_rooms, str | list[str] | dict[str, str])
+    ] = Field(default_factory=dict)
+    """In place of `ambient`: the impulse response of a room, or of several, to reverberate in."""
+    ambient: FilePath | None = Field(default=None, validate_default=True)
     """The ambience."""
     ambience: Annotated[_Ambience, any_case(_Ambience)] = "decorrelate"
     """`keep` uses a stereo ambience as it was recorded."""
+    delay: Delays | None = None
+    """Replaces the study's delays for this pair."""
+
+    @field_validator("ambient")
+    @classmethod
+    def _ambient_or_room(cls, ambient: str | None, info: ValidationInfo) -> str | None:
+        if ambient and info.data.get("room"):
+            raise mistake("A pair has either `ambient` or `room`. Delete one, or make two pairs.")
+        if not ambient and info.data.get("room") == {}:
+            raise PydanticKnownError("missing")
+        return ambient
+
+    @property
+    def primaries(self) -> list[Primary]:
+        return [Primary(file=self.primary)] if isinstance(self.primary, str) else self.primary
+
+    def as_design(self, name: str, locate: Locate) -> design.Pair:
+        return design.Pair(
+            name,
+            locate(self.primary)
+            if isinstance(self.primary, str)
+            else tuple(design.Primary(locate(p.file), p.k, p.delay) for p in self.primary),
+            locate(self.ambient) if self.ambient else None,
+            keep_stereo=self.ambience == "keep",
+            rooms=tuple(design.Room(room, locate(file)) for room, file in self.room.items()),
+            delay=tuple(self.delay) if self.delay else None,
+        )
 
 
 class Method(Section):
@@ -122,11 +224,13 @@ def _typed(key: str, value: Any) -> Parameter:
 
 
 class Pae(Section):
-    """A primary-ambient extraction study: every pair × k × γ is an item."""
+    """A primary-ambient extraction study: every pair at every k, γ, delay and spread is an item."""
 
     pairs: dict[Name, Pair] = Field(min_length=1)
     """The recordings to mix, by name."""
-    k: Annotated[list[float], Field(min_length=1), one_or_more(float)]
+    k: Annotated[list[float], Field(min_length=1), one_or_more(float)] | None = Field(
+        default=None, validate_default=True
+    )
     """Panning factors: the primary's right channel is k times its left."""
     gamma: Annotated[
         list[Annotated[float, AfterValidator(_between_zero_and_one)]],
@@ -134,6 +238,10 @@ class Pae(Section):
         one_or_more(float),
     ]
     """The primary's shares of the power, between 0 and 1."""
+    delay: Delays = [0]
+    """By how many ms the primary's right channel is late; below 0, its left."""
+    spread: Annotated[list[Spread], Field(min_length=1), one_or_more(float)] | None = None
+    """The decorrelator's largest delays in ms; 11.6 by default."""
     methods: Annotated[
         list[Annotated[Method, shorthand(_expand_method, str | Method)]],
         Field(min_length=1),
@@ -153,10 +261,29 @@ class Pae(Section):
     blind: bool = True
     """`false` tells the methods the true k and γ."""
 
+    @field_validator("k")
+    @classmethod
+    def _k_where_needed(cls, k: list[float] | None, info: ValidationInfo) -> list[float] | None:
+        pairs = info.data.get("pairs", {}).values()
+        if not k and any(primary.k is None for pair in pairs for primary in pair.primaries):
+            raise PydanticKnownError("missing")
+        return k
+
+    def grid(self, locate: Locate = Path) -> design.PaeDesign:
+        """The scenes alone, as a design without methods. `locate` finds a file as it was typed."""
+        return design.PaeDesign(
+            pairs=tuple(pair.as_design(name, locate) for name, pair in self.pairs.items()),
+            k=tuple(self.k or []),
+            gamma=tuple(self.gamma),
+            methods=(),
+            delay=tuple(self.delay),
+            spread=tuple(self.spread or [None]),
+        )
+
     @property
     def size(self) -> int:
         """The number of items."""
-        return len(self.pairs) * len(self.k) * len(self.gamma)
+        return self.grid().size
 
 
 class Item(Section):
@@ -188,7 +315,7 @@ class Item(Section):
 
 
 class Audio(Section):
-    """How ready-made audio is prepared."""
+    """How the audio is prepared. A PAE study has only `match_loudness`."""
 
     rate: Rate | None = None
     """Resamples everything to this rate in Hz; by default an item keeps its highest."""

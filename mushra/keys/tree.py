@@ -85,7 +85,12 @@ class TreeBuilder:
                 self._note(key_node, f"{message} Rename or delete one of them.")
             else:
                 keys[key], keys.lines[key] = self.build(child, depth + 1), _line(key_node)
-                if isinstance(child, SequenceNode) and fold_key(key) in ("k", "gamma"):
+                if isinstance(child, SequenceNode) and fold_key(key) in (
+                    "k",
+                    "gamma",
+                    "delay",
+                    "spread",
+                ):
                     self._note_decimal_commas(child.value)
             previous = child
         for source in inherited:

@@ -92,4 +92,4 @@ def _details(entry: "Stimulus") -> dict[str, Any]:
     if entry.pair is None:
         return {}
     measures = {f"measure_{name}": value for name, value in entry.measures.items()}
-    return {"pair": entry.pair, "k": entry.k, "gamma": entry.gamma, **measures}
+    return {"pair": entry.pair, "k": entry.k, "gamma": entry.gamma, **entry.factors, **measures}

@@ -7,8 +7,9 @@ from mushra.kinds import KINDS
 from mushra.storage import schema
 from mushra.storage.listeners import study_row
 from mushra.storage.schema import answers, listeners, responses, steps, stimuli
+from stimuli_gen.design import SCENE_FACTORS, factors_in_use
 
-_STIMULUS_DETAILS = ("pair", "k", "gamma")
+_STIMULUS_DETAILS = ("pair", "k", "gamma", *SCENE_FACTORS)
 
 
 def ratings_table(
@@ -51,10 +52,12 @@ def ratings_table(
     )
     frame.insert(frame.columns.get_loc("participant"), "simulated", study_row(connection).simulated)
     frame["score"] = frame["score"].astype(float)
-    rows = connection.execute(select(stimuli.c.id, stimuli.c.details))
-    details = pd.DataFrame.from_dict({row.id: row.details for row in rows}, orient="index")
+    rows = connection.execute(select(stimuli.c.id, stimuli.c.details)).all()
+    usual = factors_in_use([row.details for row in rows])
+    details = pd.DataFrame.from_dict({row.id: usual | row.details for row in rows}, orient="index")
     if not details.empty:
-        details = details[sorted(details, key=lambda name: name not in _STIMULUS_DETAILS)]
+        first = [name for name in _STIMULUS_DETAILS if name in details]
+        details = details[[*first, *details.columns.drop(first)]]
         frame = frame.join(details, on="stimulus_id")
     frame = as_its_kinds_table(frame).drop(columns=["stimulus_id", "step_id"])
     frame["scale"] = frame["scale"].mask(frame["scale"] == "")

@@ -1,13 +1,15 @@
 """From a study to the design that the stimulus generator takes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from mushra.keys.material import Method
 from mushra.keys.tree import fold_key
 from mushra.study.files import resolve
 from mushra.study.model import Study
-from stimuli_gen.design import Design, FileItem, ItemsDesign, MethodChoice, PaeDesign, Pair
+from stimuli_gen.design import Design, FileItem, ItemsDesign, MethodChoice
 
 
 def method_choices(method: Method, folder: Path) -> Iterator[MethodChoice]:
@@ -27,18 +29,8 @@ def build_design(study: Study, folder: Path) -> Design:
     tasks = study.setups.values()
     short = tuple(task.name for task in tasks if task.kind.short_clips)
     if (pae := study.pae) is not None:
-        return PaeDesign(
-            pairs=tuple(
-                Pair(
-                    name,
-                    resolve(folder, pair.primary),
-                    resolve(folder, pair.ambient),
-                    keep_stereo=pair.ambience == "keep",
-                )
-                for name, pair in pae.pairs.items()
-            ),
-            k=tuple(pae.k),
-            gamma=tuple(pae.gamma),
+        return replace(
+            pae.grid(partial(resolve, folder)),
             methods=tuple(each for entry in pae.methods for each in method_choices(entry, folder)),
             tasks=tuple(pae.tasks),
             anchors=tuple(study.anchors_for()),

@@ -18,7 +18,7 @@ from mushra.study.model import Study
 
 # Put in place of a faulty value, so that the recordings beside it can still be checked.
 _STAND_INS = {("pae", "k"): "1", ("pae", "gamma"): "0.5", ("pae", "methods"): "pca"}
-_AUDIO_KEYS = ("reference", "primary", "ambient")
+_AUDIO_KEYS = ("reference", "primary", "ambient", "room")
 
 
 @dataclass

@@ -17,8 +17,13 @@ from mushra.study.model import Study
 def named_files(study: Study) -> Iterator[tuple[Place, str]]:
     """Each audio path as it was typed, with its place."""
     for name, pair in (study.pae.pairs if study.pae else {}).items():
-        yield ("pae", "pairs", name, "primary"), pair.primary
-        yield ("pae", "pairs", name, "ambient"), pair.ambient
+        for index, primary in enumerate(pair.primaries):
+            listed = () if isinstance(pair.primary, str) else (index, "file")
+            yield ("pae", "pairs", name, "primary", *listed), primary.file
+        if pair.ambient:
+            yield ("pae", "pairs", name, "ambient"), pair.ambient
+        for room, path in pair.room.items():
+            yield ("pae", "pairs", name, "room", room), path
     for name, item in study.items.items():
         if item.reference:
             yield ("items", name, "reference"), item.reference

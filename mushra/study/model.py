@@ -2,7 +2,6 @@
 
 import re
 from functools import cached_property
-from itertools import product
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
@@ -35,7 +34,7 @@ from mushra.kinds.kind import TaskSetup
 from mushra.languages import phrase
 from mushra.study.setups import set_up_task
 from mushra.study.tasks import Task, TaskKeys
-from stimuli_gen.design import REFERENCE, item_name
+from stimuli_gen.design import REFERENCE
 
 FORMAT = 2
 DEFAULT_TASK = "overall"
@@ -143,8 +142,7 @@ class Study(TaskKeys):
     def item_names(self) -> list[str]:
         """The items that count, without those for practice and the checks."""
         if self.pae:
-            grid = product(self.pae.pairs, self.pae.k, self.pae.gamma)
-            return [item_name(*point) for point in grid]
+            return [point.name for point in self.pae.grid().points()]
         return [name for name, item in self.items.items() if item.counts]
 
     @property

@@ -1,12 +1,13 @@
 """What the keys of a study must satisfy together. Each rule yields places and messages."""
 
 from collections.abc import Iterable
+from pathlib import PureWindowsPath
 
 from mushra.keys.problems import Findings, Place
 from mushra.messages import suggest
 from mushra.study.model import Study
 from mushra.study.task_rules import check_tasks
-from stimuli_gen.design import MIXTURE, REFERENCE
+from stimuli_gen.design import MIXTURE, REFERENCE, SCENE_FACTORS
 
 MAX_ITEMS = 5000
 # These are stored beside the answers to a study's own questions.
@@ -43,7 +44,10 @@ def check_keys(study: Study) -> Findings:
 def check_names(study: Study) -> Findings:
     """Rules that need all of the study's items and tasks."""
     if study.pae and study.pae.size > MAX_ITEMS:
-        yield ("pae",), f"Pairs × k × γ is over the limit of {MAX_ITEMS:,} items. Use fewer."
+        yield (
+            ("pae",),
+            f"The grid is over the limit of {MAX_ITEMS:,} items. Use fewer pairs or values.",
+        )
         return
     items = study.item_names
     if len(items) > MAX_ITEMS:
@@ -71,8 +75,21 @@ def check_names(study: Study) -> Findings:
 def _check_pae(study: Study) -> Findings:
     assert study.pae is not None
     # Items are named after the numbers as they are printed.
-    yield from _repeats(("pae", "k"), [f"{k:zg}" for k in study.pae.k])
-    yield from _repeats(("pae", "gamma"), [f"{gamma:g}" for gamma in study.pae.gamma])
+    for key in ("k", "gamma", "delay", "spread"):
+        yield from _repeats(("pae", key), [f"{n:zg}" for n in getattr(study.pae, key) or []])
+    rooms: dict[str, str] = {}
+    for name, pair in study.pae.pairs.items():
+        place = ("pae", "pairs", name)
+        yield from _repeats((*place, "delay"), [f"{delay:zg}" for delay in pair.delay or []])
+        for room, file in pair.room.items():
+            cure = f"Name this one, as in `room: {{{room}-2: {file}}}`."
+            if room == SCENE_FACTORS["room"]:
+                yield (*place, "room"), f"In tables, '{room}' stands for no room. {cure}"
+            elif PureWindowsPath(rooms.setdefault(room, file)) != PureWindowsPath(file):
+                yield (
+                    (*place, "room"),
+                    f"The room '{room}' is {rooms[room]} in another pair. {cure}",
+                )
     yield from _repeats(("pae", "tasks"), study.pae.tasks)
     if "audio" in study.model_fields_set:
         yield (

@@ -1,6 +1,6 @@
 """Everything that is wrong or odd about a design's audio, found without writing anything."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
@@ -11,10 +11,10 @@ from stimuli_gen.dsp.signals import is_clipped, is_silent
 from stimuli_gen.generation.file_items import silent_reference
 from stimuli_gen.generation.item_files import Job, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
-from stimuli_gen.generation.pae_items import forget_prepared_pair
+from stimuli_gen.generation.pae_items import PaeItem, forget_prepared_pair
 from stimuli_gen.generation.planning import TooLargeError, plan_items
 from stimuli_gen.notes import Level, Note, group_notes, sentence
-from stimuli_gen.pae.scenes import read_source, usable_seconds
+from stimuli_gen.pae.scenes import read_room, read_source, usable_seconds
 
 LEVELS = ("error", "warning", "note")
 
@@ -50,7 +50,7 @@ class Inspection:
 def inspect(design: Design) -> Inspection:
     """Check the recordings' headers, their samples and the stimuli they give.
 
-    PAE methods are tried on the first usable pair and the first γ only, at each k.
+    PAE methods are tried on the first usable scene and the first γ only, at each k.
     """
     survey = Survey()
     plans = plan_items(design, survey)
@@ -102,10 +102,14 @@ def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
 def _read_pairs(design: PaeDesign, plans: list[ItemPlan], survey: Survey) -> list[Finding]:
     """Read each recording by itself, so that one bad file does not hide the next."""
     frames = {source.path: plan.frames for plan in plans for source in plan.sources.values()}
+    rooms = {room.path for pair in design.pairs for room in pair.rooms}
     findings = []
     for source in survey.sources:
         path = source.path
         with survey.collecting():
+            if path in rooms:
+                read_room(path, design.rate, frames.get(path, design.rate))
+                continue
             used = frames.get(path) or round(
                 min(usable_seconds(path, design.duration), limits.ADVISED_SECONDS) * design.rate
             )
@@ -131,5 +135,7 @@ def _worth_making(design: Design, plans: list[ItemPlan], survey: Survey) -> list
     bad = {getattr(problem, "path", None) for _, problem in survey.problems.values()}
     sound = [p for p in plans if all(source.path not in bad for source in p.sources.values())]
     if isinstance(design, PaeDesign):
-        return sound[: len(design.k) * len(design.gamma) : len(design.gamma)]
+        points = [plan.point for plan in sound if isinstance(plan, PaeItem)]
+        tried = {point.name for point in points if replace(points[0], k=point.k) == point}
+        return [plan for plan in sound if plan.name in tried]
     return sound

@@ -101,7 +101,7 @@ class ItemPlan(ABC):
 
     @property
     def coordinates(self) -> dict[str, Any]:
-        """The item's pair, k and γ, where it has them."""
+        """The item's pair, k, γ and other factors, where it has them."""
         return {}
 
     @abstractmethod

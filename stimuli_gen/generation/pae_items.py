@@ -4,8 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import product
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Any, Literal
 
 import numpy as np
@@ -16,9 +15,10 @@ from stimuli_gen.design import (
     MIXTURE,
     PAE_TASKS,
     REFERENCE,
+    GridPoint,
     PaeDesign,
     Pair,
-    item_name,
+    Room,
 )
 from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.loudness import loudness
@@ -45,21 +45,21 @@ _COMPONENTS: tuple[Literal["primary", "ambient"], ...] = ("primary", "ambient")
 @dataclass(frozen=True, kw_only=True)
 class PaeItem(ItemPlan):
     design: PaeDesign
-    pair: Pair
-    k: float
-    gamma: float
+    point: GridPoint
 
     @property
     def coordinates(self) -> dict[str, Any]:
-        return {"pair": self.pair.name, "k": float(self.k), "gamma": float(self.gamma)}
+        return self.point.coordinates | {"factors": self.point.factors}
 
     def render(self, slots: Collection[Slot]) -> Rendering:
-        design = self.design
+        design, point = self.design, self.point
         hashable = PaeDesign(
             (), (), (), (), duration=design.duration, rate=self.rate, seed=design.seed
         )
-        prepared = _prepared(hashable, self.pair, tuple(self.sources.values()))
-        scene = prepared.scene(self.k, self.gamma)
+        prepared = _prepared(
+            hashable, point.pair, point.room, point.spread, tuple(self.sources.values())
+        )
+        scene = prepared.scene_at(point)
         rendering = Rendering({}, [], wanted_gain_db=_level(scene, self.rate))
         for condition, versions in self._conditions(scene, {slot.condition for slot in slots}):
             highest = max(map(peak, versions.values()))
@@ -88,10 +88,8 @@ class PaeItem(ItemPlan):
             cutoff = LOWPASS_ANCHORS[anchor]
             yield anchor, {name: anchors.lowpass(clean[name], self.rate, cutoff) for name in clean}
         choices = [choice for choice in self.design.methods if choice.label in wanted]
-        k, gamma = (None, None) if self.design.blind else (self.k, self.gamma)
-        results = extract_each(
-            scene.mixture, self.rate, choices, k=k, gamma=gamma, seed=self.design.seed
-        )
+        told = self.design.told(self.point)
+        results = extract_each(scene.mixture, self.rate, choices, seed=self.design.seed, **told)
         for choice, parts in zip(choices, results, strict=True):
             yield choice.label, {"primary": parts.primary, "ambient": parts.ambient}
 
@@ -105,14 +103,16 @@ def plan_pae_items(design: PaeDesign, survey: Survey) -> Iterator[ItemPlan]:
         for choice in design.methods
     }
     for pair in design.pairs:
-        sources = {}
-        for name, path in (("primary", pair.primary), ("ambient", pair.ambient)):
+        wanted = [*pair.recordings.values(), *(room.path for room in pair.rooms)]
+        found = {}
+        for path in wanted:
             with survey.collecting():
-                usable_seconds(path, design.duration)
-                sources[name] = survey.source(path)
-        if len(sources) == 2:
+                if path in pair.recordings.values():
+                    usable_seconds(path, design.duration)
+                found[path] = survey.source(path)
+        if found.keys() == set(wanted):
             with survey.collecting():
-                yield from _items_of(design, pair, sources, fingerprints)
+                yield from _items_of(design, pair, found, fingerprints)
 
 
 def forget_prepared_pair() -> None:
@@ -120,9 +120,15 @@ def forget_prepared_pair() -> None:
 
 
 @lru_cache(maxsize=1)
-def _prepared(design: PaeDesign, pair: Pair, sources: tuple[Source, ...]) -> PreparedPair:
+def _prepared(
+    design: PaeDesign,
+    pair: Pair,
+    room: Room | None,
+    spread: float | None,
+    sources: tuple[Source, ...],
+) -> PreparedPair:
     """Shared by a pair's items, which follow each other. `sources` ties it to the files' bytes."""
-    return prepare_pair(design, pair)
+    return prepare_pair(design, pair, room, spread)
 
 
 def _usable_part(design: PaeDesign, survey: Survey) -> PaeDesign:
@@ -144,24 +150,27 @@ def _usable_part(design: PaeDesign, survey: Survey) -> PaeDesign:
 
 
 def _items_of(
-    design: PaeDesign, pair: Pair, sources: dict[str, Source], fingerprints: dict[str, str]
+    design: PaeDesign, pair: Pair, found: dict[Path, Source], fingerprints: dict[str, str]
 ) -> Iterator[PaeItem]:
     frames = pair_frames(design, pair)
-    hashes = [source.sha256 for source in sources.values()]
-    for k, gamma in product(design.k, design.gamma):
-        scene = [hashes, pair.keep_stereo, design.rate, frames, design.seed, float(k), float(gamma)]
+    for point in design.points(pair):
+        files = pair.recordings | ({"room": point.room.path} if point.room else {})
+        sources = {name: found[path] for name, path in files.items()}
+        hashes = [source.sha256 for source in sources.values()]
+        # Stimuli of earlier releases are recognised by this list, so it grows only for new scenes.
+        scene = [hashes, pair.keep_stereo, design.rate, frames, design.seed]
+        scene += [*point.ks, float(point.gamma)]
+        scene += [point.factors, point.delays] if point.factors else []
         yield PaeItem(
-            name=item_name(pair.name, k, gamma),
+            name=point.name,
             rate=design.rate,
             channels=2,
             frames=frames,
             sources=sources,
             slots=list(_slots(design, scene, fingerprints)),
-            notes=_notes(pair, sources, design.rate),
+            notes=list(_notes(design, point, sources)),
             design=design,
-            pair=pair,
-            k=k,
-            gamma=gamma,
+            point=point,
         )
 
 
@@ -191,14 +200,20 @@ def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) ->
             )
 
 
-def _notes(pair: Pair, sources: dict[str, Source], rate: int) -> list[Note]:
-    notes = item_plan.source_notes(sources, rate, "the {} source")
-    if sources["primary"].channels == 2:
-        notes.append(Note("note", "the primary source is mixed down to mono.", "primary"))
-    if pair.keep_stereo and sources["ambient"].channels == 1:
-        message = "the ambient source is mono, so it is decorrelated, not kept as it is."
-        notes.append(Note("warning", message, "ambient"))
-    return notes
+def _notes(design: PaeDesign, point: GridPoint, sources: dict[str, Source]) -> Iterator[Note]:
+    yield from item_plan.source_notes(sources, design.rate, "the {} source")
+    *primaries, (ambience, recording) = sources.items()
+    for name, source in primaries:
+        if source.channels == 2:
+            yield Note("note", f"the {name} source is mixed down to mono.", name)
+    if point.pair.keep_stereo and recording.channels == 1:
+        message = f"the {ambience} source is mono, so it is decorrelated, not kept as it is."
+        yield Note("warning", message, ambience)
+    if point.spread and (point.pair.keep_stereo or point.room) and recording.channels == 2:
+        message = f"the {ambience} source keeps its two channels, so `spread` changes nothing."
+        yield Note("warning" if len(design.spread) > 1 else "note", message, ambience)
+    if not design.blind and "k" not in design.told(point):
+        yield Note("note", "the primaries differ in k, so the methods are told only γ.")
 
 
 def _level(scene: Scene, rate: int) -> float:

@@ -47,8 +47,7 @@ def _check_item(plan: ItemPlan) -> None:
 def _check_design(design: Design) -> None:
     if isinstance(design, PaeDesign):
         conditions = 1 + len(design.anchors) + len(design.methods)
-        items = len(design.pairs) * len(design.k) * len(design.gamma)
-        count = len(design.tasks) * items * conditions
+        count = len(design.tasks) * design.size * conditions
     else:
         count = sum(
             len(design.tasks_of(item)) * (len(item.anchors) + len(item.files))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from stimuli_gen import methods
-from stimuli_gen.design import MIXTURE, PaeDesign, Pair, item_name
+from stimuli_gen.design import MIXTURE, GridPoint, PaeDesign, factors_in_use
 from stimuli_gen.measures import BssEval, frame_measures
 from stimuli_gen.measures.components import mean_of_frames
 from stimuli_gen.measures.framing import COMPONENTS
@@ -34,7 +34,8 @@ class Evaluation:
     """`measures` has a row for each item, condition and component; `frames` one for each frame.
 
     The conditions are the methods and the unprocessed `mixture`. NaN stands for a figure that does
-    not apply, is undefined or is infinite.
+    not apply, is undefined or is infinite. `delay`, `spread`, `room` and `primaries` are columns
+    where the design uses them.
     """
 
     measures: pd.DataFrame
@@ -54,24 +55,29 @@ def evaluate(
     for choice in design.methods:
         methods.check_method(choice.name, choice.parameters)
     longest = max(pair_frames(design, pair) for pair in design.pairs)
-    points = list(product(design.k, design.gamma))
+    points = list(design.points())
+    usual = factors_in_use([point.factors for point in points])
     rows: list[dict[str, Any]] = []
     frames: list[pd.DataFrame] = []
+    done = 0
     parallel = Parallel(_threads(design, longest), "threading", return_as="generator")
     with threadpool_limits(1):
-        for index, pair in enumerate(design.pairs):
-            prepared = prepare_pair(design, pair)
-            items = parallel(delayed(_item)(design, pair, prepared, *p, frame) for p in points)
-            for done, (item_rows, item_frames) in enumerate(items, index * len(points) + 1):
+        for ambience, alike in groupby(points, lambda p: (p.pair, p.room, p.spread)):
+            prepared = prepare_pair(design, *ambience)
+            jobs = [delayed(_item)(design, point, usual, prepared, frame) for point in alike]
+            for item_rows, item_frames in parallel(jobs):
                 rows += item_rows
                 frames += item_frames
+                done += 1
                 if progress:
-                    progress(done, len(design.pairs) * len(points), rows[-1]["item"])
-    measures = pd.DataFrame(rows, columns=KEYS + MEASURES).astype(dict.fromkeys(MEASURES, float))
+                    progress(done, len(points), rows[-1]["item"])
+    keys = [*KEYS[:-2], *usual, *KEYS[-2:]]
+    measures = pd.DataFrame(rows, columns=keys + MEASURES)
+    measures = measures.astype(dict.fromkeys(["k", *MEASURES], float))
     if not frames:
         return Evaluation(measures, None)
     by_frame = pd.concat(frames, ignore_index=True)
-    return Evaluation(measures, by_frame[[*KEYS, "seconds", *FRAME_MEASURES]])
+    return Evaluation(measures, by_frame[[*keys, "seconds", *FRAME_MEASURES]])
 
 
 def _threads(design: PaeDesign, samples: int) -> int:
@@ -82,15 +88,19 @@ def _threads(design: PaeDesign, samples: int) -> int:
 
 
 def _item(
-    design: PaeDesign, pair: Pair, prepared: PreparedPair, k: float, gamma: float, frame: int | None
+    design: PaeDesign,
+    point: GridPoint,
+    usual: dict[str, Any],
+    prepared: PreparedPair,
+    frame: int | None,
 ) -> tuple[list[dict[str, Any]], list[pd.DataFrame]]:
-    scene = prepared.scene(k, gamma)
+    scene = prepared.scene_at(point)
     bss = BssEval(scene)
-    item = item_name(pair.name, k, gamma), pair.name, float(k), float(gamma)
+    item = {"item": point.name} | point.coordinates | usual | point.factors
     rows, frames = [], []
-    for condition, parts in _conditions(design, scene, k, gamma):
+    for condition, parts in _conditions(design, scene, point):
         for component, estimate in zip(COMPONENTS, parts, strict=True):
-            keys = dict(zip(KEYS, (*item, condition, component), strict=True))
+            keys = item | {"condition": condition, "component": component}
             values = frame_measures(estimate, scene, component, design.rate, frame=frame)
             rows.append(keys | mean_of_frames(values) | bss.measure(estimate, component))
             if frame:
@@ -100,10 +110,8 @@ def _item(
     return rows, frames
 
 
-def _conditions(
-    design: PaeDesign, scene: Scene, k: float, gamma: float
-) -> Iterator[tuple[str, Parts]]:
-    known = {} if design.blind else {"k": k, "gamma": gamma}
+def _conditions(design: PaeDesign, scene: Scene, point: GridPoint) -> Iterator[tuple[str, Parts]]:
+    known = design.told(point)
     results = extract_each(scene.mixture, design.rate, design.methods, seed=design.seed, **known)
     yield from zip((choice.label for choice in design.methods), results, strict=True)
     yield MIXTURE, Parts(scene.mixture, scene.mixture)

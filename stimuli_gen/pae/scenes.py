@@ -8,49 +8,71 @@ import numpy as np
 
 from stimuli_gen import limits
 from stimuli_gen.audio import open_audio, read_audio
-from stimuli_gen.design import PaeDesign, Pair
+from stimuli_gen.design import GridPoint, PaeDesign, Pair, Room
+from stimuli_gen.dsp.reverberation import reverberation
 from stimuli_gen.dsp.signals import downmix, excerpt, fade, is_silent, resample
-from stimuli_gen.errors import AudioFileError
-from stimuli_gen.pae.mixing import Scene, combine, stereo_ambience
+from stimuli_gen.dsp.stft import PAPERS_RATE
+from stimuli_gen.errors import AudioFileError, StimulusError
+from stimuli_gen.pae.mixing import PerSource, Scene, combine, stereo_ambience
 
 FADE_SECONDS = 0.01
 # Read past the cut, so that the resampler does not see an edge there.
 RESAMPLER_MARGIN_SECONDS = 0.05
+# A measured response may begin with silence, as long as the sweep that it came from.
+ROOM_LEAD_IN_SECONDS = 30
 
 
 @dataclass(frozen=True, eq=False)
 class PreparedPair:
-    """A mono source and a stereo ambience of one length, the same for every k and γ."""
+    """Mono sources (samples, sources) and a stereo ambience, the same for every k, γ and delay."""
 
     source: np.ndarray
     ambience: np.ndarray
+    rate: int = PAPERS_RATE
 
-    def scene(self, k: float, gamma: float) -> Scene:
-        return combine(self.source, self.ambience, k=k, gamma=gamma)
+    def scene(self, k: PerSource, gamma: float, delay: PerSource = 0) -> Scene:
+        source = self.source
+        if late := math.ceil(np.abs(delay).max() * self.rate / 1000):
+            # The sources end earlier, or the late channel would be cut before it has faded.
+            kept = max(len(source) - late, len(source) // 2)
+            ending = fade(source[:kept], round(FADE_SECONDS * self.rate))[kept // 2 :]
+            source = excerpt(np.vstack([source[: kept // 2], ending]), 0, len(source))
+        return combine(source, self.ambience, k=k, gamma=gamma, delay=delay, rate=self.rate)
+
+    def scene_at(self, point: GridPoint) -> Scene:
+        return self.scene(point.ks, point.gamma, point.delays)
 
 
-def prepare_pair(design: PaeDesign, pair: Pair) -> PreparedPair:
-    """Resample, trim and fade both recordings, and decorrelate the ambience."""
-    frames = pair_frames(design, pair)
-    source, ambience = (
-        read_source(path, design.rate, frames) for path in (pair.primary, pair.ambient)
-    )
-    fade_length = round(FADE_SECONDS * design.rate)
-    source = fade(downmix(source), fade_length)
+def prepare_pair(
+    design: PaeDesign, pair: Pair, room: Room | None = None, spread: float | None = None
+) -> PreparedPair:
+    """Resample, trim and fade the recordings, and make the ambience: the pair's, or the room's."""
+    frames, rate = pair_frames(design, pair), design.rate
+    fade_length = round(FADE_SECONDS * rate)
+    mono = [downmix(read_source(primary.path, rate, frames)) for primary in pair.primaries]
+    sources = fade(np.hstack(mono), fade_length)
+    if room and not pair.ambient:
+        recording = read_room(room.path, rate, frames)
+    elif pair.ambient and not room:
+        recording = read_source(pair.ambient, rate, frames)
+    else:
+        raise StimulusError(f"The pair {pair.name} needs either an ambient recording or a room.")
     ambience = stereo_ambience(
-        source,
-        ambience,
-        design.rate,
+        sources,
+        recording,
+        rate,
         seed=design.seed,
         keep_stereo=pair.keep_stereo,
+        room=room is not None,
+        spread=spread,
         fade_length=fade_length,
     )
-    return PreparedPair(source, ambience)
+    return PreparedPair(sources, ambience, rate)
 
 
 def pair_frames(design: PaeDesign, pair: Pair) -> int:
     """The length of the pair's items, found without holding any audio."""
-    paths = (pair.primary, pair.ambient)
+    paths = pair.recordings.values()
     seconds = {path: usable_seconds(path, design.duration) for path in paths}
     shorter = min(paths, key=seconds.__getitem__)
     if seconds[shorter] > limits.MAX_SECONDS:
@@ -96,3 +118,18 @@ def read_source(path: Path, rate: int, frames: int) -> np.ndarray:
             "Use another recording, or cut the silence from its start.",
         )
     return excerpt(resample(samples, own_rate, rate), 0, frames)
+
+
+def read_room(path: Path, rate: int, frames: int) -> np.ndarray:
+    """As much of a room's response as a clip of `frames` samples can use, at `rate`."""
+    samples, own_rate = read_audio(path, seconds=frames / rate + ROOM_LEAD_IN_SECONDS)
+    response = resample(samples, own_rate, rate)
+    try:
+        reverberation(np.eye(frames, 1), response, rate)
+    except StimulusError:
+        raise AudioFileError(
+            path,
+            "has nothing after its direct sound (the first 5 ms), so it gives no reverberation. "
+            "Use the impulse response of a room.",
+        ) from None
+    return response

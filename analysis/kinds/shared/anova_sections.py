@@ -18,7 +18,7 @@ from analysis.kinds.shared.wording import (
 )
 from analysis.stats.anova import Anova
 from analysis.stats.conventions import significant
-from analysis.stats.repeated_measures import AnovaResults, Omnibus
+from analysis.stats.repeated_measures import AnovaResults, Omnibus, nested_factors
 from analysis.text.names import count, listing
 from analysis.text.tables import decimals
 
@@ -36,12 +36,19 @@ def variance(task: AnovaResults) -> Iterator[Block]:
     if task.factorial:
         left_out = task.main.incomplete_listeners
         without = f", without {listing(left_out)} (incomplete)" if left_out else ""
-        factors = term_name(max(task.factorial, key=len))
+        factors = term_name(max(task.factorial, key=lambda term: term.count(":")))
         yield from _anova("anova-factorial", f"the systems by {factors}{without}", task.factorial)
+        if "scene" in task.factorial:
+            yield "“Scene” stands for the factors that are not crossed with all others, together."
+        for name in nested_factors(task.factorial):
+            yield (
+                f"Each source pair has one level of “{name}”, so its terms compare the means of "
+                "groups of pairs. They include whatever else differs between those recordings."
+            )
     elif len(task.views) > 1:
         yield (
-            "There is no ANOVA by γ, k and pair: it needs two listeners who rated every system at "
-            "every combination of them."
+            "There is no ANOVA by the items' factors: it needs two listeners who rated every "
+            "system at every combination of them."
         )
 
 

@@ -10,8 +10,9 @@ from analysis import figures
 from analysis.kinds.shared import tables
 from analysis.ratings.exclusions import UNFINISHED
 from analysis.stats.task_results import TaskResults
+from analysis.text.factors import VIEWS
 from analysis.text.labels import FACTOR_NAMES
-from analysis.text.names import count, listing, natural_order
+from analysis.text.names import count, listing
 from analysis.text.tables import Table
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def intervals(task: TaskResults, source: str = "over listeners") -> str:
 
 
 def views(task: TaskResults) -> Sections:
-    """The estimates by item, and by γ, k and source pair where those vary."""
+    """The estimates by item, and by each factor of a PAE study that varies."""
     return {f"By {listing(FACTOR_NAMES[factor] for factor in task.views)}": _views(task)}
 
 
@@ -82,8 +83,7 @@ def _views(task: TaskResults) -> Iterator[Block]:
     value = task.axis.plural
     factors = [factor for factor in task.views if factor != "item" or task.n_items > 1]
     for factor in factors:
-        names = {cell.level for cell in task.views[factor]}
-        levels = sorted(names, key=float) if factor in ("gamma", "k") else natural_order(names)
+        levels = VIEWS[factor].ordered({cell.level for cell in task.views[factor]})
         caption, draw = f"{value} by {FACTOR_NAMES[factor]}", figures.grids.heatmap_figure
         if factor != "item" and len(levels) <= _MOST_MARKED_LEVELS:
             caption += ", with 95% intervals over listeners" * (task.n_listeners > 1)

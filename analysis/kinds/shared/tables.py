@@ -10,6 +10,7 @@ from analysis.kinds.shared.wording import freedom, p_value
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
+from analysis.text.factors import VIEWS
 from analysis.text.labels import FACTOR_NAMES, measure_name
 from analysis.text.tables import Table, decimals
 
@@ -81,6 +82,7 @@ def differences_table(task: TaskResults, how: str, *, intervals: bool = True) ->
 def levels_table(task: TaskResults, factor: str) -> Table:
     value, level = task.axis.heading, FACTOR_NAMES[factor]
     heading = level if len(level) == 1 else level.capitalize()
+    heading += f" ({unit})" if (unit := VIEWS[factor].unit) else ""
     return table(
         f"by-{factor}",
         f"{value}s by {level}, with 95% intervals over listeners.",

@@ -50,7 +50,7 @@ def find_pairs(shelf: Shelf, primary: Sequence[Path], ambient: Sequence[Path]) -
             if not sides[role]:
                 raise shelf.failure(f"there is no usable {role} recording. Name one with --{role}.")
         pairs = _pair_up(sides["primary"], sides["ambient"])
-        duration = _duration([min(seconds[p.primary], seconds[p.ambient]) for p in pairs])
+        duration = _duration([min(seconds[path] for path in p.recordings.values()) for p in pairs])
         method = MethodChoice("pca", "pca")
         design = PaeDesign(pairs, (2,), (0.5,), (method,), ("diffuseness",), duration=duration)
         faulty = shelf.faulty(design)
@@ -59,7 +59,7 @@ def find_pairs(shelf: Shelf, primary: Sequence[Path], ambient: Sequence[Path]) -
         seconds = {path: length for path, length in seconds.items() if path not in faulty}
     return {
         "pairs": {
-            pair.name: {"primary": shelf.typed(pair.primary), "ambient": shelf.typed(pair.ambient)}
+            pair.name: {role: shelf.typed(path) for role, path in pair.recordings.items()}
             for pair in pairs
         },
         "duration": duration,
