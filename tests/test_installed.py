@@ -91,9 +91,10 @@ def test_the_listening_test_of_he_gan_and_tan(mushra, shared, tmp_path):
 
 
 def test_a_study_of_ready_made_audio_with_every_file_of_its_pages(mushra, tmp_path):
-    study = write_study(tmp_path)
+    study = write_study(tmp_path, language="de")
     with Server(study, program=[mushra], cwd=tmp_path) as server:
         listener = Listener(server.url).start()
+        assert listener.next()["task"]["title"] == "Gesamtqualität"
         assert b"Codecs" in listener.request("GET", "/").data
         assert listener.request("GET", "/admin").status == 401
         for file in (file for file in (ROOT / "static").rglob("*") if file.is_file()):

@@ -17,6 +17,8 @@ from mushra.study.model import Study
 if TYPE_CHECKING:
     from babel.messages import Catalog
 
+MOST_FAULTS = 20
+
 
 def read_language(study: Study, folder: Path) -> tuple[Language, list[tuple[Place, str]]]:
     """The language with the study's sound phrases, and what is wrong with the others."""
@@ -49,6 +51,8 @@ def read_language(study: Study, folder: Path) -> tuple[Language, list[tuple[Plac
 
     sound: dict[str | None, catalogues.Entry] = {}
     for entry in entries:
+        if len(faults) >= MOST_FAULTS:  # such as another program's catalogue
+            break
         if message := catalogues.fault(entry, catalog):
             blame(entry.source, entry.line, message)
         elif sound.setdefault(meant := catalogues.phrase_meant(entry.source), entry) is not entry:

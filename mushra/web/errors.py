@@ -52,7 +52,9 @@ def register(app: Flask) -> None:
 
 
 def _language() -> Language:
-    return ENGLISH if request.path.startswith("/admin") else current_experiment().language
+    """The preview of a faulty study has no experiment."""
+    for_listener = "experiment" in current_app.extensions and not request.path.startswith("/admin")
+    return current_experiment().language if for_listener else ENGLISH
 
 
 def _reply(status: int, code: str, message: str) -> Response:

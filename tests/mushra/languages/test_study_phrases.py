@@ -168,6 +168,11 @@ def test_a_mistake_in_a_po_file(write, tmp_path, content, message):
     assert message in problem.message
 
 
+def test_another_programs_catalogue_is_refused_in_a_few_lines(write, tmp_path):
+    write_text(tmp_path / "sv.po", "".join(f'msgid "{n}"\nmsgstr "x"\n' for n in range(5000)))
+    assert len(read_study(write("language: sv\nphrases: sv.po\n")).problems) == 20
+
+
 def test_check_says_which_phrases_stay_english(write, tmp_path):
     write_text(tmp_path / "sv.po", SWEDISH + '\n#, fuzzy\nmsgid "Bad"\nmsgstr "Bad"\n')
     path = write("language: sv\nphrases: sv.po\n")
