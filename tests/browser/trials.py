@@ -67,10 +67,12 @@ def press_enter(page):
 
 
 def assert_in_view(page):
-    """The whole panel shows above Next, in either font."""
+    """The whole panel shows above Next or beside it, in either font."""
     assert_fits(page)
     for _ in each_font(page):
         panel, save = page.locator(".panel").bounding_box(), button(page, "Next").bounding_box()
         assert panel["y"] >= 0
-        assert panel["y"] + panel["height"] <= save["y"]
+        beside = save["x"] + save["width"] <= panel["x"]
+        floor = page.viewport_size["height"] if beside else save["y"]
+        assert panel["y"] + panel["height"] <= floor
         expect(button(page, "Next")).to_be_in_viewport(ratio=1)
