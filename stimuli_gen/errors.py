@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from stimuli_gen.notes import listing
+
 
 class StimulusError(ValueError):
     """A mistake in audio, a method or a parameter; the message gives the place and the cure."""
@@ -38,4 +40,22 @@ class ProtectedStimuliError(StimulusError):
         return (
             f"This would change or drop stimuli that listeners were given ({named}{more}), so "
             "nothing was written. Undo the change, or run the changed study in a new folder."
+        )
+
+
+class MethodChangedError(StimulusError):
+    """A rated study's `items` would get `conditions` from another version of their methods."""
+
+    def __init__(self, conditions: list[str], items: list[str]) -> None:
+        super().__init__(conditions, items)
+        self.conditions, self.items = conditions, items
+
+    def __str__(self) -> str:
+        more = f" and {len(self.items) - 1} more" * (len(self.items) > 1)
+        return (
+            f"This version of mushra-lab computes {listing(self.conditions)} differently from the "
+            f"one that made the rated stimuli, so {self.items[0]}{more} cannot be made: one "
+            "condition would be two methods. Nothing was written. Take out the items that you "
+            "added, or restore the stimuli that are missing; or install the version that the "
+            "study began with; or start a new run with `--workdir NEW_FOLDER`."
         )

@@ -23,6 +23,7 @@ FORMATS = (1, 2)
 Role = Literal["reference", "anchor", "system"]
 # A key that few stimuli need is left out of the others.
 _IF_ANY = Field(exclude_if=lambda value: not value)
+_IF_KNOWN = Field(exclude_if=lambda value: value is None)
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,14 @@ class Stimulus:
     pair: str | None = None
     k: float | None = None
     gamma: float | None = None
-    factors: Annotated[dict[str, int | float | str | None], _IF_ANY] = field(default_factory=dict)
+    factors: Annotated[dict[str, int | float | str | None], _IF_ANY] = field(
+        default_factory=dict, kw_only=True
+    )
     measures: dict[str, float | None] = field(default_factory=dict)
     same_as: list[str] = field(default_factory=list)
+    loudness_lu: Annotated[float | None, _IF_KNOWN] = field(default=None, kw_only=True)
+    close_to: Annotated[list[str], _IF_ANY] = field(default_factory=list, kw_only=True)
+    unimproved: Annotated[bool, _IF_ANY] = field(default=False, kw_only=True)
     silent: bool = False
     method: str | None = None
     parameters: dict[str, Any] = field(default_factory=dict)

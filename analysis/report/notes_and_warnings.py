@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.kinds import Task
 from analysis.ratings import KEY
+from analysis.report.unfair_stimuli import unfair_stimuli
 from analysis.text.names import listing, natural_order, quoted
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
@@ -51,6 +52,7 @@ def _merge(by_task: dict[str, list[str]]) -> list[str]:
 def _warnings(task: Task, ratings: pd.DataFrame) -> Iterator[str]:
     yield from task.warnings()
     yield from _same_audio(ratings)
+    yield from unfair_stimuli(ratings)
     analysed = ratings[ratings["listener"].isin(task.listeners)]
     responses = task.responses(analysed).dropna().groupby(analysed["listener"])
     alike = (responses.size() >= _LEAST_ALIKE) & (responses.nunique() == 1)

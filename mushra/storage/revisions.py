@@ -92,4 +92,8 @@ def _details(entry: "Stimulus") -> dict[str, Any]:
     if entry.pair is None:
         return {}
     measures = {f"measure_{name}": value for name, value in entry.measures.items()}
-    return {"pair": entry.pair, "k": entry.k, "gamma": entry.gamma, **entry.factors, **measures}
+    measures |= {} if entry.loudness_lu is None else {"measure_loudness": entry.loudness_lu}
+    close = {"close_to": "; ".join(entry.close_to)} if entry.close_to else {}
+    return (
+        {"pair": entry.pair, "k": entry.k, "gamma": entry.gamma} | entry.factors | measures | close
+    )

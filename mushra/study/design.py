@@ -37,6 +37,7 @@ def build_design(study: Study, folder: Path) -> Design:
             duration=pae.duration,
             rate=pae.rate,
             blind=pae.blind,
+            match_loudness=study.audio.match_loudness,
             seed=study.seed,
             bs1534_tasks=short,
         )

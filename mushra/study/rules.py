@@ -91,10 +91,11 @@ def _check_pae(study: Study) -> Findings:
                     f"The room '{room}' is {rooms[room]} in another pair. {cure}",
                 )
     yield from _repeats(("pae", "tasks"), study.pae.tasks)
-    if "audio" in study.model_fields_set:
+    if keys := sorted(study.audio.model_fields_set - {"match_loudness"}):
         yield (
-            ("audio",),
-            "`audio` prepares ready-made `items`. A PAE study sets `rate` under `pae`.",
+            ("audio", keys[0]),
+            f"`audio.{keys[0]}` prepares ready-made `items`. A PAE study can set "
+            "`match_loudness` here, and `rate` under `pae`.",
         )
 
 

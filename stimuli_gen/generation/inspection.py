@@ -8,6 +8,7 @@ from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import Design, ItemsDesign, PaeDesign
 from stimuli_gen.dsp.signals import is_clipped, is_silent
+from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.file_items import silent_reference
 from stimuli_gen.generation.item_files import Job, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
@@ -17,6 +18,7 @@ from stimuli_gen.notes import Level, Note, group_notes, sentence
 from stimuli_gen.pae.scenes import read_room, read_source, usable_seconds
 
 LEVELS = ("error", "warning", "note")
+_TRIED = " Only some items were tried; `mushra generate` tries all."
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def inspect(design: Design) -> Inspection:
     survey = Survey()
     plans = plan_items(design, survey)
     notes = {plan.name: plan.notes for plan in plans}
-    findings = []
+    findings, stimuli = [], []
     too_large = any(isinstance(problem, TooLargeError) for _, problem in survey.problems.values())
     if not too_large:
         if isinstance(design, PaeDesign):
@@ -64,13 +66,16 @@ def inspect(design: Design) -> Inspection:
             _read_files(design, survey)
         for plan in _worth_making(design, plans, survey):
             with survey.collecting(plan.name):
-                notes[plan.name] = make_item(Job(plan, {}, {}))[0].record.notes
+                made, _ = make_item(Job(plan, {}, {}))
+                notes[plan.name] = made.record.notes
+                stimuli += made.stimuli
         forget_prepared_pair()
 
     findings += [
         Finding("error", getattr(problem, "path", None), item, str(problem))
         for item, problem in survey.problems.values()
     ]
+    tried = {stimulus.item for stimulus in stimuli}
     by_name = {plan.name: plan for plan in plans}
     grouped = group_notes(
         (plan.name, note)
@@ -79,6 +84,10 @@ def inspect(design: Design) -> Inspection:
     )
     findings += [
         _finding(note, [by_name[n] for n in names], len(plans)) for note, names in grouped.items()
+    ]
+    findings += [
+        Finding(note.level, None, None, note.message + _TRIED * (len(tried) < len(plans)))
+        for note in fairness_notes(stimuli, len(plans))
     ]
     facts = {
         plan.name: ItemFacts(

@@ -9,9 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from stimuli_gen.audio.writing import FULL_SCALE, wav_bytes, wav_samples
 from stimuli_gen.dsp.signals import amplitude, energy, is_silent, peak
 from stimuli_gen.dsp.similarity import same_audio
+from stimuli_gen.generation.fairness import assessed
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Slot
 from stimuli_gen.manifest import ItemRecord, Recipe, Stimulus
 from stimuli_gen.notes import Note, listing
@@ -68,9 +71,13 @@ def make_item(job: Job) -> tuple[MadeItem, dict[str, bytes]]:
         loudest = max(stimuli, key=lambda stimulus: stimulus.recipe.peak).condition
         message = f"all stimuli are turned down by {lowered:g} dB, or {loudest} would clip."
         notes.append(Note("warning", message, loudest))
+    mixture = rendering.mixture
     del rendering
 
-    stimuli = _compared(stimuli, contents)
+    audio = {settings: wav_samples(wav) for settings, wav in contents.items()}
+    stimuli = _compared(stimuli, audio)
+    if mixture is not None:
+        stimuli = assessed(stimuli, audio, mixture * amplitude(gain_db))
     notes += _comparison_notes(plan.slots, stimuli)
     new = {hashes[name]: wav for name, wav in contents.items() if hashes[name] not in job.paths}
     return MadeItem(ItemRecord(gain_db, notes), stimuli), new
@@ -110,9 +117,8 @@ def _safe(name: str) -> str:
     return f"{safe}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}".lstrip("+")
 
 
-def _compared(stimuli: list[Stimulus], contents: dict[str, bytes]) -> list[Stimulus]:
+def _compared(stimuli: list[Stimulus], audio: dict[str, np.ndarray]) -> list[Stimulus]:
     """With `same_as` and `silent`, from the files themselves, as that is what listeners get."""
-    audio = {settings: wav_samples(wav) for settings, wav in contents.items()}
     energies = {settings: energy(samples) for settings, samples in audio.items()}
     silent = {settings: is_silent(samples) for settings, samples in audio.items()}
 

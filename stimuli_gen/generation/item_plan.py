@@ -64,12 +64,16 @@ class Signal:
 
 @dataclass(frozen=True, eq=False)
 class Rendering:
-    """Signals by their slot's `settings`, and measures by `settings` and task."""
+    """Signals by their slot's `settings`, and measures by `settings` and task.
+
+    `mixture` is what the methods of a PAE study were given.
+    """
 
     signals: dict[str, Signal]
     notes: list[Note]
     wanted_gain_db: float = 0.0
     measures: dict[tuple[str, str], dict[str, float | None]] = field(default_factory=dict)
+    mixture: np.ndarray | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The items of a PAE study: a scene, its clean components, and what each method makes of it."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
@@ -22,7 +22,7 @@ from stimuli_gen.design import (
 )
 from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.loudness import loudness
-from stimuli_gen.dsp.signals import decibels, peak
+from stimuli_gen.dsp.signals import amplitude, decibels, is_silent, peak
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation import item_plan
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
@@ -60,9 +60,15 @@ class PaeItem(ItemPlan):
             hashable, point.pair, point.room, point.spread, tuple(self.sources.values())
         )
         scene = prepared.scene_at(point)
-        rendering = Rendering({}, [], wanted_gain_db=_level(scene, self.rate))
+        rendering = Rendering({}, [], _level(scene, self.rate), mixture=scene.mixture)
+        targets: dict[str, float] = {
+            component: loudness(getattr(scene, component), self.rate)
+            for component in _COMPONENTS * design.match_loudness
+        }
         for condition, versions in self._conditions(scene, {slot.condition for slot in slots}):
-            highest = max(map(peak, versions.values()))
+            gains = {} if condition == REFERENCE else _matching_gains(versions, targets, self.rate)
+            played = versions | {name: versions[name] * amplitude(db) for name, db in gains.items()}
+            highest = max(map(peak, played.values()))
             for component in _COMPONENTS:
                 heard = [
                     slot
@@ -70,9 +76,10 @@ class PaeItem(ItemPlan):
                     if slot.condition == condition and PAE_TASKS[slot.task] == component
                 ]
                 if heard:
-                    samples = versions[component]
-                    measures = component_measures(samples, scene, component, self.rate)
-                    rendering.signals[heard[0].settings] = Signal(samples, highest)
+                    # The measures are the method's, so they are taken before any matching.
+                    measures = component_measures(versions[component], scene, component, self.rate)
+                    made = {"loudness_gain_db": gains[component]} if component in gains else {}
+                    rendering.signals[heard[0].settings] = Signal(played[component], highest, made)
                     for slot in heard:
                         rendering.measures[slot.settings, slot.task] = _rounded(measures)
         return rendering
@@ -175,18 +182,19 @@ def _items_of(
 
 
 def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) -> Iterator[Slot]:
+    matched = [*scene, "matched loudness"] if design.match_loudness else scene
     for task in design.tasks:
         component = PAE_TASKS[task]
         for condition in (REFERENCE, *design.anchors):
             role: Role = "reference" if condition == REFERENCE else "anchor"
-            heard = None if condition == MIXTURE else component
-            settings = item_plan.settings_hash(scene, condition, heard)
+            heard = None if condition == MIXTURE and not design.match_loudness else component
+            settings = item_plan.settings_hash(matched, condition, heard)
             yield Slot(task, condition, role, settings, component=heard)
         for choice in design.methods:
             name = PureWindowsPath(choice.name).name  # of `folder/file.py:function`, which may move
             parameters = dict(choice.parameters)
             method = [name, fingerprints[choice.name], parameters, design.blind]
-            settings = item_plan.settings_hash(scene, choice.label, component, method)
+            settings = item_plan.settings_hash(matched, choice.label, component, method)
             yield Slot(
                 task,
                 choice.label,
@@ -214,6 +222,13 @@ def _notes(design: PaeDesign, point: GridPoint, sources: dict[str, Source]) -> I
         yield Note("warning" if len(design.spread) > 1 else "note", message, ambience)
     if not design.blind and "k" not in design.told(point):
         yield Note("note", "the primaries differ in k, so the methods are told only γ.")
+
+
+def _matching_gains(versions: Versions, lufs: Mapping[str, float], rate: int) -> dict[str, float]:
+    """The dB that bring each component in `lufs` to that loudness. Silence stays silent."""
+    audible = (name for name in lufs if not is_silent(versions[name]))
+    gains = {name: lufs[name] - loudness(versions[name], rate) for name in audible}
+    return {name: round(db, 2) + 0.0 for name, db in gains.items() if math.isfinite(db)}
 
 
 def _level(scene: Scene, rate: int) -> float:

@@ -11,9 +11,11 @@ from typing import Any
 
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import ProtectedStimuliError
+from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
 from stimuli_gen.generation.item_files import Job, MadeItem
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
+from stimuli_gen.generation.method_versions import require_same_methods
 from stimuli_gen.generation.planning import plan_items
 from stimuli_gen.generation.workers import make_items
 from stimuli_gen.manifest import Manifest, SourceRecord, lowest_format
@@ -48,6 +50,8 @@ def generate(
     `progress(done, total, item)` is called before the first item is made and after each.
     `protected` maps (task, item, condition) to the SHA-256 of audio that listeners were given:
     if one would change or go, nothing is written and `ProtectedStimuliError` is raised.
+    With any, no stimulus is made again because of an upgrade, and `MethodChangedError` is raised
+    if a new one would come from another version of its method.
     `jobs` is a number of processes; by default all cores are used.
     """
     report = progress or (lambda done, total, item: None)
@@ -55,7 +59,8 @@ def generate(
     plans = _plans(design)
 
     with open_folder(Path(folder), lambda: report(0, len(plans), "waiting for another run")) as out:
-        made, todo = _take_stock(plans, out, rated={item for _, item, _ in protected})
+        made, todo = _take_stock(plans, out, rated=bool(protected))
+        require_same_methods(plans, made, todo, jobs)
         reused = list(made)
         if todo:
             report(0, len(todo), todo[0].plan.name)
@@ -75,10 +80,15 @@ def generate(
 
 
 def endangered(design: Design, folder: str | Path, protected: Mapping[Key, str]) -> list[Key]:
-    """The protected stimuli for whose sake `generate` would refuse, found without writing."""
+    """The protected stimuli for whose sake `generate` would refuse, found without writing.
+
+    It raises `MethodChangedError` as `generate` would.
+    """
     rated = {item for _, item, _ in protected}
-    plans = [plan for plan in _plans(design) if plan.name in rated]
-    made, todo = _take_stock(plans, StimulusFolder(Path(folder)), rated)
+    plans = _plans(design)
+    made, todo = _take_stock(plans, StimulusFolder(Path(folder)), rated=bool(protected))
+    require_same_methods(plans, made, todo, None)
+    todo = [job for job in todo if job.plan.name in rated]
     return _changed(protected, [*made.values(), *(item for item, _ in make_items(todo, None))])
 
 
@@ -96,7 +106,7 @@ def _changed(protected: Mapping[Key, str], items: Iterable[MadeItem]) -> list[Ke
 
 
 def _take_stock(
-    plans: list[ItemPlan], folder: StimulusFolder, rated: set[str]
+    plans: list[ItemPlan], folder: StimulusFolder, *, rated: bool
 ) -> tuple[dict[str, MadeItem], list[Job]]:
     """The items that are up to date, and a job for each of the others."""
     earlier = defaultdict(list)
@@ -107,7 +117,7 @@ def _take_stock(
         wanted = [(slot.settings, slot.task) for slot in plan.slots]
         best = Job(plan, {}, {})
         for item in earlier[plan.name]:
-            job = _job(plan, item, folder, rated=plan.name in rated)
+            job = _job(plan, item, folder, rated=rated)
             if len(item.stimuli) == len(wanted) and list(job.kept) == wanted:
                 made[plan.name] = item
                 break
@@ -122,7 +132,7 @@ def _job(plan: ItemPlan, earlier: MadeItem, folder: StimulusFolder, *, rated: bo
     kept, paths = {}, {}
     for stimulus in earlier.stimuli:
         key = (stimulus.recipe.settings, stimulus.task)
-        # What listeners were given outlives an upgrade that would make it differently.
+        # Once a study is rated, all its stimuli outlive an upgrade: one condition is one method.
         holds = key in codes and (rated or stimulus.recipe.code == codes[key])
         if holds and (path := folder.locate(stimulus)):
             kept[key], paths[stimulus.sha256] = stimulus, path
@@ -139,7 +149,9 @@ def _notes(design: Design, plans: list[ItemPlan], made: dict[str, MadeItem]) -> 
             length_advice(plan, design.bs1534_tasks) + made[plan.name].record.notes
         )
     )
-    return [Note(note.level, sentence(note, about, len(plans))) for note, about in grouped.items()]
+    notes = [Note(note.level, sentence(note, about, len(plans))) for note, about in grouped.items()]
+    stimuli = [stimulus for plan in plans for stimulus in made[plan.name].stimuli]
+    return [*notes, *fairness_notes(stimuli, len(plans))]
 
 
 def _manifest(
@@ -169,7 +181,7 @@ def _manifest(
 
 def _settings(design: Design) -> dict[str, Any]:
     if isinstance(design, PaeDesign):
-        names = ["rate", "duration", "seed", "blind"]
+        names = ["rate", "duration", "seed", "blind", *["match_loudness"] * design.match_loudness]
         kept = {"keep_stereo": [pair.name for pair in design.pairs if pair.keep_stereo]}
     else:
         names, kept = ["rate", "align", "match_loudness"], {}

@@ -21,7 +21,7 @@ def assert_findings(inspection, level, expected):
 
 
 def test_a_sound_study_has_facts_and_no_findings(tmp_path):
-    design = pae_design(tmp_path)
+    design = pae_design(tmp_path, match_loudness=True, tasks=("primary",))
     before = contents(tmp_path)
     inspection = inspect(design)
     assert inspection.findings == []
@@ -92,7 +92,12 @@ def test_a_bad_pair_does_not_hide_what_the_methods_give(tmp_path):
     inspection = inspect(design)
     errors = [("one-primary.wav", "does not exist"), ("one-ambient.wav", "is silent")]
     assert_findings(inspection, "error", errors)
-    warnings = [("two-ambient.wav", "is clipped"), (None, "mdls and pca give the same primary")]
+    warnings = [
+        ("two-ambient.wav", "is clipped"),
+        (None, "mdls and pca give the same primary"),
+        (None, "in loudness"),
+        (None, "no better than"),
+    ]
     assert_findings(inspection, "warning", warnings)
     assert_findings(inspection, "note", [("two-ambient.wav", "resampled from 8000")])
 

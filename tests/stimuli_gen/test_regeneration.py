@@ -19,7 +19,12 @@ import pytest
 
 from stimuli_gen import methods, register_method
 from stimuli_gen.design import FileItem, ItemsDesign, MethodChoice
-from stimuli_gen.errors import AudioFileError, ProtectedStimuliError, StimulusError
+from stimuli_gen.errors import (
+    AudioFileError,
+    MethodChangedError,
+    ProtectedStimuliError,
+    StimulusError,
+)
 from stimuli_gen.generation import endangered, generate, pae_items, workers
 from stimuli_gen.generation.item_files import make_item
 from stimuli_gen.manifest import read_manifest
@@ -226,13 +231,39 @@ def test_a_rated_study_can_grow_and_be_restored(design, out):
     assert hashes(generate(more, out, protected=protected).manifest).items() > protected.items()
 
 
-def test_an_upgrade_remakes_only_what_nobody_rated(design, out, monkeypatch):
-    protected = hashes(generate(design, out).manifest)
+def upgrade(monkeypatch, changed="pca"):
     monkeypatch.setattr(methods, "VERSION", "next")
-    monkeypatch.setitem(methods._BUILT_IN, "pca", methods.METHODS["ls"])
-    upgraded = generate(design, out, protected=protected)
-    assert (upgraded.reused, upgraded.built) == (ITEMS[:1], ITEMS[1:])
-    assert hashes(upgraded.manifest) == protected
+    monkeypatch.setitem(methods._BUILT_IN, changed, methods.METHODS["ls"])
+
+
+def test_an_upgrade_remakes_a_study_only_until_it_is_rated(design, out, monkeypatch):
+    protected, before = hashes(generate(design, out).manifest), contents(out)
+    upgrade(monkeypatch)
+    assert generate(design, out, protected=protected).reused == ITEMS
+    assert contents(out) == before
+    assert generate(design, out).built == ITEMS
+
+
+@pytest.mark.parametrize("lack", ["a new item", "a lost file"])
+def test_a_rated_study_gets_no_stimulus_from_a_changed_method(design, out, monkeypatch, lack):
+    manifest = generate(design, out).manifest
+    if lack == "a new item":
+        design = replace(design, gamma=(*design.gamma, 0.5))
+    else:
+        (out / next(s for s in reversed(manifest.stimuli) if s.condition == "pca").file).unlink()
+    before = contents(out)
+    upgrade(monkeypatch)
+    for attempt in (generate, endangered):
+        with pytest.raises(MethodChangedError, match=r"computes pca differently.*--workdir"):
+            attempt(design, out, protected=hashes(manifest))
+    assert contents(out) == before
+
+
+def test_a_rated_study_can_grow_after_an_upgrade_of_other_methods(design, out, monkeypatch):
+    protected = hashes(generate(design, out).manifest)
+    upgrade(monkeypatch, "hybrid")
+    grown = generate(replace(design, gamma=(*design.gamma, 0.5)), out, protected=protected)
+    assert (grown.reused, grown.built) == (ITEMS, ["one_k2_g0.5", "two_k2_g0.5"])
 
 
 def test_a_change_to_a_users_method_is_their_change(design, out, tmp_path):

@@ -17,13 +17,13 @@ def study(tmp_path_factory):
     return write_demo(tmp_path_factory.mktemp("demo"))
 
 
-def test_the_demo_takes_five_minutes_with_nothing_to_warn_of(study):
+def test_the_demo_takes_five_minutes_and_keeps_the_papers_unequal_loudness(study):
     loaded = load_study(study)
     assert loaded.end.report
     assert loaded.training
     design = build_design(loaded, study.parent)
     inspection = inspect(design)
-    assert inspection.findings == []
+    assert ["in loudness" in finding.message for finding in inspection.findings] == [True]
     conditions = ["reference", *design.anchors, *(choice.label for choice in design.methods)]
     clips = {
         name: (item.seconds, item.bytes_per_stimulus) for name, item in inspection.items.items()

@@ -88,3 +88,17 @@ def test_a_mistake_is_reported_once_at_its_line(study, old, new, said):
     [problem] = read_study(study, text=text).problems
     assert said in problem.message
     assert problem.line == line_of(text, new.splitlines()[0])
+
+
+@pytest.mark.parametrize("matched", [False, True])
+def test_unfair_trials_are_pointed_out_by_generate_and_the_report(study, blank_figures, matched):
+    write_text(study.with_name("own.py"), "def idle(x, rate):\n    return 0.99 * x, 0.99 * x\n")
+    text = STUDY.replace("ls]", "own.py:idle]").replace("[0, 0.5]", "0")
+    write_text(study, text + "audio: {match_loudness: true}\n" * matched)
+    printed = mushra("generate", study).output
+    mushra("simulate", study, "--listeners", 2, "--out", study.parent / "report")
+    report = (study.parent / "report/report.html").read_text(encoding="utf-8")
+    assert printed.count("in loudness") == ("LU around the reference" in report) == (not matched)
+    assert "o better than the mixture, by their ESR: idle (primary, every item)" in printed
+    assert "No better than the mixture, by the mean ESR: “idle”." in report
+    assert matched or "too little to hear: “idle” and “mixture” (3 items)" in report

@@ -1,0 +1,40 @@
+"""Warnings about a PAE study's stimuli, from what its export records of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import pandas as pd
+
+from analysis.report.objective import BASELINE
+from analysis.text.names import count, listing, natural_order, quoted
+
+# As when the stimuli are generated.
+NOTICEABLE_LU = 1.0
+LEAST_IMPROVEMENT_DB = 0.5
+
+
+def unfair_stimuli(ratings: pd.DataFrame) -> Iterator[str]:
+    """For the ratings of one task."""
+    stimuli = ratings.dropna(subset="condition").drop_duplicates(["item", "condition"])
+    if "measure_loudness" in stimuli:
+        levels = stimuli["measure_loudness"]
+        if levels.abs().max() >= NOTICEABLE_LU:
+            span = f"{levels.min():+z.1f} to {levels.max():+z.1f}".replace("-", "−")
+            yield (
+                f"The conditions lay from {span} LU around the reference, so the scores may "
+                "reflect loudness too."
+            )
+    items = defaultdict(set)
+    for item, condition, others in stimuli[["item", "condition", "close_to"]].dropna().to_numpy():
+        for other in others.split("; "):
+            items[quoted(natural_order([condition, other]))].add(item)
+    if items:
+        pairs = [f"{names} ({count(len(where), 'item')})" for names, where in items.items()]
+        yield f"These probably differed too little to hear: {listing(pairs, 5)}."
+    if "measure_esr" in stimuli and BASELINE in set(stimuli["condition"]):
+        esr = stimuli.pivot(index="item", columns="condition", values="measure_esr")
+        gain = esr.rsub(esr[BASELINE], axis=0)[
+            stimuli.query("role == 'system'")["condition"].unique()
+        ]
+        if names := natural_order(gain.columns[gain.mean() < LEAST_IMPROVEMENT_DB]):
+            yield f"No better than the mixture, by the mean ESR: {quoted(names)}."

@@ -1,0 +1,123 @@
+"""Whether the trials of a PAE study are fair: alike in loudness, and unlike in sound.
+
+`assessed` records the facts of one item, and `fairness_notes` says each kind of fault once.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, PAE_TASKS
+from stimuli_gen.dsp.loudness import loudness
+from stimuli_gen.dsp.signals import amplitude
+from stimuli_gen.dsp.similarity import CLOSE_DB, close_audio
+from stimuli_gen.generation.file_items import NOTICEABLE_LU
+from stimuli_gen.manifest import Stimulus
+from stimuli_gen.notes import Note, listing
+
+LEAST_IMPROVEMENT_DB = 0.5
+MOST_LISTED = 8
+
+
+def assessed(
+    stimuli: list[Stimulus], audio: Mapping[str, np.ndarray], mixture: np.ndarray
+) -> list[Stimulus]:
+    """An item's stimuli with their `loudness_lu`, `close_to` and `unimproved`.
+
+    `audio` has the files' samples by their `settings`, and `mixture` is at the same gain.
+    """
+    references = {s.task: s.recipe.settings for s in stimuli if s.role == "reference"}
+    lufs = cache(lambda settings: loudness(audio[settings], stimuli[0].rate))
+    close = cache(lambda a, b: close_audio(audio[a], audio[b]))
+    # What a low-pass filter takes is little of the power, and yet easy to hear.
+    comparable = [s for s in stimuli if not s.silent and s.condition not in LOWPASS_ANCHORS]
+
+    def assess(stimulus: Stimulus) -> Stimulus:
+        own, reference = stimulus.recipe.settings, references[stimulus.task]
+        excess = math.nan if stimulus.silent else lufs(own) - lufs(reference)
+        rivals = [s for s in comparable if s.task == stimulus.task and s is not stimulus]
+        close_to = [
+            rival.condition
+            for rival in rivals
+            if stimulus in comparable
+            and rival.condition not in stimulus.same_as
+            and close(*sorted([own, rival.recipe.settings]))
+        ]
+        unimproved = False
+        if stimulus.role == "system" and audio[own].shape == mixture.shape:
+            matched = amplitude(stimulus.adjustments.get("loudness_gain_db", 0))
+            unheard = all(rival.condition != MIXTURE for rival in rivals)
+            close_to += [MIXTURE] * (unheard and close_audio(audio[own], mixture * matched))
+            esr = stimulus.measures.get("esr")
+            baseline = _error_db(mixture, audio[reference])
+            unimproved = esr is not None and esr > baseline - LEAST_IMPROVEMENT_DB
+        level = round(excess, 1) + 0.0 if math.isfinite(excess) else None
+        return replace(stimulus, loudness_lu=level, close_to=close_to, unimproved=unimproved)
+
+    return [assess(stimulus) for stimulus in stimuli]
+
+
+def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
+    """Up to three warnings about the stimuli of a study that has so many `items`."""
+    if levels := [s for s in stimuli if abs(_loudness(s)) >= NOTICEABLE_LU]:
+        ends = dict.fromkeys(_level(pick(levels, key=_loudness)) for pick in (min, max))
+        yield Note(
+            "warning",
+            f"Conditions differ from the reference in loudness, by {' to '.join(ends)}. Listeners "
+            "will rate that too. Unless it is under test, set `audio: {match_loudness: true}`.",
+        )
+    alike = (
+        (" and ".join(sorted([s.condition, other])), s) for s in stimuli for other in s.close_to
+    )
+    if found := _summary(alike, items):
+        yield Note(
+            "warning",
+            f"These differ too little to hear (the difference is over {CLOSE_DB} dB down): "
+            f"{found}. Listeners' time is better spent on one of each.",
+        )
+    if found := _summary(((s.condition, s) for s in stimuli if s.unimproved), items):
+        yield Note(
+            "warning",
+            f"These are no better than the mixture, by their ESR: {found}. "
+            "`mushra evaluate` has the figures.",
+        )
+
+
+def _error_db(estimate: np.ndarray, truth: np.ndarray) -> float:
+    """The ESR of `measures`, by itself."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.sum((estimate - truth) ** 2, axis=0) / np.sum(truth**2, axis=0)
+        return float(10 * np.log10(ratios.mean()))
+
+
+def _loudness(stimulus: Stimulus) -> float:
+    return stimulus.loudness_lu or 0.0
+
+
+def _level(stimulus: Stimulus) -> str:
+    figure = f"{_loudness(stimulus):+.1f}".replace("-", "−")
+    return f"{figure} LU ({stimulus.condition}, {_component(stimulus)})"
+
+
+def _component(stimulus: Stimulus) -> str:
+    return PAE_TASKS.get(stimulus.task, stimulus.task)
+
+
+def _summary(faults: Iterable[tuple[str, Stimulus]], items: int) -> str:
+    """Such as `apes and ames (primary and ambient, every item)`, the most widespread first."""
+    about = defaultdict(list)
+    for name, stimulus in faults:
+        about[name].append(stimulus)
+    parts = []
+    for name, found in sorted(about.items(), key=lambda each: -len({s.item for s in each[1]})):
+        count = len({stimulus.item for stimulus in found})
+        where = (
+            found[0].item if count == 1 else "every item" if count == items else f"{count} items"
+        )
+        parts.append(f"{name} ({listing([*dict.fromkeys(map(_component, found))])}, {where})")
+    more = [f"and {len(parts) - MOST_LISTED} more in the manifest"] * (len(parts) > MOST_LISTED)
+    return "; ".join(parts[:MOST_LISTED] + more)
