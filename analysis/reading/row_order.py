@@ -8,9 +8,9 @@ from itertools import groupby, pairwise
 from statistics import mode
 
 from analysis.errors import AnalysisError
-from analysis.reading.columns import CONDITIONS
+from analysis.reading.columns import CONDITIONS, may_name
 from analysis.reading.draft import Draft
-from analysis.text.names import count
+from analysis.text.names import count, listing
 
 INFERRED = "order of rows"
 _ENOUGH_RUNS = 4
@@ -56,7 +56,8 @@ def separate_listeners(
     pairs = zip(labels, sessions, strict=True)
     rows = [label for label, session in pairs for trial in session for _ in range(trial.size)]
     draft.put("listener", INFERRED, rows)
-    if not size and (row := _unclear_row(runs, sessions, named, single)):
+    known = named or any(may_name("listener", q) and draft.table[q].all() for q in questions)
+    if not size and (row := _unclear_row(runs, sessions, known, single)):
         raise _ask_for_the_number(draft, runs, row, single)
     draft.sheet.notes.append(
         f"{draft.name} has no column of listeners; the order of its rows shows "
@@ -145,7 +146,7 @@ def _ask_for_the_number(draft: Draft, runs: list[Session], row: int, single: boo
     if single and len(runs) > 1 and common > 1 and {len(run) for run in runs} == {common}:
         fitting = [common]
     likely = len(fitting) == 1 or (fitting and len(runs) >= _ENOUGH_RUNS)
-    allowed = f" The rows allow {' or '.join(map(str, fitting[-8:]))}." if fitting else ""
+    allowed = f" The rows allow {listing(fitting)}." if fitting else ""
     return draft.doubt(
         f"there is no session_uuid, and near row {row} neither the answers nor the trials show "
         "where one listener ends and the next begins.",

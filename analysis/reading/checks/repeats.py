@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.reading.columns import NAMES, is_bookkeeping, may_name, option
+from analysis.reading.columns import NAMES, is_bookkeeping, is_comment, may_name, option
 from analysis.reading.doubts import typed
 from analysis.reading.draft import Draft
 from analysis.reading.numbers import holds_numbers, to_numbers
@@ -101,7 +101,7 @@ def _is_factor(draft: Draft, ratings: pd.DataFrame, cells: pd.Series, column: pd
     numbers = to_numbers(column)
     if numbers.notna().all():  # Levels such as 0 and 10 dB are no count.
         counts = numbers.min() in (0, 1) and numbers.max() - numbers.min() < numbers.nunique()
-    if not (is_bookkeeping(heading) or counts):
+    if not (counts or is_comment(heading) or words(heading)[-1:] == ["id"]):
         return True
     return _changes_scores(ratings.reset_index(drop=True), cells, column, cells.isin(mixed["cell"]))
 

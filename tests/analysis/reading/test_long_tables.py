@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -69,10 +70,11 @@ def test_a_second_column_of_tasks_or_conditions_is_joined_to_the_first(folder):
     assert (found["condition"].nunique(), found["condition"].iloc[0]) == (6, "alpha small")
 
 
-def test_experiments_in_a_wide_table(folder):
+@pytest.mark.parametrize("heading", ["experiment", "block"])
+def test_experiments_in_a_wide_table(folder, heading):
     both = pd.concat([FRAME.assign(task="timbre"), FRAME.assign(task="space")])
     wide = both.pivot(index=["listener", "task", "item"], columns="condition", values="score")
-    path = save(folder, wide.reset_index().rename(columns={"task": "experiment"}))
+    path = save(folder, wide.reset_index().rename(columns={"task": heading}))
     assert rows(following_advice(path, "--task-column"), WITH_TASK) == rows(both, WITH_TASK)
 
 

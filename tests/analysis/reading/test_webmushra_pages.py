@@ -86,6 +86,12 @@ def test_tests_that_the_same_people_took_are_not_averaged(folder):
     assert rows(found[found["task"] == "timbre"]) == rows(VOTES)
 
 
+def test_an_address_tells_listeners_with_any_number_of_trials_apart(folder):
+    frame = subsets(6, 30, 4, Random(1))[4:]
+    path = save(folder, results("mushra", frame, email="{}@example.org".format))
+    assert rows(by_order(read(path))) == rows(by_order(frame))
+
+
 def test_a_trial_added_halfway_is_no_riddle(folder):
     frame = VOTES[(VOTES["listener"] > "P4") | (VOTES["item"] != "drums")]
     path = save(folder, results("mushra", frame, sex=lambda name: "fm"[int(name[1]) % 2]))
