@@ -20,6 +20,8 @@ MOVES = {
     "huggins": "dsp.huggins",
     "inspection": "generation.inspection",
     "loudness": "dsp.loudness",
+    "methods.hybrid.direction": "methods.survey.direction",
+    "methods.hybrid.neighbours": "methods.neighbours",
     "mixing": "pae.mixing",
     "scenes": "pae.scenes",
     "signals": "dsp.signals",

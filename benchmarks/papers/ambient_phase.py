@@ -10,13 +10,15 @@ from benchmarks.markdown import number
 from benchmarks.papers.findings import DB_TOLERANCE, Claim, Findings, count, everywhere, span
 from benchmarks.papers.single_frame import frame_grid, frame_scenes, means, measured, separate
 from benchmarks.recordings import Recordings
-from stimuli_gen.pae.extraction import Parts
-from stimuli_gen.pae.mixing import Scene
 
 REDUCTIONS = {"pca": 3.1, "mask-levels": 3.5, "mask-coherence": 5.2}
 TABLE_II = {"D = 10": (-7.28, -7.23), "D = 100": (-7.58, -7.50), "annealing": (-7.59, -7.51)}
-SEARCHES = {"D = 10": 10, "D = 100": 100, "exact": None}
-ANNEALING_STEPS = 500
+SEARCHES: dict[str, dict[str, int | None]] = {
+    "D = 10": {"steps": 10},
+    "D = 100": {"steps": 100},
+    "exact": {"steps": None},
+    "annealing": {"steps": None, "annealing": True},
+}
 
 
 def run(recordings: Recordings) -> Findings:
@@ -27,29 +29,6 @@ def run(recordings: Recordings) -> Findings:
     curves["apeu"] = errors["apeu"].groupby("γ").mean()
     title = "Mean error of the ambient phase, in radians"
     return Findings("Ambient phase estimation", claims, {title: pd.DataFrame(curves)})
-
-
-def anneal(scene: Scene, k: float, random: np.random.Generator) -> Parts:
-    """Minimise (7) by simulated annealing. The sum is separable, so each bin has its own walk."""
-    x0, x1 = fft.rfft(scene.mixture.T)
-    difference = x1 - k * x0
-    theta = np.angle(difference)
-
-    def primary(theta1: np.ndarray) -> np.ndarray:
-        """(5) and (6)."""
-        w0 = np.exp(1j * (theta + np.arcsin(np.sin(theta - theta1) / k) + np.pi))
-        w1 = np.exp(1j * theta1)
-        return x1 - difference / (w1 - k * w0) * w1
-
-    phase = random.uniform(-np.pi, np.pi, len(x1))
-    cost = np.abs(primary(phase))
-    for cooling in np.geomspace(1, 1e-3, ANNEALING_STEPS):
-        trial = phase + np.pi * cooling * random.normal(size=len(x1))
-        trial_cost = np.abs(primary(trial))
-        allowance = np.abs(difference) * cooling**2 * random.exponential(size=len(x1))
-        phase, cost = np.where(trial_cost - cost < allowance, [trial, trial_cost], [phase, cost])
-    estimate = np.outer(fft.irfft(primary(phase)), [1 / k, 1])
-    return Parts(estimate, scene.mixture - estimate)
 
 
 def _phase_errors(recordings: Recordings) -> pd.DataFrame:
@@ -99,11 +78,10 @@ def _figure_2(esr: pd.DataFrame) -> Iterator[Claim]:
 
 
 def _table_ii(recordings: Recordings) -> Iterator[Claim]:
-    random = np.random.default_rng(1)
     rows = []
     for k, gamma, scene in frame_scenes(recordings, (4,), (0.5,)):
-        results = {name: separate(scene, k, "apes", {"steps": d}) for name, d in SEARCHES.items()}
-        for name, parts in {**results, "annealing": anneal(scene, k, random)}.items():
+        for name, parameters in SEARCHES.items():
+            parts = separate(scene, k, "apes", parameters)
             rows += measured(parts, scene, k=k, gamma=gamma, condition=name)
     esr = pd.concat([means(pd.DataFrame(rows), c, "esr") for c in ("primary", "ambient")])
     for name, published in TABLE_II.items():

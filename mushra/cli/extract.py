@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from stimuli_gen.pae.file_extraction import Extracted
 
 OUTPUT = click.Path(path_type=Path)
+AUTOMATIC = {"estimate": "auto", "delay": "auto"}
 
 
 def _list_methods(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if not wanted:
         return
     from stimuli_gen.methods import METHODS
+    from stimuli_gen.methods.base import DELAY, ESTIMATE
     from stimuli_gen.methods.parameters import REQUIRED, ParameterError
 
     for name in METHODS:
@@ -30,7 +32,7 @@ def _list_methods(context: click.Context, _: click.Parameter, wanted: bool) -> N
         words = (
             p.name if p.default is None or p.default is REQUIRED else f"{p.name}={p.default}"
             for p in parameters
-            if p.name != "estimate"
+            if p not in (ESTIMATE, DELAY)
         )
         click.echo(f"{name:15} {' '.join(words)}".rstrip())
     context.exit()
@@ -54,7 +56,11 @@ def _parse_parameters(
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--method", required=True, help="A name from --list, or FILE.py:FUNCTION.")
+@click.option(
+    "--method",
+    help="A name from --list, or FILE.py:FUNCTION.  "
+    "[default: hybrid, with --estimate auto and --delay auto]",
+)
 @click.option("--primary", type=OUTPUT, metavar="OUT", help="Write the primary component here.")
 @click.option("--ambient", type=OUTPUT, metavar="OUT", help="Write the ambient component here.")
 @click.option(
@@ -79,9 +85,15 @@ def _parse_parameters(
 )
 @click.option(
     "--estimate",
-    type=click.Choice(["adaptive", "clip"], case_sensitive=False),
-    help="Estimate k and gamma by band and time, which suits several sources, "
-    "or once for the clip.  [default: adaptive]",
+    type=click.Choice(["auto", "adaptive", "clip", "frame"], case_sensitive=False),
+    help="Estimate k and gamma as suits the file (auto), by band and time (adaptive), once for "
+    "the clip, or for each frame.  [default with --method: adaptive]",
+)
+@click.option(
+    "--delay",
+    metavar="auto|MS",
+    help="Undo a delay between the channels: find it, or say how many milliseconds the right "
+    "channel is late.  [default with --method: 0]",
 )
 @click.option(
     "--list",
@@ -93,14 +105,17 @@ def _parse_parameters(
 )
 def command(
     file: Path,
-    method: str,
+    method: str | None,
     parameters: dict[str, Any],
     k: float | None,
     gamma: float | None,
     estimate: str | None,
+    delay: str | None,
     **paths: Path | None,
 ) -> None:
     """Split a stereo FILE into primary and ambient sound.
+
+    Without --method, it finds out what kind of recording this is and chooses for itself.
 
     An output named .wav holds 32-bit floats; .flac and .aiff hold 24 bits, and are turned down
     where they would clip. The file may be of any length.
@@ -115,6 +130,13 @@ def command(
     from stimuli_gen.methods import METHODS
     from stimuli_gen.pae.file_extraction import extract_file
 
+    if delay is not None:
+        if "delay" in parameters:
+            raise click.UsageError("The delay is given twice. Keep --delay.")
+        parameters["delay"] = parse_value(delay.strip().casefold())
+    defaults = AUTOMATIC if method is None else {"estimate": "adaptive"}
+    parameters = defaults | parameters | ({"estimate": estimate} if estimate else {})
+    method = "hybrid" if method is None else method
     if method not in METHODS and method.casefold() in METHODS:
         method = method.casefold()
     replaced = [
@@ -127,7 +149,7 @@ def command(
             file,
             outputs,
             method,
-            {**parameters, "estimate": estimate or "adaptive"},
+            parameters,
             k=k,
             gamma=gamma,
             progress=lambda share: bar.update(task, completed=share),
@@ -135,24 +157,41 @@ def command(
     click.echo(f"{file}: {result.seconds:.1f} s through {method}.")
     if result.remark:
         click.echo(f"Note: {file} {result.remark}.")
-    for line in (*_estimation(result, k, gamma, estimate), *_outputs(result, outputs), *replaced):
+    found = (*_findings(result, parameters), *_estimation(result, k, gamma, estimate))
+    for line in (*found, *_outputs(result, outputs), *replaced):
         click.echo(line)
+
+
+def _findings(result: "Extracted", parameters: Mapping[str, Any]) -> Iterator[str]:
+    if result.delay:
+        late = "right" if result.delay > 0 else "left"
+        yield f"The {late} channel is {abs(result.delay):.3g} ms late. The outputs keep that delay."
+    elif parameters.get("delay") == "auto":
+        yield "No delay found between the channels."
+    if result.layout:
+        yield f"Taken for {result.layout.kind}."
 
 
 def _estimation(
     result: "Extracted", k: float | None, gamma: float | None, estimate: str | None
 ) -> Iterator[str]:
-    how = {"clip": "over the clip", "adaptive": "by band and time; over the clip"}
+    how = {
+        "clip": "over the clip",
+        "adaptive": "by band and time; over the clip",
+        "frame": "for each frame; over the clip",
+    }
     for name, given in (("k", k), ("gamma", gamma)):
         if name not in result.estimation:
             if given is not None:
                 yield f"Note: this method does not use --{name}."
         elif given is None:
             found = getattr(result.estimate, name)
-            yield f"{name} estimated {how[result.estimation[name]]}: {found:.3g}"
+            fixed = name == "k" and result.layout and result.layout.k is not None
+            estimation = "clip" if fixed else result.estimation[name]
+            yield f"{name} estimated {how[estimation]}: {found:.3g}"
         else:
             yield f"{name} given: {given:g}"
-    if estimate and estimate not in result.estimation.values():
+    if estimate and not result.layout and estimate not in result.estimation.values():
         yield f"Note: --estimate {estimate} makes no difference to this method."
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from stimuli_gen.methods.blocks import Block
 from stimuli_gen.methods.estimation import Field, divide, power
-from stimuli_gen.methods.parameters import Between
+from stimuli_gen.methods.parameters import Between, ParameterError
 from stimuli_gen.methods.spectral_method import spectral
 
 # Relative differences below this are the rounding of single precision.
@@ -19,7 +19,9 @@ ROUNDING = 1e-6
 # Added to a divisor that may be 0, leaving room to square the quotient.
 TINY = 1e-12
 MOST_STEPS = 1_000_000
+ANNEALING_STEPS, MOST_ANNEALING_STEPS = 500, 10_000
 
+Seed = Annotated[int, Between(0)]
 Steps = Annotated[int | None, Between(3, MOST_STEPS)]
 # From 1/centre to centre the paper's rules for k = 1 apply. At 1.25 `apex` does as well by either.
 Centre = Annotated[float, Between(1, 2)]
@@ -27,8 +29,16 @@ CENTRE = 1.25
 
 
 @spectral(uses=("k",))
-def apes(block: Block, *, steps: Steps = None) -> np.ndarray:
-    """The ambient phase that makes the primary smallest, (12): exact, or the best of `steps`."""
+def apes(
+    block: Block, *, steps: Steps = None, annealing: bool = False, seed: Seed = 1
+) -> np.ndarray:
+    """The ambient phase that makes the primary smallest, (12): exact, or the best of `steps`.
+
+    With `annealing`, it is where a random walk of so many steps ends.
+    """
+    if annealing:
+        random = block.state.setdefault("random", np.random.default_rng(seed))
+        return _annealed(Channels.of(block), steps or ANNEALING_STEPS, random)
     source = sparsest_source(block)
     return source if steps is None else on_phase_grid(block, source, steps)
 
@@ -88,6 +98,33 @@ def on_phase_grid(
     return channels.source(np.where(np.abs(goal - other) < np.abs(goal - a1), other, a1))
 
 
+def _annealed(channels: "Channels", steps: int, random: np.random.Generator) -> np.ndarray:
+    """Simulated annealing, as in Table II of He, Gan and Tan (2015, SPL), who give no schedule.
+
+    The sum of |P1| is separable, so each bin has its own walk. Its strides shrink from π to a
+    thousandth of that, and the temperature with their square.
+    """
+    if steps > MOST_ANNEALING_STEPS:
+        problem = f"apes: annealing takes at most {MOST_ANNEALING_STEPS} steps, not {steps}."
+        raise ParameterError(problem, "steps")
+
+    def ambience(phase: np.ndarray) -> np.ndarray:
+        w = _phasor(phase)
+        return channels.magnitude(w) * w
+
+    shape, scale = channels.x1.shape, np.abs(channels.v)
+    # From the smallest ambience: near k = 1, a random start may need an unbounded one.
+    phase = np.angle(channels.v)
+    cost = np.abs(channels.x1 - ambience(phase))
+    for cooling in np.geomspace(1, 1e-3, steps).tolist():
+        trial = phase + np.pi * cooling * random.standard_normal(shape, np.float32)
+        trial_cost = np.abs(channels.x1 - ambience(trial))
+        allowance = scale * cooling**2 * random.standard_exponential(shape, np.float32)
+        taken = trial_cost - cost < allowance
+        phase, cost = np.where(taken, trial, phase), np.where(taken, trial_cost, cost)
+    return channels.source(ambience(phase))
+
+
 @spectral(uses=("k",))
 def apex(block: Block, *, centre: Centre = CENTRE) -> np.ndarray:
     """The approximation (21): θ1 = ∠X1, and PCA for a primary in the centre.
@@ -107,7 +144,7 @@ def apex(block: Block, *, centre: Centre = CENTRE) -> np.ndarray:
 
 
 @spectral(uses=("k",))
-def apeu(block: Block, *, seed: Annotated[int, Between(0)] = 1) -> np.ndarray:
+def apeu(block: Block, *, seed: Seed = 1) -> np.ndarray:
     """A uniformly random ambient phase: the control of He, Gan and Tan (2015, SPL), section III.
 
     Near k = 1 half of all phases need an unbounded ambience, so its magnitude is limited.

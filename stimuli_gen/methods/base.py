@@ -3,22 +3,32 @@
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from math import frexp, isfinite, isnan, sqrt
 from numbers import Real
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stimuli_gen.dsp.stft import segments
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.methods.estimation import Estimate, from_axis
-from stimuli_gen.methods.parameters import Parameter, ParameterError, settings_from
+from stimuli_gen.limits import MAX_DELAY_MS
+from stimuli_gen.methods.estimation import Estimate, Layout, from_axis
+from stimuli_gen.methods.parameters import (
+    Between,
+    NumberOrAuto,
+    Parameter,
+    ParameterError,
+    settings_from,
+)
 
-Estimation = Literal["clip", "adaptive"]
+Estimation = Literal["clip", "adaptive", "frame", "auto"]
 
 ESTIMATE = Parameter("estimate", Estimation, "clip")
+# How many milliseconds the primary is late in the right channel.
+DELAY = Parameter("delay", Annotated[NumberOrAuto, Between(-MAX_DELAY_MS, MAX_DELAY_MS)], 0)
 STEP = 2**15
 # OpenBLAS hands a longer product to threads, which then spin for as long as `apes` takes.
 DOT_LENGTH = 2**13
@@ -66,8 +76,17 @@ class Mixture:
             raise StimulusError("The mixture has NaN or infinite samples. Remove them first.")
         # A power of two near the RMS: dividing by it is exact, and keeps single precision in range.
         self.level = 2.0 ** frexp(sqrt(total / max(1, self.length)))[1]
-        total, axis = total / self.level**2, axis / self.level**2
-        self.estimate: Estimate = from_axis(axis, total, k, gamma)
+        self.total, self.axis = total / self.level**2, axis / self.level**2
+        self.estimate: Estimate = from_axis(self.axis, self.total, k, gamma)
+        self.layout: Layout | None = None
+
+    def knowing(self, layout: Layout) -> "Mixture":
+        """The same audio, with the k of its layout as if that had been given."""
+        known = copy(self)
+        known.layout, known.k = layout, layout.k
+        known.estimate = from_axis(self.axis, self.total, layout.k, self.gamma)
+        known.shared = None if self.shared is None else {}
+        return known
 
     def steps(self, step: int = STEP, margin: int = 0) -> Iterator[np.ndarray]:
         return segments(self.read(), self.length, step, margin, margin)
@@ -114,7 +133,10 @@ class Method(ABC):
 
     @abstractmethod
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
-        """Successive pieces of both components; `settings` has every parameter."""
+        """Successive pieces of both components; `settings` has every parameter.
+
+        `settling.settle` comes first, and sees to `delay` and to `estimate: auto`.
+        """
 
     @property
     def needs_whole_clip(self) -> bool:

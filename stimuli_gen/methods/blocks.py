@@ -10,7 +10,7 @@ import numpy as np
 
 from stimuli_gen.dsp.stft import Transform, segments
 from stimuli_gen.methods.base import Mixture
-from stimuli_gen.methods.estimation import AdaptiveEstimator, Estimate, Field
+from stimuli_gen.methods.estimation import AdaptiveEstimator, Estimate, Field, by_frame
 
 # Bins of one channel in a block: few enough for a method's temporaries to stay in the cache.
 BLOCK_BINS = 2**16
@@ -66,9 +66,9 @@ class Block:
 
 
 def to_adapt(mixture: Mixture, uses: Iterable[str], estimate: str) -> frozenset[str]:
-    """Which of "k" and "gamma" are to be estimated by band and time."""
+    """Which of "k" and "gamma" are to be estimated anew over time."""
     unknown = (name for name in uses if getattr(mixture, name) is None)
-    return frozenset(unknown if estimate == "adaptive" else ())
+    return frozenset(() if estimate == "clip" else unknown)
 
 
 def blocks(
@@ -80,17 +80,18 @@ def blocks(
 ) -> Iterable[tuple[Block, np.ndarray]]:
     """Each block with `context` frames at both ends, and the samples that it completes."""
     adapted = to_adapt(mixture, uses, estimate)
-    fresh = _blocks(mixture, transform, context, adapted)
+    estimate = estimate if adapted else "clip"
+    fresh = _blocks(mixture, transform, context, estimate, adapted)
     if mixture.shared is None:
         return fresh
-    key = (transform, context, adapted)
+    key = (transform, context, estimate, adapted)
     if key not in mixture.shared:
         mixture.shared[key] = list(fresh)
     return mixture.shared[key]
 
 
 def _blocks(
-    mixture: Mixture, transform: Transform, context: int, adapted: frozenset[str]
+    mixture: Mixture, transform: Transform, context: int, estimation: str, adapted: frozenset[str]
 ) -> Iterator[tuple[Block, np.ndarray]]:
     """Each frame is transformed once, and waits until its context and estimate have come."""
     frames = transform.frames(mixture.length)
@@ -100,10 +101,10 @@ def _blocks(
     cut, waiting_samples = _with_echo(cut)
     spectra: Iterator[np.ndarray] = (_spectra(samples, transform, mixture.level) for samples in cut)
     estimates: Iterator[Estimate] = repeat(mixture.estimate)
-    if adapted:
+    k = None if "k" in adapted else float(mixture.estimate.k)
+    gamma = None if "gamma" in adapted else mixture.estimate.gamma
+    if estimation == "adaptive":
         ahead, spectra = _with_echo(spectra)
-        k = None if "k" in adapted else float(mixture.estimate.k)
-        gamma = None if "gamma" in adapted else mixture.estimate.gamma
         estimator = AdaptiveEstimator(transform, mixture.rate, k, gamma)
         by_band = segments(_by_band(ahead, estimator, frames), frames, step, context, context)
         estimates = map(estimator.by_bin, by_band)
@@ -113,6 +114,8 @@ def _blocks(
         estimate, x, samples = next(estimates), next(with_context), next(waiting_samples)
         x = x.swapaxes(0, 1)
         x.flags.writeable = False
+        if estimation == "frame":
+            estimate = by_frame(x, k, gamma)
         block = Block(x, *estimate.fields, mixture.rate, transform, first - context)
         yield block, samples[: len(samples) - transform.lead]
 

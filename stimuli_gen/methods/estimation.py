@@ -6,7 +6,7 @@ hard to one side, and it needs no special case for the left or for antiphase.
 
 from dataclasses import dataclass
 from math import atan, atan2, cos, sin
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -51,6 +51,14 @@ class Estimate:
             return np.divide(self.g1, self.g0)
 
 
+@dataclass(frozen=True)
+class Layout:
+    """What `estimate: auto` takes a mixture for. `k` is the one source's, and None for several."""
+
+    kind: Literal["one source", "one source in a room", "several sources"]
+    k: float | None
+
+
 def from_axis(axis: complex, total: float, k: float | None, gamma: float | None) -> Estimate:
     """Estimate whichever of k and γ is not given: He, Tan and Gan (2014), (8) and (9).
 
@@ -64,6 +72,21 @@ def from_axis(axis: complex, total: float, k: float | None, gamma: float | None)
         gamma = np.clip(divide(excess, total), 0, 1)
     # Python's floats leave single-precision spectra single; NumPy's would double them.
     return Estimate(cos(angle), sin(angle), float(gamma))
+
+
+def by_frame(x: np.ndarray, k: float | None, gamma: float | None) -> Estimate:
+    """`from_axis` for each frame of spectra (2, frames, bins): Zhu, Shi and Wang, (2)."""
+    products = (*power(x), (x[0] * x[1].conj()).real)
+    r00, r11, r01 = (product.sum(axis=1).tolist() for product in products)
+    frames = [
+        from_axis(complex(left - right, 2 * cross), left + right, k, gamma)
+        for left, right, cross in zip(r00, r11, r01, strict=True)
+    ]
+    columns = np.array([frame.fields for frame in frames], np.float32).T[..., None]
+    g0, g1, share = np.repeat(columns, x.shape[2], axis=2)
+    if k is not None:
+        g0, g1 = frames[0].g0, frames[0].g1
+    return Estimate(g0, g1, share if gamma is None else frames[0].gamma)
 
 
 class AdaptiveEstimator:

@@ -28,13 +28,13 @@ def pca(block: Block) -> np.ndarray:
 @spectral(linear=True)
 def ls(block: Block) -> np.ndarray:
     """Least squares, (28) and (29)."""
-    return _least_error_gain(block.gamma) * block.along
+    return least_error_gain(block.gamma) * block.along
 
 
 @spectral(linear=True)
 def mlls(block: Block) -> Components:
     """Minimum-leakage least squares, (35) to (37)."""
-    return _least_error_gain(block.gamma) * block.along, block.x - block.panned(block.along)
+    return least_error_gain(block.gamma) * block.along, block.x - block.panned(block.along)
 
 
 @spectral(linear=True)
@@ -56,7 +56,7 @@ def als(block: Block, *, beta: Annotated[float, Between(0, 1)] = 0.5) -> Compone
     return source, np.stack([a0, a1])
 
 
-def _least_error_gain(gamma: Field) -> Field:
+def least_error_gain(gamma: Field) -> Field:
     return 2 * gamma / (1 + gamma)
 
 

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from stimuli_gen.errors import StimulusError
 
 REQUIRED = inspect.Parameter.empty
+NumberOrAuto = float | Literal["auto"]
 
 
 class ParameterError(StimulusError):
@@ -44,8 +45,13 @@ class Parameter:
         if value is None and self.default is None:
             return None
         kind = {int | None: int, float | None: float}.get(kind, kind)
-        if kind in (int, float):
+        automatic = kind == NumberOrAuto
+        if automatic and isinstance(value, str) and value == "auto":
+            return value
+        if kind in (int, float) or automatic:
+            kind = int if kind is int else float
             wanted = ("a whole number" if kind is int else "a number") + _in_words(limits)
+            wanted = f"auto or {wanted}" if automatic else wanted
             if _is_number(value, kind) and limits.low <= value <= limits.high:
                 return kind(value)
         elif kind is bool or get_origin(kind) is Literal:

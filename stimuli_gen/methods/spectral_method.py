@@ -15,7 +15,7 @@ import numpy as np
 
 from stimuli_gen.dsp.stft import Taper, Transform, window_at
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.methods.base import ESTIMATE, Estimation, Method, Mixture, Parts
+from stimuli_gen.methods.base import DELAY, ESTIMATE, Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.blocks import Block, blocks, to_adapt
 from stimuli_gen.methods.parameters import Between, Parameter, ParameterError, parameters_of
 
@@ -39,7 +39,9 @@ class SpectralMethod(Method):
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        return parameters_of(self.function, 1) | {p.name: p for p in (ESTIMATE, WINDOW, HOP)}
+        own = parameters_of(self.function, 1)
+        common = {p.name: p for p in (ESTIMATE, WINDOW, HOP)}
+        return own | common | {"delay": own.get("delay", DELAY)}
 
     def estimation(self, settings: Mapping[str, Any]) -> dict[str, Estimation]:
         return dict.fromkeys(self.uses, settings["estimate"])
@@ -61,6 +63,8 @@ class SpectralMethod(Method):
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         options = dict(settings)
         estimate = options.pop("estimate")
+        if self.parameters["delay"] is DELAY:
+            options.pop("delay", None)
         usual = self.overlap * (window_at(mixture.rate, self.window) // self.overlap)
         window = options.pop("window") or usual
         transform = Transform(window, options.pop("hop") or window // self.overlap, self.taper)
@@ -138,6 +142,7 @@ def spectral(
     linear: bool = False,
     uses: tuple[str, ...] = ("k", "gamma"),
     prepare: Prepare | None = None,
+    kind: type[SpectralMethod] = SpectralMethod,
 ) -> Callable[[Callable[..., Any]], SpectralMethod]:
     """Make a method of a function `(block, *, its parameters)`.
 
@@ -146,9 +151,8 @@ def spectral(
     the result. `linear` promises real weights that depend on k and γ alone. `uses` names those
     of the two that the function reads, as only they need to adapt. `prepare(mixture, parameters)`
     may look at the whole mixture beforehand, and returns the first `block.state`.
+    `kind` is for a subclass that runs in its own way.
     """
     if not 2 <= overlap <= MOST_OVERLAP:
         raise ParameterError(f"overlap counts frames, from 2 to {MOST_OVERLAP}, not {overlap}.")
-    return lambda function: SpectralMethod(
-        function, window, overlap, taper, context, linear, uses, prepare
-    )
+    return lambda function: kind(function, window, overlap, taper, context, linear, uses, prepare)

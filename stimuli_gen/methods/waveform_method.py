@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.methods.base import ESTIMATE, Estimation, Method, Mixture, Parts
+from stimuli_gen.methods.base import DELAY, ESTIMATE, Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.parameters import Parameter, parameters_of
 
 # Segments start at multiples of this, so that frames fall where they would in the whole clip.
@@ -32,7 +32,7 @@ class WaveformMethod(Method):
     @property
     def parameters(self) -> dict[str, Parameter]:
         own = {name: p for name, p in self._named.items() if name not in ("k", "gamma")}
-        return own | {"estimate": ESTIMATE}
+        return own | {"estimate": ESTIMATE, "delay": own.get("delay", DELAY)}
 
     def estimation(self, settings: Mapping[str, Any]) -> dict[str, Estimation]:
         return {name: "clip" for name in ("k", "gamma") if name in self._named}

@@ -24,6 +24,7 @@ def twins(name: str, settings: Mapping[str, Any], mixture: Mixture) -> dict[str,
     if settings["estimate"] == "clip":
         k, gamma = float(mixture.estimate.k), mixture.estimate.gamma
     noise = np.random.default_rng(0).normal(size=(8192, 2)) @ [[1, 2], [0, 1]]
+    settings = {**settings, "delay": 0}  # undone alike for every method
     common = {key: settings[key] for key in ("estimate", "window", "hop")}
     own = extract(noise, mixture.rate, name, k=k, gamma=gamma, **settings)
     others = {

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from stimuli_gen.design import MethodChoice
 from stimuli_gen.methods import MethodLike, find_method
 from stimuli_gen.methods.base import Estimation, Method, Mixture, Parts, in_memory
+from stimuli_gen.methods.settling import settle
 
 __all__ = ["Parts", "extract", "extract_each"]
 
@@ -27,8 +28,11 @@ def extract(
 
     `method` is a name in `METHODS`, a function, or `path/to/file.py:function`; `parameters` are
     its own. `k` is the primary's gain on the right over that on the left, and `gamma` its share
-    of the power. What is not given is estimated: once for the `"clip"`, or by band and time
-    (`"adaptive"`), which suits several sources.
+    of the power. What is not given is estimated: once for the `"clip"`, for each `"frame"`, by
+    band and time (`"adaptive"`, which suits several sources), or as suits the mixture (`"auto"`).
+
+    Every method takes `delay`: how many milliseconds the primary is late in the right channel, or
+    `"auto"` to find that. It is undone for the extraction, and put back.
     """
     found = find_method(method)
     settings = found.settings({"estimate": estimate, **parameters})
@@ -58,7 +62,7 @@ def extract_each(
 def _collect(method: Method, mixture: Mixture, settings: Mapping[str, Any]) -> Parts:
     whole = Parts(np.empty((mixture.length, 2)), np.empty((mixture.length, 2)))
     start = 0
-    for primary, ambient in method.run(mixture, settings):
+    for primary, ambient in settle(method, mixture, settings).run():
         piece = slice(start, start + len(primary))
         whole.primary[piece], whole.ambient[piece] = primary, ambient
         start = piece.stop

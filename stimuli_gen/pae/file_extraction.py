@@ -19,7 +19,8 @@ from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.methods import find_method
 from stimuli_gen.methods.base import Estimation, Method, Mixture, Parts
-from stimuli_gen.methods.estimation import Estimate
+from stimuli_gen.methods.estimation import Estimate, Layout
+from stimuli_gen.methods.settling import settle
 from stimuli_gen.pae.equivalent_methods import twins
 from stimuli_gen.pae.upmix import upmix_51
 
@@ -31,7 +32,10 @@ PEAK_AFTER_GAIN = 0.99
 
 @dataclass(frozen=True)
 class Extracted:
-    """`estimate` is the whole clip's. `peaks` are as written, after `gain`, by kind of output."""
+    """`estimate` is the whole clip's. `peaks` are as written, after `gain`, by kind of output.
+
+    `delay` is what was undone, in milliseconds, and `layout` what `estimate: auto` found.
+    """
 
     seconds: float
     estimate: Estimate
@@ -40,6 +44,8 @@ class Extracted:
     peaks: dict[str, float]
     twins: dict[str, list[str]]
     remark: str | None
+    delay: float = 0
+    layout: Layout | None = None
 
 
 def extract_file(
@@ -59,21 +65,23 @@ def extract_file(
         _check_source(audio, found)
         _check_outputs(source, outputs, audio.frames)
         mixture = Mixture(lambda: audio.blocks(READ_FRAMES), audio.rate, k=k, gamma=gamma)
+        settled = settle(found, mixture, settings)
         with _appearing_together(outputs) as drafts:
             gain = 1.0
-            peaks = _write(found.run(mixture, settings), mixture, outputs, drafts, gain, progress)
+            peaks = _write(settled.run(), mixture, outputs, drafts, gain, progress)
             if any(peaks[kind] > 1 and _format(path) != "WAV" for kind, path in outputs.items()):
                 gain = PEAK_AFTER_GAIN / max(peaks.values())
-                pieces = found.run(mixture, settings)
-                peaks = _write(pieces, mixture, outputs, drafts, gain, progress)
+                peaks = _write(settled.run(), mixture, outputs, drafts, gain, progress)
     return Extracted(
         mixture.length / mixture.rate,
-        mixture.estimate,
-        found.estimation(settings),
+        settled.mixture.estimate,
+        found.estimation(settled.settings),
         gain,
         peaks,
-        twins(method, settings, mixture),
+        twins(method, settled.settings, settled.mixture),
         audio.remark,
+        1000 * settled.delay / mixture.rate,
+        settled.mixture.layout,
     )
 
 

@@ -45,6 +45,20 @@ def test_the_search_approaches_exact_apes(k):
         assert error_db(extract(x, RATE, method, k=k, steps=100_000).primary, exact) < -60
 
 
+@pytest.mark.parametrize("k", [0.5, 1, 4])
+def test_annealing_approaches_the_papers_finest_search(k):
+    x = tone_scene(max(k, 1 / k), samples=2048)[0]
+    expected = literal.primary(literal.apes, x, max(k, 1 / k), 2000)
+    order = slice(None, None, 1 if k >= 1 else -1)
+    brief, usual = (
+        error_db(
+            extract(x[:, order], RATE, "apes", k=k, annealing=True, steps=n)[0][:, order], expected
+        )
+        for n in (10, None)
+    )
+    assert usual < min(brief - 10, -30)
+
+
 @pytest.mark.parametrize("steps", [2, 10, 100])
 @pytest.mark.parametrize("k", [1, 1.01, 1.5, 2, 10])
 def test_ames_is_the_discrete_search(k, steps):

@@ -12,6 +12,7 @@ from stimuli_gen.dsp.stft import Transform, segments
 from stimuli_gen.methods import ParameterError, blocks, check_method
 from stimuli_gen.methods.base import in_memory
 from stimuli_gen.pae.extraction import extract_each
+from tests.stimuli_gen import literal
 from tests.stimuli_gen.pae_scenes import RATE, error_db, in_noise, noise, pan, tone_scene, voice
 
 BUILT_IN = list(METHODS)
@@ -105,6 +106,8 @@ def test_sharing_work_changes_nothing_and_seeds_reach_their_methods():
     x, _ = tone_scene(samples=9000)
     before = x.copy()
     settings = [(name, {"estimate": e}) for e in ("clip", "adaptive") for name in BUILT_IN]
+    settings += [(name, {"estimate": e}) for e in ("frame", "auto") for name in ("ls", "hybrid")]
+    settings += [("ls", {"delay": 0.3}), ("apes", {"delay": 0.3, "estimate": "auto"})]
     settings += [("apeu", {"seed": 3}), ("apes", {"window": 512}), ("mask-levels", {})]
     choices = [MethodChoice(name, name, parameters) for name, parameters in settings]
     for (name, parameters), parts in zip(
@@ -132,6 +135,23 @@ def test_the_adaptive_estimate_follows_several_sources(method, arrangement):
     x = in_noise(primary, 0.9)
     clip, adaptive = (extract(x, RATE, method, estimate=e).primary for e in ("clip", "adaptive"))
     assert error_db(adaptive, primary) < error_db(clip, primary) - 4
+
+
+def test_each_frame_gets_the_k_of_equation_2():
+    x = np.concatenate([tone_scene(k, samples=5000)[0] for k in (3, 0.5)])
+    transform = Transform(1024, 512)
+    [(block, _)] = blocks.blocks(in_memory(x, RATE, None, None), transform, 0, "frame")
+    for frame in (3, 8, 15):
+        samples = x[(frame - 1) * 512 :][:1024] * transform.analysis_window[:, None]
+        k = block.g1[frame] / block.g0[frame]
+        assert k == pytest.approx(literal.panning_factor(samples), rel=0.01)
+
+
+@every_method
+def test_every_method_follows_a_moving_source_by_frame(method):
+    sources = [pan(voice(np.full(20_000, 200)), k) for k in (0.25, 4)]
+    x = np.concatenate([sources[0], np.zeros((9000, 2)), sources[1]])
+    assert error_db(extract(x, RATE, method, estimate="frame").primary, x) < -19
 
 
 @pytest.mark.parametrize("taper", ["sqrt-hann", "hamming"])
@@ -173,7 +193,8 @@ def test_same_audio_forgives_rounding_but_not_level():
         ("als", {"beta": 10**400}, "beta", "from 0 to 1"),
         ("apes", {"steps": 10.5}, "steps", "a whole number from 3"),
         ("apeu", {"seed": -1}, "seed", "of 0 or more"),
-        ("pca", {"estimate": "frame"}, "estimate", "clip or adaptive"),
+        ("pca", {"estimate": "band"}, "estimate", "clip or adaptive or frame or auto"),
+        ("pca", {"delay": "yes"}, "delay", "auto or a number from -50 to 50"),
         ("apes", {"window": 1001}, "window", "whole hops"),
         ("apes", {"window": 1024, "hop": 1024}, "hop", "whole hops"),
         ("apes", {"hop": 1000}, "hop", "whole hops"),

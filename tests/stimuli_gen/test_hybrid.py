@@ -12,8 +12,8 @@ from stimuli_gen.dsp.signals import resample
 from stimuli_gen.dsp.stft import Transform
 from stimuli_gen.methods import Block
 from stimuli_gen.methods.hybrid.ambience import read_ambience
-from stimuli_gen.methods.hybrid.neighbours import in_bands
 from stimuli_gen.methods.hybrid.posterior import PHASES, posterior_source
+from stimuli_gen.methods.neighbours import in_bands
 from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, pan, voice
 
 TRANSFORM = Transform(8192, 2048)

@@ -5,11 +5,9 @@ import pytest
 from click.testing import CliRunner
 
 from benchmarks.papers.__main__ import main
-from benchmarks.papers.ambient_phase import anneal
 from benchmarks.papers.f0 import yin
-from benchmarks.papers.single_frame import FRAME, diffuse, separate
-from stimuli_gen.pae.mixing import combine
-from tests.stimuli_gen.pae_scenes import RATE, error_db, noise, voice
+from benchmarks.papers.single_frame import FRAME, diffuse
+from tests.stimuli_gen.pae_scenes import RATE, noise, voice
 from tests.stimuli_gen.recordings import save
 
 
@@ -23,14 +21,6 @@ def test_the_ambient_magnitudes_differ_by_the_papers_variation():
     stereo = diffuse(noise(FRAME)[:, 1], np.random.default_rng(1), variation)
     r0, r1 = np.abs(np.fft.rfft(stereo.T))[:, 1:-1]
     assert 10 * np.log10(r1 / r0) == pytest.approx(variation[1:-1])
-
-
-def test_annealing_reaches_the_closed_form():
-    random = np.random.default_rng(1)
-    source = voice(np.full(FRAME, 200))[:, None]
-    scene = combine(source, diffuse(noise(FRAME)[:, 0], random), k=4, gamma=0.5)
-    exact = separate(scene, 4, "apes", {"steps": None}).primary
-    assert error_db(anneal(scene, 4, random).primary, exact) < -40
 
 
 @pytest.mark.slow

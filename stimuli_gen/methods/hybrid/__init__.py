@@ -5,21 +5,24 @@ around each bin are read from the estimate so far, and the source is estimated a
 posterior mean. docs/hybrid.md has the model, and says how the constants were tuned.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from stimuli_gen.methods.ambient_spectrum import sparsest_source
-from stimuli_gen.methods.base import Mixture
+from stimuli_gen.methods.base import Mixture, Parts
 from stimuli_gen.methods.blocks import Block
 from stimuli_gen.methods.estimation import power
-from stimuli_gen.methods.hybrid.ambience import read_ambience
-from stimuli_gen.methods.hybrid.direction import source_direction
-from stimuli_gen.methods.hybrid.neighbours import in_bands, in_bins, nearby, over_time
+from stimuli_gen.methods.hybrid.ambience import Ambience, read_ambience
+from stimuli_gen.methods.hybrid.onsets import without_pre_echo
 from stimuli_gen.methods.hybrid.posterior import posterior_source
-from stimuli_gen.methods.spectral_method import spectral
+from stimuli_gen.methods.hybrid.room import split_in_room
+from stimuli_gen.methods.hybrid.several import with_overlaps
+from stimuli_gen.methods.neighbours import in_bands, in_bins, nearby, over_time
+from stimuli_gen.methods.spectral_method import SpectralMethod, spectral
+from stimuli_gen.methods.survey.direction import source_direction
 
 
 @dataclass(frozen=True)
@@ -29,34 +32,50 @@ class Pass:
     source_weight: float
     ambient_weight: float
     source_frames: float
+    context: int  # the frames at each end of a block in which later steps read its result
 
 
 # The first pass is generous, as `apes` misses half of a source in the centre. The second is strict.
-PASSES = (Pass(4.5, 1.1, 2), Pass(1.35, 3.6, 3.5))
+PASSES = (Pass(4.5, 1.1, 2, 8), Pass(1.35, 3.6, 3.5, 2))
 AMBIENT_SPAN = 3, 4  # frames, bands
 
 # How far one frame can affect another: 20 frames in `read_ambience`, 3 in `_consistent` and 3 in
-# the last pass's averages.
+# the last pass's averages. `with_overlaps` reaches 2 further, by weights too small to matter.
 CONTEXT = 26
 
 
-def _find_direction(mixture: Mixture, settings: Mapping[str, Any]) -> dict[str, Any]:
-    if mixture.k is not None or settings["estimate"] == "adaptive":
-        return {}
-    return {"direction": source_direction(mixture)}
+class Hybrid(SpectralMethod):
+    """With `estimate: auto`, the mixture's layout says how far the model can be trusted."""
+
+    def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
+        if mixture.layout is None:
+            return super().run(mixture, settings)
+        if mixture.layout.kind == "one source in a room":
+            return split_in_room(mixture)
+        # Only the `ls` that several sources fall back on needs γ.
+        estimate = "adaptive" if mixture.k is None else "clip"
+        return without_pre_echo(super().run(mixture, {**settings, "estimate": estimate}), mixture)
 
 
-@spectral(window=8192, overlap=4, context=CONTEXT, prepare=_find_direction)
+def _prepare(mixture: Mixture, settings: Mapping[str, Any]) -> dict[str, Any]:
+    state: dict[str, Any] = {"context": CONTEXT}
+    if mixture.k is None and settings["estimate"] == "clip":
+        state["direction"] = source_direction(mixture)
+    return state | {"several": mixture.layout is not None and mixture.k is None}
+
+
+@spectral(window=8192, overlap=4, context=CONTEXT, prepare=_prepare, kind=Hybrid)
 def hybrid(block: Block) -> np.ndarray:
     """The source's posterior mean, with the ambient channels as equal as they prove to be."""
-    if "direction" not in block.state:
-        return _source(block)
-    g0, g1 = block.state["direction"]
-    turned = replace(block, g0=g0, g1=g1)
-    return turned.panned(_source(turned))
+    if "direction" in block.state:
+        g0, g1 = block.state["direction"]
+        turned = replace(block, g0=g0, g1=g1)
+        return turned.panned(_source(turned)[0])
+    source, ambience = _source(block)
+    return with_overlaps(block, source, ambience.misfit) if block.state.get("several") else source
 
 
-def _source(block: Block) -> np.ndarray:
+def _source(block: Block) -> tuple[np.ndarray, Ambience]:
     along, across = block.along, block.across
     across_power = in_bands(power(across))
     ambience = read_ambience(block.x, in_bands(power(along)), across_power)
@@ -67,10 +86,11 @@ def _source(block: Block) -> np.ndarray:
         source_power *= in_bins(step.source_weight * ambience.trust, block.transform.bins)
         remainder = (in_bands(power(along - source)) + across_power) / 2
         ambient_power = step.ambient_weight * nearby(remainder, *AMBIENT_SPAN)
-        source = posterior_source(
-            along, across, block.g0, block.g1, source_power, ambient_power, ambience.equality
-        )
-    return source
+        unread = max(0, block.state.get("context", 0) - step.context)
+        inner = slice(unread, len(along) - unread)
+        fields = along, across, block.g0, block.g1, source_power, ambient_power, ambience.equality
+        source[inner] = posterior_source(*(f[inner] if np.ndim(f) else f for f in fields))
+    return source, ambience
 
 
 def _consistent(source: np.ndarray, block: Block) -> np.ndarray:

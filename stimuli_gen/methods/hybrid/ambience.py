@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stimuli_gen.methods.estimation import divide, power
-from stimuli_gen.methods.hybrid.neighbours import in_bands, nearby, over_time
+from stimuli_gen.methods.neighbours import in_bands, nearby, over_time
 
 # Spans, in frames and bands.
 PATCH_FRAMES = 4
@@ -25,10 +25,14 @@ SILENCE = 1e-18
 
 @dataclass(frozen=True)
 class Ambience:
-    """`equality` is the model's ρ, and `trust` the share to believe of what looks like a source."""
+    """`equality` is the model's ρ, and `trust` the share to believe of what looks like a source.
+
+    `misfit` runs from 0 for equal magnitudes to 1 for those of independent noise.
+    """
 
     equality: np.ndarray
     trust: np.ndarray
+    misfit: np.ndarray
 
 
 def read_ambience(x: np.ndarray, along_power: np.ndarray, across_power: np.ndarray) -> Ambience:
@@ -43,7 +47,8 @@ def read_ambience(x: np.ndarray, along_power: np.ndarray, across_power: np.ndarr
     background = 1 / nearby(1 / along, *BACKGROUND)
     steadiness = np.minimum(background / along, 1)
     doubt = AMBIENT_DOUBT * np.square(ambient_share) + STEADY_DOUBT * steadiness
-    return Ambience(MOST_EQUALITY / (1 + EQUALITY_LOSS * unequal), 1 / (1 + doubt * unequal))
+    equality = MOST_EQUALITY / (1 + EQUALITY_LOSS * unequal)
+    return Ambience(equality, 1 / (1 + doubt * unequal), np.minimum(2 * unequal, 1))
 
 
 def _imbalance(x: np.ndarray, across_share: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ The mean weights these by their likelihoods exp(−Q)/Δ, over a few values of �
 import numpy as np
 
 from stimuli_gen.methods.estimation import Field, power
-from stimuli_gen.methods.hybrid.neighbours import in_bins
+from stimuli_gen.methods.neighbours import in_bins
 
 PHASES = 8
 # Few enough bins at a time for the arrays over all phases to stay in the cache.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from stimuli_gen import METHODS, extract, limits
+from stimuli_gen import METHODS, extract, limits, mix
 from stimuli_gen.pae import file_extraction
 from stimuli_gen.pae.upmix import upmix_51
 from tests.mushra.commands import mushra
@@ -43,6 +43,20 @@ def test_files_hold_what_python_gives_adaptively(method, mixture):
     expected = extract(mixture, RATE, method, estimate="adaptive")
     assert error_db(np.array([read("p.wav"), read("a.wav")]), expected) < -100
     assert soundfile.info("p.wav").samplerate == RATE
+
+
+def test_without_a_method_it_chooses_for_itself_and_says_what_it_found():
+    source = noise(70_000, 1)[:, 0] * np.repeat([1, 0, 1, 1, 0, 1, 0], 10_000)
+    scene = mix(source, noise(70_000, seed=1), RATE, k=2, gamma=0.9, delay=-0.5, keep_stereo=True)
+    soundfile.write("late.flac", scene.mixture / 10, RATE)
+    said = run(f"late.flac {BOTH}")
+    assert "through hybrid" in said
+    assert "The left channel is 0.5 ms late" in said
+    assert "Taken for one source." in said
+    expected = extract(read("late.flac"), RATE, "hybrid", estimate="auto", delay="auto")
+    assert error_db(np.array([read("p.wav"), read("a.wav")]), expected) < -100
+    assert "No delay found" in run(f"in.wav --method ls --delay AUTO {BOTH}")
+    assert "right channel is 2 ms late" in run(f"in.wav --delay 2 --estimate frame {BOTH}")
 
 
 def test_a_method_in_capitals_and_a_note_on_what_is_replaced():
@@ -126,6 +140,8 @@ def test_nothing_clips_in_silence():
         (f"in.wav --method als --param beta=0 --param beta=1 {BOTH}", 2, "twice"),
         (f"in.wav --method als --param k=2 {BOTH}", 2, "Write --k 2"),
         (f"in.wav --method als --gamma 50 {BOTH}", 1, "from 0 to 1"),
+        (f"in.wav --delay 1ms {BOTH}", 1, "auto or a number from -50 to 50"),
+        (f"in.wav --delay 1 --param delay=2 {BOTH}", 2, "twice"),
         (f"gone.wav --method pca {BOTH}", 1, "does not exist"),
         (f"mono.wav --method pca {BOTH}", 1, "mono.wav is mono"),
         (f"cut.wav --method pca {BOTH}", 1, "truncated"),
@@ -174,11 +190,12 @@ def test_a_method_of_whole_clips_runs_up_to_the_limit(mixture, monkeypatch):
     assert "is too long for f" in run(f"in.wav --method m.py:f {BOTH}", 1)
 
 
-def test_memory_does_not_grow_with_length():
+@pytest.mark.parametrize("options", ["--method apes", "--method pca --estimate auto --delay 0.3"])
+def test_memory_does_not_grow_with_length(options):
     def peak(seconds):
         soundfile.write("long.wav", noise(seconds * 8000) / 10, 8000)
         tracemalloc.start()
-        run(f"long.wav --method apes {BOTH}")
+        run(f"long.wav {options} {BOTH}")
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most

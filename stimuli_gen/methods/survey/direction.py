@@ -13,7 +13,7 @@ from stimuli_gen.dsp.stft import Transform, window_at
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import blocks
 from stimuli_gen.methods.estimation import divide, power
-from stimuli_gen.methods.hybrid.neighbours import in_bands, over_time
+from stimuli_gen.methods.neighbours import in_bands, over_time
 
 WINDOW = 8192
 PATCH_FRAMES = 3
@@ -31,9 +31,7 @@ def source_direction(mixture: Mixture) -> tuple[float, float]:
     g0, g1, gamma = mixture.estimate.fields
     if gamma < LEAST_GAMMA:
         return g0, g1
-    votes = _votes(mixture)
-    shifts = range(1 - PEAK_SECTORS, PEAK_SECTORS)
-    peaks = np.sum([(PEAK_SECTORS - abs(n)) * np.roll(votes, n) for n in shifts], axis=0)
+    peaks = peaks_of(_votes(mixture))
     # A source that matters draws the axis its way, so peaks count by their nearness to the axis.
     scores = np.real(peaks * complex(g0, -g1) ** 2)
     if scores.max() <= 0:
@@ -43,8 +41,21 @@ def source_direction(mixture: Mixture) -> tuple[float, float]:
     return cos(angle), sin(angle)
 
 
+def peaks_of(votes: np.ndarray) -> np.ndarray:
+    """Each sector's votes together with its neighbours'."""
+    shifts = range(1 - PEAK_SECTORS, PEAK_SECTORS)
+    return np.sum([(PEAK_SECTORS - abs(n)) * np.roll(votes, n) for n in shifts], axis=0)
+
+
+def in_sectors(axes: np.ndarray) -> np.ndarray:
+    """For each sector of the circle, the sum of the axes in it."""
+    axes = axes.ravel()
+    sector = np.rint(np.angle(axes) * (SECTORS / (2 * np.pi))).astype(int) % SECTORS
+    return np.bincount(sector, axes.real, SECTORS) + 1j * np.bincount(sector, axes.imag, SECTORS)
+
+
 def _votes(mixture: Mixture) -> np.ndarray:
-    """For each sector of the circle, the weighted sum of the axes of the patches in it."""
+    """The patches' axes, weighted by their purity."""
     window = window_at(mixture.rate, WINDOW)
     context = PATCH_FRAMES - 1
     votes = np.zeros(SECTORS, complex)
@@ -55,8 +66,5 @@ def _votes(mixture: Mixture) -> np.ndarray:
         )
         axis = r00 - r11 + 2j * r01
         impurity = np.maximum(1 - divide(np.abs(axis), r00 + r11), 0)
-        vote = axis / (1 + impurity / IMPURITY) ** 2
-        sector = np.rint(np.angle(axis) * (SECTORS / (2 * np.pi))).astype(int) % SECTORS
-        votes += np.bincount(sector, vote.real, SECTORS)
-        votes += 1j * np.bincount(sector, vote.imag, SECTORS)
+        votes += in_sectors(axis / (1 + impurity / IMPURITY) ** 2)
     return votes

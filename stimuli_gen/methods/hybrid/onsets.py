@@ -1,0 +1,63 @@
+"""Pre-echo: a long window spreads an attack over the time before it, and a short one mends that."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from stimuli_gen.dsp.stft import Transform, segments, window_at
+from stimuli_gen.methods.base import Mixture, Parts
+from stimuli_gen.methods.estimation import divide, power
+from stimuli_gen.methods.neighbours import in_bands, in_bins, over_time
+
+WINDOW = 512
+REACH = 16  # frames: half the long window
+EARLIER_FRAMES = 8
+FRAMES_AT_ONCE = 512
+# A band is before an onset as far as it will soon be this many times as strong.
+RISE = 10
+# The power of steady noise in a band changes by up to this factor.
+UNSTEADINESS = 3
+
+
+def without_pre_echo(pieces: Iterable[Parts], mixture: Mixture) -> Iterator[Parts]:
+    """Before an onset, the primary gets no power that short frames do not show."""
+    window = window_at(mixture.rate, WINDOW)
+    transform = Transform(window, window // 2)
+    before, after = (2 * REACH + EARLIER_FRAMES + 2) * transform.hop, (REACH + 2) * transform.hop
+    step = FRAMES_AT_ONCE * transform.hop
+    rows = (np.hstack([primary, primary + ambient]) for primary, ambient in pieces)
+    for segment in segments(rows, mixture.length, step, before, after):
+        scaled = np.empty(segment.shape[::-1], np.float32)
+        spectra = transform.analyse(np.multiply(segment.T, 1 / mixture.level, out=scaled))
+        echo = spectra[:2] * in_bins(_echo_share(spectra[:2], spectra[2:]), transform.bins)
+        inner = slice(before, len(segment) - after)
+        removed = transform.synthesise(echo)[:, inner].T
+        primary = segment[inner, :2] - np.multiply(removed, mixture.level, dtype=float)
+        yield Parts(primary, segment[inner, 2:] - primary)
+
+
+def _echo_share(primary: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """How much of the primary's amplitude to remove, (frames, bands).
+
+    The primary may keep the power it had before the long window reached the onset, and gain what
+    the mixture has gained since. Nor can it have more than the mixture.
+    """
+    found, total = (_lately(power(y[0]) + power(y[1])) for y in (primary, x))
+    allowed = _earlier(found) + np.maximum(total - UNSTEADINESS * _earlier(total), 0)
+    excess = 1 - np.sqrt(np.minimum(divide(np.minimum(allowed, total), found + 1e-12), 1))
+    coming = total.copy()
+    for shift in 2 ** np.arange(REACH.bit_length() - 1):
+        np.maximum(coming[:-shift], coming[shift:], out=coming[:-shift])
+    return excess * divide(np.square(coming), np.square(coming) + np.square(RISE * total))
+
+
+def _lately(values: np.ndarray) -> np.ndarray:
+    """Sums over a band and over this frame and the one before: none reaches into an onset."""
+    bands = in_bands(values)
+    bands[1:] += bands[:-1].copy()
+    return bands
+
+
+def _earlier(values: np.ndarray) -> np.ndarray:
+    """The mean around one long window ago."""
+    return np.roll(over_time(values, EARLIER_FRAMES), 2 * REACH, axis=0)

@@ -1,0 +1,1 @@
+"""What passes over the whole mixture find out before a method runs."""

@@ -1,0 +1,172 @@
+"""`delay` and `estimate: auto`: what they find, and what `hybrid` makes of it."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.signal import fftconvolve
+
+from stimuli_gen import METHODS, extract
+from stimuli_gen.methods import aligning, blocks, spectral
+from stimuli_gen.methods.base import in_memory
+from stimuli_gen.methods.hybrid import onsets
+from stimuli_gen.methods.survey.delay import find_delay
+from stimuli_gen.methods.survey.layout import find_layout
+from stimuli_gen.pae.upmix import upmix_51
+from tests.stimuli_gen.pae_scenes import RATE, error_db, in_noise, noise, pan, voice
+from tests.stimuli_gen.test_extraction import DEGENERATE
+
+AUTO = {"estimate": "auto", "delay": "auto"}
+LENGTH = 3 * RATE // 2
+HITS = range(12_000, LENGTH - 9000, 22_000)
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def melody(f0=200, pause=0):
+    sounding = np.sin(2 * np.pi * (2 * np.arange(LENGTH) / RATE + pause)) > -0.5
+    return voice(f0 * np.linspace(1, 1.2, LENGTH), 20) * sounding
+
+
+def drums():
+    envelope = np.zeros(LENGTH)
+    for start in HITS:
+        envelope[start : start + 4000] = np.geomspace(1, 1e-3, 4000)
+    return noise(LENGTH, seed=5)[:, 0] * envelope
+
+
+def late(primary, samples):
+    """The right channel delayed by a turn of its phases."""
+    turn = np.exp(-2j * np.pi * np.fft.rfftfreq(2 * len(primary)) * samples)
+    right = np.fft.irfft(np.fft.rfft(primary[:, 1], 2 * len(primary)) * turn)
+    return np.column_stack([primary[:, 0], right[: len(primary)]])
+
+
+def in_room(source, k, correlation=0):
+    """A mixture and its primary, with as much reverberation as direct sound."""
+    tail = noise(9000, seed=3) * np.geomspace(1, 1e-3, 9000)[:, None]
+    tail = tail @ np.linalg.cholesky([[1, correlation], [correlation, 1]]).T
+    tail[:300] = 0
+    primary, ambient = pan(source, k), fftconvolve(source[:, None], tail, axes=0)[:LENGTH]
+    return primary + ambient * primary.std() / ambient.std(), primary
+
+
+def trio():
+    return pan(melody(), 0.3) + pan(melody(310, 0.3), 1) + pan(melody(473, 0.6), 3)
+
+
+def known(x):
+    return in_memory(x, RATE, None, None)
+
+
+@settings(max_examples=15)
+@given(st.floats(1, 80), st.sampled_from([1, -1]), st.sampled_from([0.4, 1, 3, -2]))
+def test_a_delay_is_found_to_a_fraction_of_a_sample(samples, side, k):
+    x = in_noise(late(pan(melody(), k), side * samples), 0.8)
+    assert find_delay(known(x)) == pytest.approx(side * samples, abs=0.15)
+
+
+def test_the_delay_is_the_sources_and_not_that_of_correlated_ambience():
+    x = late(pan(melody(), 2), 13) + noise(LENGTH) @ [[0.4, 0.25], [0.25, 0.4]]
+    assert find_delay(known(x)) == pytest.approx(13, abs=0.3)
+
+
+@pytest.mark.parametrize("gamma", [0.01, 0.2, 0.9])
+def test_without_a_delay_auto_changes_nothing(gamma):
+    x = in_noise(pan(melody(), 2), gamma)
+    assert np.array_equal(extract(x, RATE, "apes", delay="auto"), extract(x, RATE, "apes"))
+
+
+@pytest.mark.parametrize("method", list(METHODS))
+def test_a_delay_costs_no_method_much(method):
+    primary = pan(melody(), 2)[: RATE // 2]
+    delayed = late(primary, 22.05)
+    plain = error_db(extract(in_noise(primary, 0.8), RATE, method).primary, primary)
+    parts = extract(in_noise(delayed, 0.8), RATE, method, delay="auto")
+    assert error_db(parts.primary, delayed) < plain + 1
+    if method not in ("mlls", "mdls", "als"):
+        assert error_db(sum(parts), in_noise(delayed, 0.8)) < -200
+
+
+@given(st.floats(-3, 3), st.integers(50, 900))
+def test_a_delay_is_put_back_where_it_was(milliseconds, step):
+    x = pan(voice(np.full(1500, 300)) * np.hanning(1500), 2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(aligning, "STEP", step)
+        parts = extract(
+            x, RATE, lambda mixture, rate: (mixture / 4, mixture / 2), delay=milliseconds
+        )
+    assert error_db(np.array(parts), np.array([x / 4, x / 2])) < -70
+
+
+def test_a_users_own_parameter_called_delay_stays_theirs():
+    x = noise(500)
+    assert np.array_equal(
+        extract(x, RATE, lambda y, rate, delay=1: (y * delay, y), delay=80)[0], 80 * x
+    )
+    own = spectral()(lambda block, *, delay=1: block.x * delay)
+    assert error_db(extract(x, RATE, own, delay=80).primary, 80 * x) < -100
+
+
+@pytest.mark.parametrize("k", [0.4, 1, -3])
+def test_the_layout_tells_noise_from_a_room_and_finds_k_in_both(k):
+    noisy = find_layout(known(in_noise(pan(melody(), k), 0.6)))
+    room = find_layout(known(in_room(drums(), k, 0.6)[0]))
+    assert (noisy.kind, room.kind) == ("one source", "one source in a room")
+    assert [noisy.k, room.k] == pytest.approx([k, k], rel=0.03)
+
+
+@pytest.mark.parametrize("method", ["ls", "apes"])
+def test_auto_is_adaptive_for_several_sources_and_keeps_a_given_k(method):
+    x = in_noise(trio(), 0.8)
+    found, adaptive = (extract(x, RATE, method, estimate=e) for e in ("auto", "adaptive"))
+    assert np.array_equal(found, adaptive)
+    left, right = extract(x, RATE, method, estimate="auto", k=0.7).primary.T
+    assert right == pytest.approx(0.7 * left)
+
+
+@pytest.mark.parametrize(("correlation", "lead"), [(0, -0.3), (0.8, 2)])
+def test_in_a_room_hybrid_matches_ls_and_gains_from_correlated_reverberation(correlation, lead):
+    x, primary = in_room(drums(), 3, correlation)
+    ours = error_db(extract(x, RATE, "hybrid", **AUTO).primary, primary)
+    assert ours < error_db(extract(x, RATE, "ls").primary, primary) - lead
+
+
+def test_pre_echo_is_removed_and_the_hits_are_kept():
+    primary = pan(drums(), 2)
+    x = in_noise(primary, 0.99)
+    plain, mended = (extract(x, RATE, "hybrid", **how).primary for how in ({}, AUTO))
+    before = np.concatenate([np.arange(start - 2200, start - 220) for start in HITS])
+    assert np.sum(mended[before] ** 2) < np.sum(plain[before] ** 2) / 2
+    assert error_db(mended, primary) < error_db(plain, primary)
+
+
+def test_dry_sources_stay_out_of_the_rear():
+    x = trio()
+    surround = upmix_51(*extract(x, RATE, "hybrid", **AUTO))
+    assert np.sum(surround[:, 4:] ** 2) < 0.01 * np.sum(surround**2)
+    one = late(pan(melody(), 1), 1)
+    assert error_db(extract(one, RATE, "hybrid", **AUTO).primary, one) < -40
+
+
+@pytest.mark.parametrize("method", ["ls", "paef", "mask-levels", "hybrid"])
+@pytest.mark.parametrize("how", [AUTO, {"estimate": "frame", "delay": -0.31}])
+def test_degenerate_audio_gives_bounded_output_of_its_length(method, how):
+    for name, x in DEGENERATE.items():
+        for part in extract(x, RATE, method, **how):
+            assert part.shape == x.shape, name
+            assert np.abs(part).max(initial=0) <= 8 * np.abs(x).max(initial=0), name
+
+
+@pytest.mark.parametrize("rate", [1000, 8000, 192_000])
+def test_any_rate_and_level_will_do(rate):
+    x = late(pan(melody(), 2), 3)[:30_000] * 2.0**-60
+    assert error_db(extract(x, rate, "hybrid", **AUTO).primary, x) < -20
+
+
+def test_block_size_makes_no_difference(monkeypatch):
+    x = np.tile(in_noise(late(trio(), 5.5), 0.8), (2, 1))
+    expected = extract(x, 8000, "hybrid", **AUTO)
+    monkeypatch.setattr(blocks, "BLOCK_BINS", 1500)
+    monkeypatch.setattr(blocks, "BLOCK_PER_CONTEXT", 1)
+    monkeypatch.setattr(onsets, "FRAMES_AT_ONCE", 50)
+    assert error_db(np.array(extract(x, 8000, "hybrid", **AUTO)), expected) < -80
