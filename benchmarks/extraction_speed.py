@@ -1,6 +1,6 @@
 """The speed of every PAE method on one minute of stereo, estimation and transforms included.
 
-Run as `python -m benchmarks.extraction_speed`. Times are processor times, the best of nine.
+Run as `python -m benchmarks.extraction_speed`. Times are processor times, the best of the rounds.
 """
 
 from collections.abc import Callable
@@ -8,17 +8,17 @@ from functools import partial
 from time import process_time
 from timeit import timeit
 
+import click
 import numpy as np
 from scipy import signal
 
 from benchmarks.markdown import markdown_table
-from stimuli_gen import METHODS, extract
+from stimuli_gen import METHODS, extract, mix
 from stimuli_gen.methods.base import Estimation
 from tests.stimuli_gen import literal
-from tests.stimuli_gen.pae_scenes import RATE, tone_scene
+from tests.stimuli_gen.pae_scenes import RATE, noise, tone_scene, voice
 
 SECONDS = 60
-ROUNDS = 9
 ESTIMATES: tuple[Estimation, ...] = ("clip", "adaptive")
 
 
@@ -35,13 +35,43 @@ def scipy_round_trips(mixture: np.ndarray) -> list[Callable[[], object]]:
     ]
 
 
-def main() -> None:
+def hardest_mixture(length: int) -> np.ndarray:
+    """`length` seconds of three synthetic voices, a fraction of a sample late: auto's most work."""
+    time = np.arange(length * RATE) / RATE
+    voices = [
+        voice(f0 * (1 + 0.1 * np.sin(time))) * (np.sin(9 * time + f0) > 0) for f0 in (170, 290, 410)
+    ]
+    ambience = noise(len(time))
+    return mix(
+        voices, ambience, RATE, k=[0.3, 1, 3], gamma=0.8, delay=0.3, keep_stereo=True
+    ).mixture
+
+
+def automatic_table(rounds: int) -> str:
+    one, three = tone_scene(samples=SECONDS * RATE)[0], hardest_mixture(SECONDS)
+    hybrid = partial(extract, rate=RATE, method="hybrid")
+    runs = {
+        "`clip`, one source": partial(hybrid, one),
+        "auto, one source": partial(hybrid, one, estimate="auto", delay="auto"),
+        "auto, three sources with a delay": partial(hybrid, three, estimate="auto", delay="auto"),
+    }
+    times = np.min([[seconds(run) for run in runs.values()] for _ in range(rounds)], axis=0)
+    rows = (
+        [name, f"{t / times[0]:.2f}", f"{SECONDS / t:.0f}"]
+        for name, t in zip(runs, times, strict=True)
+    )
+    return markdown_table(["`hybrid`", "Time over the first row's", "× real time"], rows)
+
+
+@click.command(help=__doc__)
+@click.option("--rounds", type=click.IntRange(1), default=9, show_default=True)
+def main(rounds: int) -> None:
     mixture, _ = tone_scene(samples=SECONDS * RATE)
     pairs = [scipy_round_trips(mixture)]
     pairs += [[partial(extract, mixture, RATE, m, estimate=e) for e in ESTIMATES] for m in METHODS]
     # Each round times everything once, so that a busy spell of the machine favours nothing.
-    rounds = [[[seconds(action) for action in pair] for pair in pairs] for _ in range(ROUNDS)]
-    baseline, *best = np.min(rounds, axis=0)
+    timings = [[[seconds(action) for action in pair] for pair in pairs] for _ in range(rounds)]
+    baseline, *best = np.min(timings, axis=0)
     scipy, times = min(baseline), dict(zip(METHODS, best, strict=True))
     search = seconds(
         lambda: literal.primary(literal.apes, mixture, literal.panning_factor(mixture), 100)
@@ -52,27 +82,9 @@ def main() -> None:
     )
     columns = [f"{unit}, {e}" for unit in ("Time over SciPy's", "× real time") for e in ESTIMATES]
     print(markdown_table(["Method", *columns], rows))
-    print(f"\nSciPy's float64 STFT and inverse: {scipy:.2f} s. Literal search: {search:.1f} s.\n")
-
-    worst = {name: max(pair) for name, pair in times.items()}
-    slowest = max(worst, key=worst.__getitem__)
-    targets = [
-        ("`apes` over SciPy's time", worst["apes"] / scipy, "below", 1),
-        ("`apex` over SciPy's time", worst["apex"] / scipy, "below", 1),
-        ("`ames` over SciPy's time", worst["ames"] / scipy, "below", 2),
-        ("Literal search, D = 100, over `apes`", search / worst["apes"], "above", 100),
-        (f"× real time of the slowest method, `{slowest}`", SECONDS / worst[slowest], "above", 20),
-    ]
-    verdicts = (
-        [
-            name,
-            f"{value:.3g}",
-            f"{side} {goal}",
-            "met" if (value < goal) == (side == "below") else "missed",
-        ]
-        for name, value, side, goal in targets
-    )
-    print(markdown_table(["With the slower estimate", "Measured", "Target", "Result"], verdicts))
+    print(f"\nSciPy's float64 STFT and inverse: {scipy:.2f} s. Literal search: {search:.1f} s.")
+    print(f"That search, D = 100, is {search / max(times['apes']):.0f} times as slow as `apes`.\n")
+    print(automatic_table(rounds))
 
 
 if __name__ == "__main__":

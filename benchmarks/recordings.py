@@ -26,7 +26,9 @@ class Recordings:
 
     @classmethod
     def read(cls, folder: Path, seconds: float) -> "Recordings":
-        return cls(_read(folder / "primary", seconds), _read(folder / "ambient", seconds))
+        return cls(
+            read_sounds(folder / "primary", seconds), read_sounds(folder / "ambient", seconds)
+        )
 
     def named(self, primary: str, ambient: str) -> "Recordings":
         return Recordings(
@@ -50,14 +52,14 @@ def _preferably(sounds: Sounds, wanted: Callable[[str], bool]) -> Sounds:
     return {name: samples for name, samples in sounds.items() if wanted(name)} or sounds
 
 
-def _read(folder: Path, seconds: float) -> Sounds:
+def read_sounds(folder: Path, seconds: float) -> Sounds:
     sounds = {}
     for path in sorted(folder.glob("[!.]*")):
         if path.suffix.lower() in SUFFIXES:
             samples, rate = read_audio(path, seconds=seconds)
-            if len(samples) < rate / 2 or samples.shape[1] > 2 or not samples.any():
+            if len(samples) < rate / 4 or samples.shape[1] > 2 or not samples.any():
                 raise StimulusError(
-                    f"{path} must be half a second or more of mono or stereo sound."
+                    f"{path} must be a quarter of a second or more of mono or stereo sound."
                 )
             sounds[path.stem] = resample(samples, rate, RATE)
     if not sounds:

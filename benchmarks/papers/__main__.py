@@ -4,11 +4,19 @@ from pathlib import Path
 
 import click
 
-from benchmarks.papers import ambient_phase, ambient_spectrum, f0, unequal, weighted_pca
+from benchmarks.papers import (
+    ambient_phase,
+    ambient_spectrum,
+    f0,
+    linear_estimation,
+    unequal,
+    weighted_pca,
+)
 from benchmarks.recordings import Recordings
 from stimuli_gen.errors import StimulusError
 
 EXPERIMENTS = {
+    "linear": linear_estimation.run,
     "spectrum": ambient_spectrum.run,
     "unequal": unequal.run,
     "phase": ambient_phase.run,
@@ -29,7 +37,7 @@ def main(
 ) -> None:
     """Print our figures beside the published ones, as Markdown.
 
-    FOLDER holds primary/ and ambient/. Three of the papers mix speech with waves; where no file
+    FOLDER holds primary/ and ambient/. The papers mostly mix speech with waves; where no file
     is named so, all files stand in.
     """
     try:
@@ -39,7 +47,7 @@ def main(
     for name in only or EXPERIMENTS:
         recordings = everything.stereo() if name == "weighted" else everything.named(speech, waves)
         findings = EXPERIMENTS[name](recordings)
-        click.echo(findings.markdown(recordings.description))
+        click.echo(findings.markdown(findings.sounds or recordings.description))
         if out:
             findings.plot(out / name)
 

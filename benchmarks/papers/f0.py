@@ -30,6 +30,8 @@ TABLE_I = {2: 91.44, 5: 89.30, 10: 89.08}
 SEEDS = (1, 2, 3)
 SAME_F0 = 0.05  # the paper asks for an "equal" F0, without a tolerance
 FRAME = 1024
+# In ms. The usual spread is half of such a frame, in which the magnitudes are then far from equal.
+NARROW_SPREAD = 1.5
 YIN_THRESHOLD = 0.15
 
 CHOICES = (
@@ -37,29 +39,40 @@ CHOICES = (
     MethodChoice("apes", "apes", {"window": FRAME}),
     MethodChoice("paef", "paef", {"window": FRAME}),
     MethodChoice("paef", "bare", {"window": FRAME, "prominence": 0, "width": 0.5, "drift": 0}),
-    MethodChoice("apes", "apes-4096"),
-    MethodChoice("paef", "paef-4096"),
+    MethodChoice("apes", "apes-frame", {"window": FRAME, "estimate": "frame"}),
+    MethodChoice("paef", "paef-frame", {"window": FRAME, "estimate": "frame"}),
 )
 
 
 def run(recordings: Recordings) -> Findings:
+    narrow = _grid(recordings, NARROW_SPREAD, CHOICES)
+    esr, ambient_esr = (means(narrow, c, "esr") for c in ("primary", "ambient"))
+    wide = means(_grid(recordings, None, CHOICES[:3]), "primary", "esr")
+    errors = {
+        "pca": esr["pca"],
+        "apes": esr["apes"],
+        "paef": esr["paef"],
+        "paef, (12) alone": esr["bare"],
+        **{f"{name}, k by frame": esr[f"{name}-frame"] for name in ("apes", "paef")},
+        **{f"{name}, ±11.6 ms": wide[name] for name in ("apes", "paef")},
+    }
+    by_gamma = pd.DataFrame(errors).groupby("gamma").mean().rename_axis("γ")
+    claims = [*_table_i(recordings), *_figure_2(esr, ambient_esr)]
+    return Findings("F0 estimation", claims, {"Primary ESR in dB": by_gamma})
+
+
+def _grid(
+    recordings: Recordings, spread: float | None, choices: tuple[MethodChoice, ...]
+) -> pd.DataFrame:
     rows = []
     for primary, ambient in recordings.pairs():
-        base = mix(primary, ambient, RATE, k=0, gamma=0.5)
+        base = mix(primary, ambient, RATE, k=0, gamma=0.5, spread=spread)
         for k, gamma in product(TABLE_I, GAMMAS):
             scene = combine(base.primary[:, :1], base.ambient, k=k, gamma=gamma)
-            results = extract_each(scene.mixture, RATE, CHOICES)
-            for choice, parts in zip(CHOICES, results, strict=True):
+            results = extract_each(scene.mixture, RATE, choices)
+            for choice, parts in zip(choices, results, strict=True):
                 rows += measured(parts, scene, k=k, gamma=gamma, condition=choice.label)
-    esr, ambient_esr = (means(pd.DataFrame(rows), c, "esr") for c in ("primary", "ambient"))
-    gains = {
-        "1024 points": esr["apes"] - esr["paef"],
-        "1024 points, (12) alone": esr["apes"] - esr["bare"],
-        "4096 points": esr["apes-4096"] - esr["paef-4096"],
-    }
-    by_gamma = pd.DataFrame(gains).groupby("gamma").mean().rename_axis("γ")
-    claims = [*_table_i(recordings), *_figure_2(esr, ambient_esr)]
-    return Findings("F0 estimation", claims, {"Gain of paef over apes in dB": by_gamma})
+    return pd.DataFrame(rows)
 
 
 def yin(signal: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -90,9 +103,8 @@ def _table_i(recordings: Recordings) -> Iterator[Claim]:
         clean = track_f0(np.outer(source, [1, 2]), RATE)
         reference = yin(source, clean.times)
         for k, seed in product(TABLE_I, SEEDS):
-            found = track_f0(
-                mix(primary, ambient, RATE, k=k, gamma=0.1, seed=seed).mixture, RATE
-            ).f0
+            scene = mix(primary, ambient, RATE, k=k, gamma=0.1, seed=seed, spread=NARROW_SPREAD)
+            found = track_f0(scene.mixture, RATE).f0
             same[k] += list(np.abs(found - clean.f0) <= SAME_F0 * clean.f0)
             right[k] += list((np.abs(found - reference) <= SAME_F0 * reference)[reference > 0])
     for k, published in TABLE_I.items():

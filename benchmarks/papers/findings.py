@@ -35,6 +35,7 @@ class Findings:
     claims: list[Claim]
     curves: dict[str, pd.DataFrame] = field(default_factory=dict)
     grid: pd.DataFrame | None = None
+    sounds: str | None = None  # where they are not just the recordings
 
     def markdown(self, recordings: str) -> str:
         rows = [

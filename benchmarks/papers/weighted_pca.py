@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.markdown import number
@@ -16,6 +17,7 @@ from stimuli_gen.pae.extraction import Parts, extract_each
 K, GAMMA = 2, 0.5  # the paper gives no pan, and makes both sources equally strong
 THRESHOLDS = {f"θ = {theta}": theta for theta in (0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)}
 OTHERS = ["pca", "pca-goodwin", "mask-coherence"]
+COMPARED = [*OTHERS, "θ = 0.5", "θ = 0.9"]
 CHOICES = (
     MethodChoice("pca", "pca", {"estimate": "adaptive"}),
     *(MethodChoice(name, name) for name in OTHERS[1:]),
@@ -35,23 +37,30 @@ def run(recordings: Recordings) -> Findings:
         .rename_axis("θ")
         for name, table in {"SDR": sdr, "SAR": sar}.items()
     }
-    claims = [*_figures_6_and_7(sdr), *_figures_8_and_9(*curves.values())]
+    claims = [
+        *_figures_6_and_7(sdr),
+        *_figure_6_by_ambience(recordings),
+        *_figures_8_and_9(*curves.values()),
+    ]
+    claims.sort(key=lambda claim: claim.place)
     return Findings("Weighted PCA", claims, curves)
 
 
-def _rows(recordings: Recordings) -> Iterator[dict[str, object]]:
-    labels = ["mixture", *(choice.label for choice in CHOICES)]
+def _rows(
+    recordings: Recordings, choices: tuple[MethodChoice, ...] = CHOICES, *, keep_stereo: bool = True
+) -> Iterator[dict[str, object]]:
+    labels = ["mixture", *(choice.label for choice in choices)]
     for primary, ambient in recordings.pairs():
-        scene = mix(primary, ambient, RATE, k=K, gamma=GAMMA, keep_stereo=True)
+        scene = mix(primary, ambient, RATE, k=K, gamma=GAMMA, keep_stereo=keep_stereo)
         bss = BssEval(scene)
-        results = [Parts(scene.mixture, scene.mixture), *extract_each(scene.mixture, RATE, CHOICES)]
+        results = [Parts(scene.mixture, scene.mixture), *extract_each(scene.mixture, RATE, choices)]
         for label, parts in zip(labels, results, strict=True):
             for name, estimate in zip(COMPONENTS, parts, strict=True):
                 yield {"condition": label, "component": name, **bss.measure(estimate, name)}
 
 
 def _figures_6_and_7(sdr: pd.DataFrame) -> Iterator[Claim]:
-    compared = sdr.loc[[*OTHERS, "θ = 0.5", "θ = 0.9"]].rename(lambda name: name.replace(" ", ""))
+    compared = sdr.loc[COMPARED].rename(lambda name: name.replace(" ", ""))
     for component, values in compared.items():
         yield Claim(
             "Fig. 6",
@@ -73,6 +82,33 @@ def _figures_6_and_7(sdr: pd.DataFrame) -> Iterator[Claim]:
         f"for {count(higher)} methods",
         higher.mean() > 0.5,
     )
+
+
+def _figure_6_by_ambience(recordings: Recordings) -> Iterator[Claim]:
+    """The paper does not say how alike its ambient channels are, and the verdict turns on that."""
+    independent = {
+        name: np.column_stack([sound[:, 0], np.roll(sound[:, 1], len(sound) // 2)])
+        for name, sound in recordings.ambient.items()
+        if sound.shape[1] == 2
+    }
+    choices = tuple(choice for choice in CHOICES if choice.label in COMPARED)
+    for kind, ambient, kept in (
+        ("decorrelated", recordings.ambient, False),
+        ("independent", independent, True),
+    ):
+        if not ambient:
+            continue
+        rows = pd.DataFrame(
+            _rows(Recordings(recordings.primary, ambient), choices, keep_stereo=kept)
+        )
+        sdr = rows.astype({"sdr": float}).pivot_table("sdr", "condition", "component", sort=False)
+        for component, values in sdr.loc[COMPARED].items():
+            yield Claim(
+                "Fig. 6",
+                f"The same {component} ranking, in {kind} ambience",
+                f"{listed(values.rename(lambda name: name.replace(' ', '') + ':'))} dB",
+                values.idxmax() == "θ = 0.9",
+            )
 
 
 def _figures_8_and_9(sdr: pd.DataFrame, sar: pd.DataFrame) -> Iterator[Claim]:
