@@ -40,8 +40,8 @@ class Listener:
         self.server = server
         self.token = token
 
-    def request(self, method, path, body=None):
-        headers = {"Content-Type": "application/json"}
+    def request(self, method, path, body=None, **headers):
+        headers["Content-Type"] = "application/json"
         if self.token:
             headers["Authorization"] = f"Bearer {self.token}"
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()

@@ -1,7 +1,7 @@
 """Taking the test: the open step, its audio, and saving the answer to it."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,8 +17,12 @@ from mushra.running.experiment import Experiment
 from mushra.running.screening import judged
 from mushra.steps import Response, View, step_kind
 from mushra.steps.catalogue import Clip
+from mushra.steps.compression import PaddedFlac
 from mushra.steps.markup import Embed
 from mushra.storage import progress
+
+# The page counts a sound as heard after this long, or when all of a shorter one has played.
+MIN_HEARD_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -60,8 +64,6 @@ def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
         experiment.deal(token)
         return _open_step(experiment, token, links)
     view = view_of(experiment, links, step.key)
-    # A second attempt at a step is seldom needed, so its audio is not fetched ahead.
-    ahead = next((s for s in later if "audio" in s.spec and s.spec.get("attempt", 1) == 1), None)
     script = step.kind in KINDS and KINDS[step.kind].script
     return {
         "id": step.key,
@@ -69,8 +71,19 @@ def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
         "kind": step.kind,
         **step_kind(step.kind).present(step.spec, view),
         "progress": {"done": listener.trials_done, "total": listener.trials_total},
-        "preload": [links.audio(ahead.key, key) for key in ahead.spec["audio"]] if ahead else [],
+        **({"min_heard": MIN_HEARD_SECONDS} if "audio" in step.spec else {}),
+        "preload": list(_audio_ahead(later, links)),
     }
+
+
+def _audio_ahead(later: Sequence[Row[Any]], links: Links) -> Iterator[str]:
+    """All audio up to that of the next trial, so that it loads while other pages are read."""
+    for step in later:
+        # A second attempt at a step is seldom needed.
+        if "audio" in step.spec and step.spec.get("attempt", 1) == 1:
+            yield from (links.audio(step.key, key) for key in step.spec["audio"])
+            if step.task is not None:
+                return
 
 
 def save_step(experiment: Experiment, token: str, key: str, body: Any) -> None:
@@ -104,12 +117,16 @@ def _validated(
     return None
 
 
-def step_audio(experiment: Experiment, token: str, key: str, audio: str) -> tuple[Clip, int | None]:
-    """The sound, and the size to pad it to."""
+def step_audio(
+    experiment: Experiment, token: str, key: str, audio: str, *, compressed: bool = False
+) -> PaddedFlac | tuple[Clip, int | None]:
+    """FLAC if that is asked for and to be had; otherwise WAV, and the size to pad it to."""
     step = _own_step(experiment, token, key)
     if audio not in step.spec.get("audio", {}):
         raise RefusalError("not_found", phrase("There is no such audio in this step."))
     kind, source = step_kind(step.kind), step.spec["audio"][audio]
+    if compressed and (flac := kind.flac(source, experiment.catalogue)):
+        return flac
     return kind.clip(source, experiment.catalogue), kind.clip_size(source, experiment.catalogue)
 
 

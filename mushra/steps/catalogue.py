@@ -4,12 +4,14 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from mushra.errors import StorageError
+from mushra.steps.compression import FlacCopies, PaddedFlac
 from stimuli_gen.audio import read_audio, wav_bytes
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.errors import AudioFileError
@@ -20,6 +22,8 @@ from stimuli_gen.manifest import Stimulus
 Clip = Path | bytes
 
 MAX_LEVEL_SECONDS = 30
+# Beside the stimuli's folder, which may be read-only.
+FLAC_FOLDER = "flac-cache"
 
 
 class Playable(NamedTuple):
@@ -35,6 +39,7 @@ class Playable(NamedTuple):
 class LevelSound:
     clip: Clip
     rate: int
+    sha256: str
 
 
 def read_level_sound(file: Path) -> tuple[np.ndarray, int]:
@@ -63,6 +68,8 @@ class Catalogue:
             self._items[stimulus.task, stimulus.item].append(entry)
         self._verified: dict[int, tuple[int, ...]] = {}
         self.level = self._level_sound(level)
+        in_use = {self.level.sha256, *(stimulus.sha256 for stimulus in stimuli)}
+        self._copies = FlacCopies(self.folder.parent / FLAC_FOLDER, in_use)
 
     def item(self, task: str, item: str) -> list[Playable]:
         return self._items[task, item]
@@ -72,14 +79,29 @@ class Catalogue:
 
     def largest_size(self, number: int) -> int:
         """The bytes of the largest file of a stimulus's item."""
-        stimulus = self.stimuli[number]
-        others = (self.stimuli[entry.id] for entry in self.item(stimulus.task, stimulus.item))
-        return max(wav_size(each.frames, each.channels) for each in others)
+        return max(wav_size(each.frames, each.channels) for each in self._alike(number).values())
+
+    def flac(self, number: int) -> PaddedFlac | None:
+        """A stimulus compressed, and as large as the others of its item."""
+        group = {each.sha256: partial(self.clip, n) for n, each in self._alike(number).items()}
+        return self._copies.padded(self.stimuli[number].sha256, group)
+
+    def level_flac(self) -> PaddedFlac | None:
+        return self._copies.padded(self.level.sha256, {self.level.sha256: lambda: self.level.clip})
+
+    def _alike(self, number: int) -> dict[int, Stimulus]:
+        """The stimuli of the same item, which a listener must not be able to tell from it."""
+        stimulus = self._stimulus(number)
+        return {each.id: self.stimuli[each.id] for each in self.item(stimulus.task, stimulus.item)}
+
+    def _stimulus(self, number: int) -> Stimulus:
+        if number not in self.stimuli:
+            raise StorageError("Another server has changed this study. Restart this one.")
+        return self.stimuli[number]
 
     def clip(self, number: int) -> Path:
         """A stimulus's file, once it is known to hold the audio that its ratings will name."""
-        if (stimulus := self.stimuli.get(number)) is None:
-            raise StorageError("Another server has changed this study. Restart this one.")
+        stimulus = self._stimulus(number)
         path = self.folder / stimulus.file
         try:
             status = path.stat()
@@ -97,9 +119,10 @@ class Catalogue:
     def _level_sound(self, file: Path | None) -> LevelSound:
         if file is not None:
             samples, rate = read_level_sound(file)
-            return LevelSound(wav_bytes(samples / max(1, abs(samples).max()), rate), rate)
+            wav = wav_bytes(samples / max(1, abs(samples).max()), rate)
+            return LevelSound(wav, rate, hashlib.sha256(wav).hexdigest())
         # A mixture holds both components, so it is as loud as a PAE study gets.
         stimuli = self.stimuli.values()
         ranks = {"mixture": 0, "reference": 1}
         loudest = min(stimuli, key=lambda each: ranks.get(each.condition, len(ranks)))
-        return LevelSound(self.folder / loudest.file, loudest.rate)
+        return LevelSound(self.folder / loudest.file, loudest.rate, loudest.sha256)

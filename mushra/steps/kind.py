@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 from mushra.bodies import Json
 from mushra.languages import ENGLISH, Language
 from mushra.steps.catalogue import Catalogue, Clip
+from mushra.steps.compression import PaddedFlac
 from mushra.steps.markup import Embed, to_html
 from mushra.study import Study
 
@@ -118,6 +119,10 @@ class Kind(ABC):
 
     def clip_size(self, source: Any, catalogue: Catalogue) -> int | None:
         """The size to pad that sound to, so that its own reveals nothing."""
+        return None
+
+    def flac(self, source: Any, catalogue: Catalogue) -> PaddedFlac | None:
+        """The same sound compressed, where it is worth keeping a copy."""
         return None
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from mushra.bodies import Json
 from mushra.keys.flow import Level
 from mushra.steps.catalogue import Catalogue, Clip
+from mushra.steps.compression import PaddedFlac
 from mushra.steps.kind import Draft, Kind, Step, View, audio_key
 
 
@@ -28,3 +29,6 @@ class LevelKind(Kind):
 
     def clip(self, source: Any, catalogue: Catalogue) -> Clip:
         return catalogue.level.clip
+
+    def flac(self, source: Any, catalogue: Catalogue) -> PaddedFlac | None:
+        return catalogue.level_flac()

@@ -12,6 +12,7 @@ from mushra.languages import phrase
 from mushra.messages import count
 from mushra.steps import questions
 from mushra.steps.catalogue import Catalogue, Playable
+from mushra.steps.compression import PaddedFlac
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
 from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
@@ -87,6 +88,9 @@ class TrialKind(Kind):
 
     def clip_size(self, source: Any, catalogue: Catalogue) -> int:
         return catalogue.largest_size(source)
+
+    def flac(self, source: Any, catalogue: Catalogue) -> PaddedFlac | None:
+        return catalogue.flac(source)
 
 
 def _marked(spec: Json, response: Response, scores: Sequence[float | None]) -> Response:

@@ -24,6 +24,8 @@ from mushra.storage.schema import (
 
 # Enough to see past a break or a page to the next trial's audio.
 _LOOKAHEAD = 4
+# And past the opening pages, with each attempt at the headphone check, to the first trial's.
+_FIRST_LOOKAHEAD = 16
 
 _BEARER = tokens.join(listeners)
 _IS_BEARER = tokens.c.sha256 == bindparam("token")
@@ -37,7 +39,7 @@ _UPCOMING = (
     select(steps)
     .where(steps.c.listener_id == bindparam("listener"), steps.c.position >= bindparam("start"))
     .order_by(steps.c.position)
-    .limit(_LOOKAHEAD)
+    .limit(bindparam("count"))
 )
 _STEPS = select(
     steps,
@@ -66,8 +68,9 @@ def find_listener(connection: Connection, token: str) -> Row[Any] | None:
 
 def upcoming_steps(connection: Connection, listener: Row[Any]) -> Sequence[Row[Any]]:
     """The open step and a few after it."""
+    count = _LOOKAHEAD if listener.trials_done else _FIRST_LOOKAHEAD
     return connection.execute(
-        _UPCOMING, {"listener": listener.id, "start": listener.position}
+        _UPCOMING, {"listener": listener.id, "start": listener.position, "count": count}
     ).all()
 
 

@@ -1,44 +1,43 @@
 """Audio replies that say nothing about their condition."""
 
+import hashlib
 import io
 import math
 import struct
-from typing import IO
+from collections.abc import Callable, Sequence
+from typing import IO, NamedTuple
 
 from flask import Response, request
 from werkzeug.wsgi import wrap_file
 
 from mushra.steps.catalogue import Clip
+from mushra.steps.compression import PaddedFlac
 
 TOKEN_HEADER = "Listener-Token"
+FLAC, WAV = "audio/flac", "audio/wav"
 
 # In a plain WAV header, the `data` chunk starts here.
 _DATA_OFFSET = 36
 _BLOCK_BYTES = 256 * 1024
+_MARK_BYTES = 32
 
 
-class _PaddedWav(io.RawIOBase):
-    """A WAV file with a padding chunk put before the samples.
+class _Part(NamedTuple):
+    size: int
+    read: Callable[[int, int], bytes]
+    """Takes a place in the part, and a number of bytes."""
 
-    The chunk starts with `mark`, without which the hidden reference would have the same checksum
-    as the open one. The rest makes up what the file lacks of `size`. It is a seekable file so
-    that the server can send it without a thread waiting on a slow listener.
+
+class _Joined(io.RawIOBase):
+    """Parts that read as one file, which closes `file` with it.
+
+    It is seekable so that the server can send it without a thread waiting on a slow listener.
     """
 
-    def __init__(self, file: IO[bytes], mark: bytes, size: int) -> None:
-        header = file.read(_DATA_OFFSET)
-        own_size = file.seek(0, io.SEEK_END)
-        lacking = max(size - own_size, 0)
-        length = len(mark) + lacking
-        length += length % 2
-        self.size = own_size + 8 + length
-        self._head = b"RIFF" + struct.pack("<I", self.size - 8) + header[8:]
-        self._head += b"JUNK" + struct.pack("<I", length) + mark
-        self._data_start = _DATA_OFFSET + 8 + length
-        # Samples, since zeros would vanish in a proxy that compresses in spite of no-transform.
-        file.seek(max((own_size - _BLOCK_BYTES) // 2, _DATA_OFFSET + 8))
-        self._filler = file.read(_BLOCK_BYTES if lacking else 0) or b"\0"
+    def __init__(self, file: IO[bytes], parts: Sequence[_Part]) -> None:
+        self.size = sum(part.size for part in parts)
         self._file = file
+        self._parts = parts
         self._position = 0
 
     def readable(self) -> bool:
@@ -52,35 +51,95 @@ class _PaddedWav(io.RawIOBase):
         return self._position
 
     def read(self, size: int = -1) -> bytes:
-        start = self._position
-        end = self.size if size < 0 else start + size
-        data = self._head[start:end]
-        data += self._padding(start + len(data), min(end, self._data_start))
-        if (position := start + len(data)) < end:
-            self._file.seek(position - self._data_start + _DATA_OFFSET)
-            data += self._file.read(end - position)
+        start, end = self._position, self.size if size < 0 else self._position + size
+        data = b""
+        for part in self._parts:
+            first, last = max(start, 0), min(end, part.size)
+            if first < last:
+                data += part.read(first, last - first)
+            start, end = start - part.size, end - part.size
         self._position += len(data)
         return data
-
-    def _padding(self, start: int, end: int) -> bytes:
-        skipped, count = start % len(self._filler), max(end - start, 0)
-        return (self._filler * math.ceil((skipped + count) / len(self._filler)))[skipped:][:count]
 
     def close(self) -> None:
         self._file.close()
         super().close()
 
 
-def audio_response(clip: Clip, key: str, size: int | None = None) -> Response:
-    """A reply as large as that for a file of `size` bytes, such as the largest of a trial.
+def _stretch(file: IO[bytes], start: int, end: int) -> _Part:
+    def read(place: int, count: int) -> bytes:
+        file.seek(start + place)
+        return file.read(count)
 
-    It has no file name, date or ETag: each would be the same for equal files.
+    return _Part(end - start, read)
+
+
+def _repeated(pattern: bytes, size: int) -> _Part:
+    def read(place: int, count: int) -> bytes:
+        skipped = place % len(pattern)
+        return (pattern * math.ceil((skipped + count) / len(pattern)))[skipped:][:count]
+
+    return _Part(size, read)
+
+
+def _noise(key: str, size: int) -> _Part:
+    """No block of it is like another, so no compression shrinks it."""
+
+    def read(place: int, count: int) -> bytes:
+        blocks = range(place // _BLOCK_BYTES, math.ceil((place + count) / _BLOCK_BYTES))
+        seeds = (f"{key} {block}".encode() for block in blocks)
+        noise = b"".join(hashlib.shake_128(seed).digest(_BLOCK_BYTES) for seed in seeds)
+        return noise[place % _BLOCK_BYTES :][:count]
+
+    return _Part(size, read)
+
+
+def asks_for_flac() -> bool:
+    """It must be named: `*/*`, which most scripts send, gets WAV."""
+    accepted = request.accept_mimetypes
+    return any(kind.lower() == FLAC and 0 < weight >= accepted[WAV] for kind, weight in accepted)
+
+
+def flac_response(flac: PaddedFlac, key: str) -> Response:
+    """The padding comes after the last frame, since a metadata block would give its length.
+
+    Without noise of the key's own, the hidden reference would have the open one's checksum.
+    """
+    file = flac.file.open("rb")
+    padding = [_noise(key, flac.noise + _MARK_BYTES), _repeated(b"\0", flac.zeros)]
+    return _response(_Joined(file, [_stretch(file, 0, flac.size), *padding]), FLAC)
+
+
+def audio_response(clip: Clip, key: str, size: int | None = None) -> Response:
+    """A WAV reply as large as that for a file of `size` bytes, such as the largest of a trial.
+
+    A padding chunk comes before the samples. It starts with `key`, without which the hidden
+    reference would have the same checksum as the open one.
     """
     file = io.BytesIO(clip) if isinstance(clip, bytes) else clip.open("rb")
-    wav = _PaddedWav(file, key.encode("ascii"), size or 0)
-    body = wrap_file(request.environ, wav, _BLOCK_BYTES)  # type: ignore[arg-type]
-    response = Response(body, mimetype="audio/wav", direct_passthrough=True)
-    response.content_length = wav.size
+    header = file.read(_DATA_OFFSET)
+    own_size = file.seek(0, io.SEEK_END)
+    lacking = max((size or 0) - own_size, 0)
+    length = len(key) + lacking
+    length += length % 2
+    head = b"RIFF" + struct.pack("<I", own_size + length) + header[8:]
+    head += b"JUNK" + struct.pack("<I", length) + key.encode("ascii")
+    # Samples, since zeros would vanish in a proxy that compresses in spite of no-transform.
+    file.seek(max((own_size - _BLOCK_BYTES) // 2, _DATA_OFFSET + 8))
+    filler = file.read(_BLOCK_BYTES if lacking else 0) or b"\0"
+    parts = [
+        _repeated(head, len(head)),
+        _repeated(filler, length - len(key)),
+        _stretch(file, _DATA_OFFSET, own_size),
+    ]
+    return _response(_Joined(file, parts), WAV)
+
+
+def _response(audio: _Joined, mimetype: str) -> Response:
+    """It has no file name, date or ETag: each would be the same for equal files."""
+    body = wrap_file(request.environ, audio, _BLOCK_BYTES)  # type: ignore[arg-type]
+    response = Response(body, mimetype=mimetype, direct_passthrough=True)
+    response.content_length = audio.size
     response.headers["Cache-Control"] = "private, max-age=3600, no-transform"
-    response.headers["Vary"] = f"Authorization, {TOKEN_HEADER}"
+    response.headers["Vary"] = f"Accept, Authorization, {TOKEN_HEADER}"
     return response

@@ -12,9 +12,10 @@ from mushra.kinds import KINDS
 from mushra.languages import phrase, plural
 from mushra.running import enrolment, listening
 from mushra.running.endings import ending
+from mushra.steps.compression import PaddedFlac
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
-from mushra.web.audio import TOKEN_HEADER, audio_response
+from mushra.web.audio import TOKEN_HEADER, asks_for_flac, audio_response, flac_response
 from mushra.web.context import current_experiment
 from mushra.web.media import media_response
 from mushra.web.report import report_response
@@ -89,7 +90,11 @@ def save(step: str) -> Response:
 
 @blueprint.get("/api/audio/<step>/<key>")
 def audio(step: str, key: str) -> Response:
-    clip, size = listening.step_audio(current_experiment(), _token(), step, key)
+    experiment = current_experiment()
+    sound = listening.step_audio(experiment, _token(), step, key, compressed=asks_for_flac())
+    if isinstance(sound, PaddedFlac):
+        return flac_response(sound, key)
+    clip, size = sound
     return audio_response(clip, key, size)
 
 

@@ -85,7 +85,7 @@ def _overview(project: Project, effort: Effort) -> str:
     return (
         f"{printable(study.title)}: {', '.join(sizes)}.\n"
         f"Each listener: {trials}, about {count(effort.minutes, 'minute')}, "
-        f"{download} MB to download."
+        f"{download} MB to download before compression."
     )
 
 
