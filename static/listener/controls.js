@@ -17,16 +17,23 @@ export function showPlayback(control, player, id) {
 /** A button that plays one clip from its beginning, and stops it again. */
 export class ClipButton {
   player = null;
+  #isPlayed;
 
   constructor(sound, url, { name, label = name, loop = false, played = false }) {
-    this.played = played;
+    this.#isPlayed = () => {
+      return played || (this.player?.selected === url && sound.isHeard(this.player, url));
+    };
+    sound.follow(this.#isPlayed);
     this.element = playButton(name, label, () => this.#toggle(url));
     this.update = () => showPlayback(this.element, this.player, url);
     sound.load(new Map([[url, url]]), { loop }, (player) => (this.player = player));
   }
 
+  get played() {
+    return this.#isPlayed();
+  }
+
   #toggle(url) {
-    this.played = true;
     if (this.player.playing) return this.player.pause();
     this.player.seek(0);
     this.player.play(url);

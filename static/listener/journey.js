@@ -2,10 +2,11 @@
 // going on. An answer stays in the browser until the server has confirmed that it has it.
 
 import { StepForm } from "./form.js";
+import { Library } from "./library.js";
 import { phrase } from "./phrases.js";
 import { persist, Refusal } from "./server.js";
 import { dismiss, hideSaved, show, showProgress, showSaved, tell } from "./shell.js";
-import { Library, Sound } from "./sound.js";
+import { Sound } from "./sound.js";
 import { KINDS } from "./steps/kinds.js";
 
 const UNCONFIRMED = "unconfirmed";
@@ -62,7 +63,8 @@ export class Journey {
     const form = new StepForm(this.#place, draftName(step.id));
     const changed = () => form.changed();
     const onLoad = () => form.update();
-    const sound = new Sound(this.#library, form.signal, { onChange: changed, onLoad });
+    const options = { onChange: changed, onLoad, minHeard: step.min_heard };
+    const sound = new Sound(this.#library, form.signal, options);
     const view = kind(step, {
       draft: form.draft,
       signal: form.signal,

@@ -38,20 +38,26 @@ export class Server {
     if (reply.saved !== true) throw new Error("The server did not confirm.");
   }
 
-  /** `afresh` bypasses the browser's cache, which may hold a damaged copy. */
-  download(url, afresh) {
-    return this.#request("GET", url, afresh ? { "Cache-Control": "no-cache" } : {});
+  /**
+   * `afresh` bypasses the browser's cache, which may hold a damaged copy. `onProgress` gets the
+   * share that has arrived.
+   */
+  download(url, { compressed, afresh, signal, onProgress }) {
+    const headers = { Accept: compressed ? "audio/flac, audio/wav;q=0.5" : "audio/wav" };
+    if (afresh) headers["Cache-Control"] = "no-cache";
+    return this.#request("GET", url, headers, { signal, onProgress });
   }
 
   async #json(method, route, value) {
     const url = `${this.#root}api/${route}`;
     const headers = value ? { "Content-Type": "application/json" } : {};
-    return parseJson(await this.#request(method, url, headers, JSON.stringify(value)));
+    return parseJson(await this.#request(method, url, headers, { body: JSON.stringify(value) }));
   }
 
-  async #request(method, url, headers, body) {
+  async #request(method, url, headers, options) {
+    // Not Authorization, which a proxy may need for its own login.
     if (this.#place.token) headers["Listener-Token"] = this.#place.token;
-    const { status, content } = await exchange(method, url, headers, body);
+    const { status, content } = await exchange(method, url, headers, options);
     if (status < 300) return content;
     if (status === 413) throw new Refusal("too_large", TOO_LONG);
     if (status >= 500 || status === 429) throw new Error(`The server answered ${status}.`);
@@ -61,7 +67,7 @@ export class Server {
   }
 }
 
-/** Repeats `attempt`, showing `warning` meanwhile, until it succeeds, is refused or is aborted. */
+/** Repeats `attempt`, showing any `warning` meanwhile, until it succeeds, is refused or is aborted. */
 export async function persist(attempt, warning, signal) {
   let withdraw;
   try {
@@ -70,11 +76,12 @@ export async function persist(attempt, warning, signal) {
         return await attempt();
       } catch (error) {
         if (error instanceof Refusal || signal?.aborted) throw error;
-        withdraw ??= warn(warning);
+        if (warning) withdraw ??= warn(warning);
       }
       // Unevenly, so that a whole class does not come back at the same instant.
       const pause = Math.min(wait, LONGEST_WAIT_MILLISECONDS) * (1 - Math.random() / 2);
       await new Promise((resolve) => setTimeout(resolve, pause));
+      if (signal?.aborted) throw new Error("It is no longer needed.");
     }
   } finally {
     withdraw?.();
@@ -82,7 +89,7 @@ export async function persist(attempt, warning, signal) {
 }
 
 /** A slow transfer may take as long as it likes, but a silent one is given up. */
-function exchange(method, url, headers, body) {
+function exchange(method, url, headers, { body, signal, onProgress }) {
   return new Promise((resolve, reject) => {
     // Unlike fetch, it reports progress in both directions.
     const request = new XMLHttpRequest();
@@ -91,7 +98,12 @@ function exchange(method, url, headers, body) {
       clearTimeout(timer);
       timer = setTimeout(() => request.abort(), SILENCE_MILLISECONDS);
     };
-    request.onprogress = request.upload.onprogress = keepWaiting;
+    request.upload.onprogress = keepWaiting;
+    request.onprogress = ({ loaded, total }) => {
+      keepWaiting();
+      if (total > 0) onProgress?.(loaded / total);
+    };
+    signal?.addEventListener("abort", () => request.abort());
     request.onloadend = () => {
       clearTimeout(timer);
       if (request.status === 0) reject(new Error("The server did not answer."));

@@ -1,13 +1,16 @@
 // What surrounds every step: the progress bar, the sign of a save, and notices.
 
-import { button, element, icon, nestHeadings } from "./dom.js";
+import { button, element, icon, nestHeadings, setText } from "./dom.js";
 import { onMediaPlay, pauseMedia } from "./media.js";
 import { phrase, plural } from "./phrases.js";
 
 const SAVED_MILLISECONDS = 2500;
+const SLOW_MILLISECONDS = 800;
 const DISMISS = phrase("Dismiss");
 const notices = new Map();
 let savedTimer;
+const loading = element("label", { class: "notice load" }, element("span"), element("progress"));
+let loadingTimer = null;
 
 onMediaPlay(pauseMedia);
 
@@ -44,6 +47,21 @@ export function showSaved() {
 export function hideSaved() {
   clearTimeout(savedTimer);
   document.getElementById("saved").replaceChildren();
+}
+
+/** The share of a step's audio that has arrived. It shows only if that is slow, and goes at 1. */
+export function showLoading(share) {
+  if (share >= 1) {
+    clearTimeout(loadingTimer);
+    loadingTimer = null;
+    loading.remove();
+    return;
+  }
+  const appear = () => document.getElementById("notices").append(loading);
+  loadingTimer ??= setTimeout(appear, SLOW_MILLISECONDS);
+  const [text, bar] = loading.children;
+  setText(text, phrase("Loading the sounds: {percent}%", { percent: Math.floor(100 * share) }));
+  bar.value = share;
 }
 
 /** Shows a warning until all who raised it have called the function that this returns. */

@@ -2,42 +2,20 @@
 
 import { openOutput } from "./audio/output.js";
 import { Player } from "./audio/player.js";
-import { decodeWav } from "./audio/wav.js";
+import { Watchdog } from "./audio/watchdog.js";
+import { animate } from "./dom.js";
 import { onMediaPlay, pauseMedia } from "./media.js";
 import { phrase } from "./phrases.js";
 import { persist } from "./server.js";
-import { fail } from "./shell.js";
+import { fail, showLoading, warn } from "./shell.js";
 
 const NO_AUDIO = phrase(
   "The audio has not arrived yet. This page keeps trying, and nothing is lost.",
 );
-
-/** The clips of this step and the next, each downloaded once. */
-export class Library {
-  #server;
-  #clips = new Map();
-  #failed = new Set();
-
-  constructor(server) {
-    this.#server = server;
-  }
-
-  get(url) {
-    if (!this.#clips.has(url)) {
-      const clip = this.#server.download(url, this.#failed.delete(url)).then(decodeWav);
-      clip.catch(() => {
-        this.#clips.delete(url);
-        this.#failed.add(url);
-      });
-      this.#clips.set(url, clip);
-    }
-    return this.#clips.get(url);
-  }
-
-  keepOnly(urls) {
-    for (const url of this.#clips.keys()) if (!urls.includes(url)) this.#clips.delete(url);
-  }
-}
+const NO_SOUND = phrase(
+  "No sound is playing. Check that your headphones or speakers are connected and that no call " +
+    "or other app is using them, then press play again.",
+);
 
 /** The players of one step. One player or example sounds at a time, and none once it is over. */
 export class Sound {
@@ -48,13 +26,23 @@ export class Sound {
   #urls = [];
   #loads = [];
   #players = [];
+  #minHeard;
+  #watchdog;
+  #withdrawWarning = null;
 
-  constructor(library, signal, { onChange, onLoad }) {
+  /** `minHeard` is the seconds for which a clip must sound to count as heard. */
+  constructor(library, signal, { onChange, onLoad, minHeard }) {
+    this.#minHeard = minHeard;
+    this.#watchdog = new Watchdog(signal, () => (this.#withdrawWarning ??= warn(NO_SOUND)));
     this.#library = library;
     this.#signal = signal;
     this.#onChange = onChange;
     this.#onLoad = onLoad;
-    signal.addEventListener("abort", () => this.#silence());
+    signal.addEventListener("abort", () => {
+      this.#silence();
+      this.#clearWarning();
+      showLoading(1);
+    });
     onMediaPlay((media) => this.#silence(media), signal);
   }
 
@@ -64,8 +52,7 @@ export class Sound {
    */
   load(urls, options, onReady) {
     this.#urls.push(...urls.values());
-    const download = () =>
-      Promise.all([...urls].map(async ([id, url]) => [id, await this.#library.get(url)]));
+    const downloads = [...urls].map(async ([id, url]) => [id, await this.#download(url)]);
     const ready = (entries) => {
       if (this.#signal.aborted) return;
       const clips = new Map(entries);
@@ -75,20 +62,62 @@ export class Sound {
       this.#watch(player);
       this.#onLoad();
     };
-    const loading = persist(download, NO_AUDIO, this.#signal).then(ready);
-    this.#loads.push(loading.catch((error) => this.#signal.aborted || fail(error)));
+    const loading = Promise.all(downloads).then(ready);
+    const giveUp = (error) => {
+      showLoading(1);
+      fail(error);
+    };
+    this.#loads.push(loading.catch((error) => this.#signal.aborted || giveUp(error)));
   }
 
-  /** Frees the audio of past steps, and fetches the next one's when this one has its own. */
+  /** Frees the audio of past steps, and fetches that of later ones when this one has its own. */
   async preload(urls) {
     this.#library.keepOnly([...this.#urls, ...urls]);
     await Promise.all(this.#loads);
-    if (!this.#signal.aborted) for (const url of urls) this.#library.get(url);
+    if (this.#signal.aborted) return;
+    // Without a warning: nobody is waiting for it yet, and the step that needs it will ask again.
+    await Promise.allSettled(
+      urls.map((url) => persist(() => this.#library.get(url), null, this.#signal)),
+    );
+  }
+
+  /** Redraws the step when `read()` changes: a clip comes to be heard with no event to say so. */
+  follow(read) {
+    let last = read();
+    animate(this.#signal, () => {
+      const before = last;
+      last = read();
+      if (last !== before) this.#onChange();
+    });
+  }
+
+  /** Whether a clip that was started has sounded long enough, or all of it has. */
+  isHeard(player, id, seconds = player.heard(id)) {
+    return seconds >= this.#minHeard || player?.unheardFrom(id) === null;
+  }
+
+  async #download(url) {
+    const report = () => this.#signal.aborted || showLoading(this.#library.share(this.#urls));
+    const fetch = () => this.#library.get(url, report);
+    const clip = persist(fetch, NO_AUDIO, this.#signal);
+    report();
+    await clip;
+    report();
+    return clip;
+  }
+
+  #clearWarning() {
+    this.#withdrawWarning?.();
+    this.#withdrawWarning = null;
   }
 
   #watch(player) {
     player.observe((change) => {
-      if (change === "play") this.#silence(player);
+      if (change === "play") {
+        this.#silence(player);
+        this.#clearWarning();
+        this.#watchdog.watch(player);
+      }
       this.#onChange();
     });
     this.#players.push(player);

@@ -87,13 +87,18 @@ def pytest_runtest_call(item):
 
 @pytest.fixture
 def new_page(browser, console):
-    """Opens a page in a fresh profile; takes the options of Playwright's `new_context`."""
+    """Opens a page in a fresh profile; takes the options of Playwright's `new_context`.
+
+    Unless `hasty` is turned off, a sound counts as heard as soon as its button is pressed.
+    """
     contexts = []
 
-    def open_page(**options):
+    def open_page(hasty=True, **options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
         context.set_default_timeout(PATIENCE_MS)
         context.add_init_script(path=Path(__file__).with_name("fonts.js"))
+        if hasty:
+            context.add_init_script(path=Path(__file__).with_name("hasty.js"))
         console.watch(context)
         contexts.append(context)
         return context.new_page()

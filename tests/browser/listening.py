@@ -73,23 +73,31 @@ class Ear:
     def __init__(self, page, project):
         self.page = page
         page.add_init_script(path=Path(__file__).with_name("tap.js"))
-        folder = project.stimuli_folder
-        self.stimuli = [
-            (stimulus, soundfile.read(folder / stimulus.file, always_2d=True)[0][:, 0])
-            for stimulus in read_manifest(folder / "manifest.json").stimuli
-        ]
+        self.stimuli = left_channels(project)
 
     def hears_silence(self):
         return not any(self.page.evaluate("overhear()")["samples"])
 
     def identify(self):
-        """The stimulus whose file holds exactly the samples that are sounding, at their rate."""
-        for _ in range(10):  # A loop's seam may be passing.
-            heard = self.page.evaluate("overhear()")
-            run = np.array(heard["samples"])
-            for stimulus, samples in self.stimuli:
-                starts = np.flatnonzero(samples == run[0])
-                found = any(np.array_equal(samples[at : at + len(run)], run) for at in starts)
-                if found and stimulus.rate == heard["rate"]:
-                    return stimulus
-        raise AssertionError("What is playing is in no stimulus's file.")
+        return stimulus_holding(self.stimuli, lambda: self.page.evaluate("overhear()"))
+
+
+def left_channels(project):
+    folder = project.stimuli_folder
+    return [
+        (stimulus, soundfile.read(folder / stimulus.file, always_2d=True)[0][:, 0])
+        for stimulus in read_manifest(folder / "manifest.json").stimuli
+    ]
+
+
+def stimulus_holding(stimuli, overhear):
+    """The stimulus whose file holds exactly the samples that are sounding, at their rate."""
+    for _ in range(10):  # A loop's seam may be passing.
+        heard = overhear()
+        run = np.array(heard["samples"])
+        for stimulus, samples in stimuli:
+            starts = np.flatnonzero(samples == run[0])
+            found = any(np.array_equal(samples[at : at + len(run)], run) for at in starts)
+            if found and stimulus.rate == heard["rate"]:
+                return stimulus
+    raise AssertionError("What is playing is in no stimulus's file.")

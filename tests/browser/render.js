@@ -1,5 +1,6 @@
 // Runs the page's own player in an offline context, and returns what it would have played.
 
+import { decodeFlac, isFlac } from "/static/listener/audio/flac.js";
 import { Player } from "/static/listener/audio/player.js";
 import { decodeWav } from "/static/listener/audio/wav.js";
 import { Playback } from "/static/listener/trial/playback.js";
@@ -14,7 +15,8 @@ performance.now = () => 0;
 export async function render({ names, seconds, options, actions }) {
   const clips = new Map();
   for (const name of names) {
-    clips.set(name, decodeWav(await (await fetch(`/${name}.wav`)).arrayBuffer()));
+    const bytes = await (await fetch(`/${name}.wav`, { cache: "no-store" })).arrayBuffer();
+    clips.set(name, isFlac(bytes) ? await decodeFlac(bytes) : decodeWav(bytes));
   }
   const { rate } = clips.get(names[0]);
   const context = new OfflineAudioContext(2, Math.round(seconds * rate), rate);
@@ -27,11 +29,10 @@ export async function render({ names, seconds, options, actions }) {
 
   const quantumOf = ([time]) => Math.floor((time * rate) / 128);
   for (const [quantum, due] of Map.groupBy(actions, quantumOf)) {
-    context.suspend((quantum * 128) / rate).then(() => {
+    atTime(context, (quantum * 128) / rate, () => {
       for (const [, method, ...values] of due) {
         (method in others ? others : player)[method](...values);
       }
-      context.resume();
     });
   }
   const output = await context.startRendering();
@@ -46,6 +47,28 @@ export async function render({ names, seconds, options, actions }) {
     region: player.region,
     changes,
   };
+}
+
+export async function decode(url) {
+  const bytes = await (await fetch(url, { cache: "no-store" })).arrayBuffer();
+  return decodeFlac(bytes).then(
+    ({ rate, channels }) => ({ rate, channels: channels.map(base64) }),
+    (error) => ({ error: error.message }),
+  );
+}
+
+/** Where a rendering cannot be suspended, as in Firefox, all is scheduled on a pretended clock. */
+function atTime(context, time, act) {
+  if (!context.suspend) {
+    Object.defineProperty(context, "currentTime", { value: time, configurable: true });
+    act();
+    delete context.currentTime;
+    return;
+  }
+  context.suspend(time).then(() => {
+    act();
+    context.resume();
+  });
 }
 
 function base64(samples) {

@@ -38,6 +38,31 @@ def wav(samples, rate):
     return file.getvalue()
 
 
+def flac(samples, rate, effort=1):
+    file, steps = io.BytesIO(), (samples * 2**31).astype(np.int32)
+    soundfile.write(file, steps, rate, "PCM_24", format="FLAC", compression_level=effort)
+    return file.getvalue()
+
+
+def varied_samples(frames, channels, seed):
+    """Blocks that FLAC codes in different ways: tones, noise, steps, silence and 16 bits."""
+    random = np.random.default_rng(seed)
+    size, time = (4096, channels), np.arange(4096)[:, None]
+    tones = np.sin(time * random.uniform(0.01, 1, channels)) * FULL_SCALE
+    blocks = [
+        tones,
+        np.rint(tones / 256) * 256,
+        tones / 2 + random.normal(0, 2**16, size),
+        random.uniform(-FULL_SCALE, FULL_SCALE, size),
+        np.sign(tones) * FULL_SCALE,
+        random.integers(-9, 9, size).cumsum(axis=0).cumsum(axis=0),
+        np.zeros(size),
+        np.full(size, -FULL_SCALE),
+    ]
+    steps = np.resize(np.rint(random.permutation(blocks)), (frames, channels))
+    return np.clip(steps, -FULL_SCALE, FULL_SCALE - 1) / FULL_SCALE
+
+
 def fade_frames(rate):
     return int(0.005 * rate + 0.5)
 
@@ -107,5 +132,17 @@ def render_on(page, files, clips, rate, seconds, *actions, encode=wav, **options
             "actions": [list(action) for action in actions],
         },
     )
-    channels = [np.frombuffer(base64.b64decode(text), "<f4") for text in state.pop("channels")]
-    return Rendering(rate, np.column_stack(channels).astype(float), state)
+    return Rendering(rate, _samples(state.pop("channels")), state)
+
+
+def decode_on(page, files, data):
+    """The rate and the samples that the page's decoder finds in FLAC, or its complaint."""
+    files["/clip"] = ("audio/flac", data)
+    call = "async (url) => (await import('/tests/browser/render.js')).decode(url)"
+    clip = page.evaluate(call, "/clip")
+    return clip.get("error") or (clip["rate"], _samples(clip["channels"]))
+
+
+def _samples(texts):
+    channels = [np.frombuffer(base64.b64decode(text), "<f4") for text in texts]
+    return np.column_stack(channels).astype(float)

@@ -57,6 +57,11 @@ export class Player {
     return this.#voice !== null;
   }
 
+  /** The audio context, once anything has been played. */
+  get context() {
+    return this.#context;
+  }
+
   get loops() {
     return this.#loop;
   }
@@ -105,7 +110,7 @@ export class Player {
   }
 
   play(id) {
-    this.#context = this.#output(this.#rate);
+    this.#open();
     const switching = id !== this.#selected;
     if (this.#restartOnSwitch && (switching || this.playing)) return this.playFrom(id, 0);
     if (!switching && this.playing) return;
@@ -115,7 +120,7 @@ export class Player {
 
   /** Plays from `seconds` in the clip, no sooner than `silence` seconds after the last sound. */
   playFrom(id, seconds, silence = 0) {
-    this.#context = this.#output(this.#rate);
+    this.#open();
     this.#sound(id, this.#within(Math.round(seconds * this.#rate), id), silence);
     this.#announce("play");
   }
@@ -123,6 +128,16 @@ export class Player {
   pause() {
     if (!this.playing) return;
     this.#release(this.#soon());
+    this.#announce("pause");
+  }
+
+  /** Pauses at once, for a clock that stands still: a fade would wait, and count as heard. */
+  halt() {
+    if (!this.playing) return;
+    const now = this.#now();
+    this.#voice.cut(now);
+    this.#silentFrom = now;
+    this.#retire(this.#voice.positionAt(now));
     this.#announce("pause");
   }
 
@@ -144,6 +159,15 @@ export class Player {
     if (this.playing) this.#sound(this.#selected);
     else this.#restingAt = this.#within(this.#restingAt);
     this.#announce("loop");
+  }
+
+  /** A context that replaces a dead one has a clock of its own. */
+  #open() {
+    const context = this.#output(this.#rate);
+    if (context === this.#context) return;
+    this.halt();
+    this.#context = context;
+    this.#silentFrom = 0;
   }
 
   /** Follows whatever is sounding with clip `id`, at `position` or else where that leaves off. */

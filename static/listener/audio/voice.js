@@ -50,9 +50,7 @@ export class Voice {
   /** Fades out, no earlier than `time`, and returns the time from which another may sound. */
   release(time) {
     if (time <= this.#start) {
-      this.#fadeOut.disconnect();
-      this.#source.stop();
-      this.#end = this.#start;
+      this.cut(time);
       return this.#start;
     }
     const rate = this.#context.sampleRate;
@@ -63,6 +61,13 @@ export class Voice {
     this.#source.stop(silent / rate + 0.25);
     this.#end = Math.min(this.#end, silent);
     return silent;
+  }
+
+  /** Goes quiet at once, with no fade. `time` is how far it has got. */
+  cut(time) {
+    this.#fadeOut.disconnect();
+    this.#source.stop();
+    this.#end = Math.min(this.#end, Math.max(time, this.#start));
   }
 
   /** The time at which it goes quiet, as far as that is known. */

@@ -33,6 +33,11 @@ export class Log {
     return this.#heardBefore.has(id);
   }
 
+  /** Seconds by the audio clock, with those before a reload. */
+  heard(id) {
+    return (this.#heardBefore.get(id) ?? 0) + (this.#player?.heard(id) ?? 0);
+  }
+
   add(type, details) {
     const event = { time: this.#seconds(), type, ...details };
     const last = this.#events[this.#events.length - 1];
@@ -44,10 +49,8 @@ export class Log {
   }
 
   summary() {
-    const heard = [...this.#heardBefore].map(([id, before]) => [
-      id,
-      roundToMillisecond(before + (this.#player?.heard(id) ?? 0)),
-    ]);
+    const ids = [...this.#heardBefore.keys()];
+    const heard = ids.map((id) => [id, roundToMillisecond(this.heard(id))]);
     const events = [...this.#events];
     return { seconds: this.#seconds(), heard: Object.fromEntries(heard), events };
   }

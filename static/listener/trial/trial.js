@@ -3,7 +3,7 @@
 
 import { soundCardRate } from "../audio/output.js";
 import { ClipButton } from "../controls.js";
-import { animate, element, prose } from "../dom.js";
+import { element, prose } from "../dom.js";
 import { phrase } from "../phrases.js";
 import { questionnaire } from "../steps/questions.js";
 import { Comments } from "./comments.js";
@@ -175,7 +175,11 @@ export class Trial {
 
   #unheard() {
     const whole = this.rules.require_heard === "to-the-end";
-    const heard = (id) => (whole ? this.player?.unheardFrom(id) === null : this.#log.started(id));
+    const { player } = this;
+    const heard = (id) => {
+      if (whole) return player?.unheardFrom(id) === null;
+      return this.#log.started(id) && this.#context.sound.isHeard(player, id, this.#log.heard(id));
+    };
     return (this.inTurn ? this.#signals : this.stimuli).filter(({ id }) => !heard(id));
   }
 
@@ -218,7 +222,7 @@ export class Trial {
   // All the buttons wake together, so that the order of arrival gives nothing away.
   #load() {
     const { restart_on_switch: restartOnSwitch, waveform } = this.#step.player;
-    const { sound, signal, draft, changed } = this.#context;
+    const { sound, signal, draft } = this.#context;
     const urls = new Map(this.#signals.map(({ id, url }) => [id, url]));
     const { region, covered } = draft ?? {};
     sound.load(urls, { loop: this.loops, restartOnSwitch, region, covered }, (player, clips) => {
@@ -229,13 +233,7 @@ export class Trial {
       // In turn, it is hidden even where lengths are equal, which would mark a signal played twice.
       const hidesLength = this.inTurn || player.lengthsDiffer;
       this.#timeline.attach(player, waveform && clips.get(REFERENCE), signal, hidesLength);
-      // A clip can come to have been heard in full while it plays on, with no event to say so.
-      let unheard = this.#unheard().length;
-      animate(signal, () => {
-        const before = unheard;
-        unheard = this.#unheard().length;
-        if (unheard !== before) changed();
-      });
+      sound.follow(() => this.#unheard().length);
     });
   }
 
