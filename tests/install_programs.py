@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+from tests.browser.engines import NEEDS, missing_packages
 from tests.postgresql import find_pgbouncer, find_programs
 
 # The pages must fit in both: one of the widest fonts that a system may choose, and a narrow one.
@@ -32,6 +33,14 @@ def chromium():
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 
+def engines():
+    for name in NEEDS:
+        for package in missing_packages(name):
+            if not apt_install(package):
+                print(f"{package} could not be installed. The tests in {name} need it.")
+                break
+
+
 def fonts():
     for family, package in FONTS.items():
         found = shutil.which("fc-list") and subprocess.check_output(["fc-list", family])
@@ -51,7 +60,13 @@ def postgresql():
         print("PgBouncer could not be installed. Put it on the PATH to run its test.")
 
 
-INSTALLERS = {"chromium": chromium, "fonts": fonts, "node": node, "postgresql": postgresql}
+INSTALLERS = {
+    "chromium": chromium,
+    "engines": engines,
+    "fonts": fonts,
+    "node": node,
+    "postgresql": postgresql,
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or INSTALLERS:
