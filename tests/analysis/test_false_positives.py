@@ -53,7 +53,8 @@ def test_mixed_model():
 
 
 @pytest.mark.parametrize("offered", [3, 5], ids=["all versions", "split trials"])
-def test_preference_with_listeners_who_stick_to_a_version(offered):
+def test_preference_with_listeners_who_stick_to_a_version(offered, monkeypatch):
+    monkeypatch.setattr("analysis.stats.shares.DRAWS", 499)  # Valid with any number of draws.
     random, names = np.random.default_rng(1), list("abcde"[:offered])
     overall, single = [], []
     for seed in range(150):

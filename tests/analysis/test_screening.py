@@ -15,9 +15,9 @@ def overall(frame, **options):
     return analyze(frame, **options).tasks["overall"]
 
 
-def roles_of(names, **options):
+def roles_of(names):
     frame = synthetic.ratings(dict.fromkeys([*names, "x"], 50), listeners=1, items=1)
-    return find_roles(prepare(frame), **options)
+    return find_roles(prepare(frame))
 
 
 @pytest.mark.parametrize(
@@ -125,4 +125,4 @@ def test_doubt_and_unknown_names_are_errors():
     with pytest.raises(AnalysisError, match="could each be the hidden reference"):
         roles_of(["ref", "hidden_reference"])
     with pytest.raises(AnalysisError, match="Did you mean “clean”"):
-        roles_of(["clean"], reference="claen")
+        analyze(synthetic.ratings({"clean": 50}), reference="claen")
