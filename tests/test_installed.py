@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from statsmodels.stats.anova import AnovaRM
 
-from tests.files import ROOT
+from tests.files import ROOT, contents
 from tests.scripted import Listener
 from tests.servers import Server
 from tests.studies import frequency, write_study
@@ -119,6 +119,12 @@ def test_the_demo_needs_nothing_but_the_package(mushra, tmp_path):
         report = listener.request("GET", listener.next()["report"])
     assert report.status == 200
     assert b"apex" in report.data
+
+
+def test_every_demo_is_in_the_package(mushra):
+    bundled = Path("mushra/authoring/demo/studies")
+    installed = next(mushra.parents[1].rglob(bundled.as_posix()))
+    assert contents(installed) == contents(ROOT / bundled) != {}
 
 
 @pytest.mark.skipif(shutil.which("git") is None, reason="needs git")

@@ -70,10 +70,7 @@ def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
             f"Conditions differ from the reference in loudness, by {' to '.join(ends)}. Listeners "
             "will rate that too. Unless it is under test, set `audio: {match_loudness: true}`.",
         )
-    alike = (
-        (" and ".join(sorted([s.condition, other])), s) for s in stimuli for other in s.close_to
-    )
-    if found := _summary(alike, items):
+    if found := _summary(_close_groups(stimuli), items):
         yield Note(
             "warning",
             f"These differ too little to hear (the difference is over {CLOSE_DB} dB down): "
@@ -85,6 +82,18 @@ def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
             f"These are no better than the mixture, by their ESR: {found}. "
             "`mushra evaluate` has the figures.",
         )
+
+
+def _close_groups(stimuli: Sequence[Stimulus]) -> Iterator[tuple[str, Stimulus]]:
+    """The conditions around each stimulus, unless a larger group of its trial holds them all."""
+    trials: dict[tuple[str, str], dict[frozenset[str], Stimulus]] = defaultdict(dict)
+    for s in stimuli:
+        if s.close_to:
+            trials[s.task, s.item][frozenset([s.condition, *s.close_to, *s.same_as])] = s
+    for groups in trials.values():
+        for group, stimulus in groups.items():
+            if not any(group < other for other in groups):
+                yield listing(sorted(group)), stimulus
 
 
 def _error_db(estimate: np.ndarray, truth: np.ndarray) -> float:

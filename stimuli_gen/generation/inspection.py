@@ -18,7 +18,7 @@ from stimuli_gen.notes import Level, Note, group_notes, sentence
 from stimuli_gen.pae.scenes import read_room, read_source, usable_seconds
 
 LEVELS = ("error", "warning", "note")
-_TRIED = " Only some items were tried; `mushra generate` tries all."
+_TRIED = " (Not every item was tried.)"
 
 
 @dataclass(frozen=True)

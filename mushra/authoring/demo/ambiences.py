@@ -92,3 +92,12 @@ def waterfall(rng: np.random.Generator) -> np.ndarray:
         + at_level(spray * np.exp(0.2 * drift(rng, 40)), -12)
         + at_level(in_room(bubbles, rng, decay_seconds=0.4, wet_db=-8), -4)
     )
+
+
+def waves(rng: np.random.Generator) -> np.ndarray:
+    """Two waves lap on a beach: a low swell, and then the hiss of its foam."""
+    swell = np.exp(0.45 * np.sin(2 * np.pi * 2 * TIME / SECONDS) + 0.1 * drift(rng, 3))
+    water = noise(rng, {30: -25, 150: 0, 600: -2, 2000: -12, 20000: -40})
+    foam = noise(rng, {500: -25, 2500: 0, 8000: -6, 20000: -20})
+    fizz = np.roll(swell, round(0.35 * RATE)) ** 2 * np.exp(0.2 * drift(rng, 30))
+    return at_level(water * swell, 0) + at_level(foam * fizz, -8)

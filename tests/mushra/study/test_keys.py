@@ -75,7 +75,7 @@ def test_the_examples_load_and_fit_the_schema(tmp_path, validator, text):
 
 def test_the_demo_and_an_imported_study_fit_the_schema(tmp_path, validator):
     imported = import_config(ROOT / "tests/mushra/authoring/webmushra/config.yaml", tmp_path).path
-    for path in (ROOT / "mushra/authoring/demo/study.yaml", imported):
+    for path in (*(ROOT / "mushra/authoring/demo").rglob("*.yaml"), imported):
         assert faults(validator, path.read_text(encoding="utf-8")) == []
 
 
