@@ -110,7 +110,7 @@ class AbxTask(MeansTask):
         for name in rest:
             if hearing := self.hearing(name):
                 scores = listing((self._score(name, who) for who in hearing), 3)
-                but = ", although the panel as a whole does not show it" * (self.n_listeners > 1)
+                but = ", although the panel's share is not significant" * (self.n_listeners > 1)
                 yield f"The difference in “{name}” is audible{but}: {scores}."
         if unheard := [name for name in rest if not self.hearing(name)]:
             yield from self._null_result(unheard)
@@ -138,7 +138,7 @@ class AbxTask(MeansTask):
             yield f"No audible difference was shown for {listing(scores, 6)}."
             highs = [found.ci95_high for found in own]
         else:
-            shown = with_figures(self, names) + adjusting(len(self.conditions))
+            shown = with_figures(self, names) + adjusting(c.p for c in self.conditions.values())
             yield f"No audible difference was shown for {shown}."
         trials = sorted(found.n - found.undecided for found in own)[len(own) // 2]
         doubt = f"with fewer than {LEAST_TRIALS} trials, no single listener can pass the test"

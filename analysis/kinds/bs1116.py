@@ -140,8 +140,12 @@ class Bs1116Task(AnovaTask):
         if self.n_listeners > 1 and (rest := [name for name in self.grades if name not in clear]):
             yield (
                 f"No impairment was shown for {with_figures(self, rest)}"
-                f"{adjusting(len(self.grades))}. That is no proof of transparency"
-                + ("." if heard else ": nothing was heard, so the test may have been insensitive.")
+                f"{adjusting(g.p for g in self.grades.values())}. That is no proof of transparency"
+                + (
+                    "."
+                    if heard
+                    else ": none was shown at all, so the test may have been insensitive."
+                )
             )
         if len(self.rated) > 1:
             yield from super().findings()

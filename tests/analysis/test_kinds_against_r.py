@@ -130,7 +130,7 @@ def test_real_abx(shared):
             own["p"] = own.pop("p_one_sided")
             assert_same(found["listeners"][listener], own)
     said = " ".join(task["findings"])
-    assert "“pnoise” is audible, although the panel as a whole does not show it" in said
+    assert "“pnoise” is audible, although the panel's share is not significant" in said
     assert "is right in 21 of 25 trials" in said
 
 

@@ -177,7 +177,9 @@ class ComparisonTask(Task):
                     verdict = f"Judged significantly {side} than “{{}}”: {{}}."
                 verdicts.setdefault(verdict, []).append(name)
         for verdict, names in sorted(verdicts.items()):
-            yield verdict.format(baseline, with_figures(self, names), adjusting(len(self.pairs)))
+            yield verdict.format(
+                baseline, with_figures(self, names), adjusting(p.p for p in self.pairs)
+            )
 
     def _gaps(self) -> Iterator[str]:
         """Why the conditions are not all on one scale."""
@@ -204,7 +206,7 @@ class ComparisonTask(Task):
         text = f"{cause} changes a stimulus's {'share' if self.logistic else 'grade'} by "
         text += "+" * (bias.estimate > 0) + show(bias.estimate)
         if bias.ci95_low is None or bias.ci95_high is None:
-            return f"{text}."
+            return f"{text}, which cannot be tested."
         verdict = "a significant bias" if significant(bias.p) else "no significant bias"
         return f"{text} (95% interval {show(bias.ci95_low)} to {show(bias.ci95_high)}): {verdict}."
 

@@ -5,7 +5,7 @@ taken to show that there is none.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
@@ -173,9 +173,9 @@ def _span(task: TaskResults, low: float, high: float) -> str:
     return f"{task.axis.show(low)} to {task.axis.show(high)}"
 
 
-def adjusting(tests: int) -> str:
+def adjusting(p_values: Iterable[float | None]) -> str:
     """Why an interval may leave out a value from which the test finds no difference."""
-    return ", after adjustment" if tests > 1 else ""
+    return ", after adjustment" if sum(p is not None for p in p_values) > 1 else ""
 
 
 def overall(

@@ -171,7 +171,7 @@ class VotesTask(Task):
             return super().caption
         return (
             f"{self.axis.plural} from the mixed model, with 95% intervals that allow for the "
-            "sampling of listeners and items."
+            f"sampling of listeners{' and items' * (self.n_items > 1)}."
         )
 
     def sections(self) -> Sections:
