@@ -11,9 +11,10 @@ from typing import Any
 REFERENCE = "reference"
 MIXTURE = "mixture"
 LOWPASS_ANCHORS = {"lowpass-3500": 3500, "lowpass-7000": 7000}
+UPMIX = "upmix"
 
-# The component that listeners hear in each task of a PAE study.
-PAE_TASKS = {"primary": "primary", "ambient": "ambient", "diffuseness": "ambient"}
+# What listeners hear in each task of a PAE study: a component, or the 5.1 upmix of both.
+PAE_TASKS = {"primary": "primary", "ambient": "ambient", "diffuseness": "ambient", UPMIX: UPMIX}
 
 Factor = float | str | None
 # The ways in which a scene can leave the papers' model, each with its value on that model.
@@ -123,14 +124,15 @@ class PaeDesign:
 
     `delay` is that of the primary's right channel, and `spread` the decorrelator's, both in ms.
     Without `duration` (seconds) a pair lasts as long as its shorter recording.
-    Methods are told k and γ only where `blind` is false. `bs1534_tasks` is as in `ItemsDesign`.
+    Methods are told k and γ only where `blind` is false. `bs1534_tasks` and `binaural` are as in
+    `ItemsDesign`.
     """
 
     pairs: tuple[Pair, ...]
     k: tuple[float, ...]
     gamma: tuple[float, ...]
     methods: tuple[MethodChoice, ...]
-    tasks: tuple[str, ...] = tuple(PAE_TASKS)
+    tasks: tuple[str, ...] = ("primary", "ambient", "diffuseness")
     anchors: tuple[str, ...] = (MIXTURE,)
     duration: float | None = None
     rate: int = 44100
@@ -140,6 +142,7 @@ class PaeDesign:
     delay: tuple[float, ...] = (0.0,)
     spread: tuple[float | None, ...] = (None,)
     match_loudness: bool = False
+    binaural: bool | Path = False
 
     @property
     def size(self) -> int:
@@ -195,7 +198,8 @@ class ItemsDesign:
     """Ready-made audio. Without `rate` an item keeps its highest one.
 
     ITU-R BS.1534-3's advice on a clip's length is given for the items of `bs1534_tasks`, by
-    default all tasks.
+    default all tasks. `binaural` renders more than two channels for headphones, with a head model
+    or the SOFA file that it names.
     """
 
     items: tuple[FileItem, ...]
@@ -204,6 +208,7 @@ class ItemsDesign:
     align: bool = False
     match_loudness: bool = False
     bs1534_tasks: tuple[str, ...] | None = None
+    binaural: bool | Path = False
 
     def tasks_of(self, item: FileItem) -> tuple[str, ...]:
         return self.tasks if item.tasks is None else item.tasks

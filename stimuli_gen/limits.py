@@ -2,7 +2,8 @@
 
 MAX_SECONDS = 600
 MIN_SCENE_SECONDS = 0.05
-MAX_CHANNELS = 2
+MAX_CHANNELS = 8
+MAX_RESPONSE_SECONDS = 10  # in a SOFA file
 # The rates at which browsers can open an audio context.
 MIN_RATE = 8_000
 MAX_RATE = 192_000

@@ -106,8 +106,11 @@ _JSON = TypeAdapter(Manifest)
 
 
 def lowest_format(stimuli: Sequence[Stimulus]) -> int:
-    """1 where every item is in every task, with a reference, one length and no `factors`."""
-    if any(stimulus.factors for stimulus in stimuli):
+    """1 where every item is in every task, with a reference, one length and no `factors`.
+
+    Format 1 has no surround sound either, which an earlier release would mix down.
+    """
+    if any(stimulus.factors or stimulus.channels > 2 for stimulus in stimuli):
         return 2
     lengths = defaultdict(set)
     for stimulus in stimuli:

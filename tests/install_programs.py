@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 from tests.browser.engines import NEEDS, missing_packages
 from tests.postgresql import find_pgbouncer, find_programs
 
 # The pages must fit in both: one of the widest fonts that a system may choose, and a narrow one.
 FONTS = {"DejaVu Sans": "fonts-dejavu-core", "Liberation Sans": "fonts-liberation"}
+KEMAR = Path("/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa")
 
 
 def apt_install(package):
@@ -60,12 +62,18 @@ def postgresql():
         print("PgBouncer could not be installed. Put it on the PATH to run its test.")
 
 
+def sofa():
+    if not (KEMAR.exists() or apt_install("libmysofa1")):
+        print(f"Install libmysofa1 to test with a measured head: it has {KEMAR}.")
+
+
 INSTALLERS = {
     "chromium": chromium,
     "engines": engines,
     "fonts": fonts,
     "node": node,
     "postgresql": postgresql,
+    "sofa": sofa,
 }
 
 if __name__ == "__main__":

@@ -59,6 +59,18 @@ class HeadphoneCheck(Section):
     """How often a listener may try."""
 
 
+class LoudspeakerCheck(Section):
+    """A page on which listeners identify their loudspeakers."""
+
+    title: Text = phrase("Check your loudspeakers")
+    """The heading."""
+    text: Text = phrase(
+        "Sit in the middle, facing the front, and start with the volume low. Play each "
+        "loudspeaker, and listen to where its sound comes from."
+    )
+    """The instructions, in Markdown."""
+
+
 class Breaks(Section):
     """Pauses between trials."""
 

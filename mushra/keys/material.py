@@ -17,6 +17,7 @@ from pydantic_core import PydanticKnownError
 
 from mushra.keys.fields import (
     NO,
+    YES,
     FilePath,
     Name,
     Section,
@@ -42,7 +43,7 @@ from stimuli_gen.limits import (
 )
 
 _AnchorName = Literal["mixture", "lowpass-3500", "lowpass-7000"]
-_TaskName = Literal["primary", "ambient", "diffuseness"]
+_TaskName = Literal["primary", "ambient", "diffuseness", "upmix"]
 _Check = Literal["gold", "trap"]
 _Lengths = Literal["equal", "own"]
 _Ambience = Literal["decorrelate", "keep"]
@@ -312,6 +313,18 @@ class Item(Section):
     def counts(self) -> bool:
         """Whether its scores are analysed."""
         return not self.training and self.check is None
+
+
+def _switch_or_file(value: Any) -> bool | str:
+    word = str(value).strip().casefold()
+    if word in YES + NO:
+        return word in YES
+    if not (isinstance(value, str) and PureWindowsPath(value).suffix):
+        raise mistake("Write true for the built-in head model, false, or the path of a .sofa file.")
+    return _FILE.validate_python(value)
+
+
+Binaural = Annotated[bool | FilePath, shorthand(_switch_or_file, bool | str)]
 
 
 class Audio(Section):

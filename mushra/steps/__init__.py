@@ -5,6 +5,7 @@ from mushra.steps.consent import ConsentKind
 from mushra.steps.headphones import HeadphonesKind
 from mushra.steps.kind import Draft, Kind, Response, Step, View
 from mushra.steps.level import LevelKind
+from mushra.steps.loudspeakers import LoudspeakersKind
 from mushra.steps.page import PageKind
 from mushra.steps.questions import QuestionsKind
 from mushra.steps.trial import TrialKind
@@ -17,6 +18,7 @@ KINDS: dict[str, Kind] = {
     for kind in (
         ConsentKind(),
         QuestionsKind(),
+        LoudspeakersKind(),
         LevelKind(),
         HeadphonesKind(),
         PageKind(),

@@ -12,10 +12,11 @@ import numpy as np
 
 from mushra.errors import StorageError
 from mushra.steps.compression import FlacCopies, PaddedFlac
-from stimuli_gen.audio import read_audio, wav_bytes
+from stimuli_gen.audio import open_audio, read_audio, wav_bytes
 from stimuli_gen.audio.writing import wav_size
+from stimuli_gen.dsp.layouts import smallest_layout, speakers_of
 from stimuli_gen.errors import AudioFileError
-from stimuli_gen.limits import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from stimuli_gen.limits import MAX_RATE, MIN_RATE
 from stimuli_gen.manifest import Stimulus
 
 # A WAV file with a plain header, on disk or in memory.
@@ -42,10 +43,17 @@ class LevelSound:
     sha256: str
 
 
-def read_level_sound(file: Path) -> tuple[np.ndarray, int]:
+def read_level_sound(file: Path, widest: int = 2) -> tuple[np.ndarray, int]:
+    """`widest` is the most channels that a stimulus of the study has."""
     samples, rate = read_audio(file, seconds=MAX_LEVEL_SECONDS)
-    if (channels := samples.shape[1]) > MAX_CHANNELS:
-        raise AudioFileError(file, f"has {channels} channels. Use a mono or stereo file.")
+    if 2 < (channels := samples.shape[1]) <= widest:
+        with open_audio(file) as audio:
+            speakers = speakers_of(channels, audio.stated_speakers)
+        if layout := smallest_layout([speakers]):
+            samples = layout.place(samples, speakers)
+    if samples.shape[1] > max(widest, 2):
+        problem = f"has {channels} channels, and needs more outputs than the stimuli do."
+        raise AudioFileError(file, f"{problem} Use a mono or stereo file.")
     if not MIN_RATE <= rate <= MAX_RATE:
         raise AudioFileError(file, f"is at {rate} Hz, which browsers cannot play. Resample it.")
     return samples, rate
@@ -67,6 +75,8 @@ class Catalogue:
             entry = Playable(number, stimulus.condition, stimulus.role, stimulus.rate)
             self._items[stimulus.task, stimulus.item].append(entry)
         self._verified: dict[int, tuple[int, ...]] = {}
+        # A rate for each number of channels that needs more than a stereo device.
+        self.surround = {each.channels: each.rate for each in stimuli if each.channels > 2}
         self.level = self._level_sound(level)
         in_use = {self.level.sha256, *(stimulus.sha256 for stimulus in stimuli)}
         self._copies = FlacCopies(self.folder.parent / FLAC_FOLDER, in_use)
@@ -118,7 +128,7 @@ class Catalogue:
 
     def _level_sound(self, file: Path | None) -> LevelSound:
         if file is not None:
-            samples, rate = read_level_sound(file)
+            samples, rate = read_level_sound(file, max(self.surround, default=2))
             wav = wav_bytes(samples / max(1, abs(samples).max()), rate)
             return LevelSound(wav, rate, hashlib.sha256(wav).hexdigest())
         # A mixture holds both components, so it is as loud as a PAE study gets.

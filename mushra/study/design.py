@@ -28,6 +28,8 @@ def build_design(study: Study, folder: Path) -> Design:
     """`folder` is where the study's paths start."""
     tasks = study.setups.values()
     short = tuple(task.name for task in tasks if task.kind.short_clips)
+    head = study.binaural
+    binaural = resolve(folder, head) if isinstance(head, str) else head
     if (pae := study.pae) is not None:
         return replace(
             pae.grid(partial(resolve, folder)),
@@ -39,6 +41,7 @@ def build_design(study: Study, folder: Path) -> Design:
             blind=pae.blind,
             match_loudness=study.audio.match_loudness,
             seed=study.seed,
+            binaural=binaural,
             bs1534_tasks=short,
         )
     return ItemsDesign(
@@ -57,6 +60,7 @@ def build_design(study: Study, folder: Path) -> Design:
         ),
         tasks=tuple(study.task_names),
         rate=study.audio.rate,
+        binaural=binaural,
         align=study.audio.align,
         match_loudness=study.audio.match_loudness,
         bs1534_tasks=short,

@@ -15,7 +15,7 @@ from mushra.study.model import Study
 
 
 def named_files(study: Study) -> Iterator[tuple[Place, str]]:
-    """Each audio path as it was typed, with its place."""
+    """Each path of audio or of a SOFA file as it was typed, with its place."""
     for name, pair in (study.pae.pairs if study.pae else {}).items():
         for index, primary in enumerate(pair.primaries):
             listed = () if isinstance(pair.primary, str) else (index, "file")
@@ -31,6 +31,8 @@ def named_files(study: Study) -> Iterator[tuple[Place, str]]:
             yield ("items", name, "conditions", condition), path
     if study.level and study.level.file:
         yield ("level", "file"), study.level.file
+    if isinstance(study.binaural, str):
+        yield ("binaural",), study.binaural
 
 
 def resolve(folder: Path, typed: str) -> Path:

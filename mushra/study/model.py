@@ -23,11 +23,12 @@ from mushra.keys.flow import (
     End,
     HeadphoneCheck,
     Level,
+    LoudspeakerCheck,
     Recruiting,
     Screening,
 )
 from mushra.keys.language import LanguageTag, Phrases
-from mushra.keys.material import Audio, Item, Pae
+from mushra.keys.material import Audio, Binaural, Item, Pae
 from mushra.keys.questions import Question
 from mushra.kinds import KINDS
 from mushra.kinds.kind import TaskSetup
@@ -104,6 +105,8 @@ class Study(TaskKeys):
     """Ready-made audio by item, in place of `pae`."""
     audio: Audio = Audio()
     """How the audio of `items` is prepared."""
+    binaural: Binaural = False
+    """Renders surround sound for headphones: `true` with a head model, or name a SOFA file."""
     tasks: Annotated[
         dict[Name, Task], shorthand(_expand_tasks, str | list[str] | dict[str, Task | str | None])
     ] = Field(default_factory=dict)
@@ -123,6 +126,10 @@ class Study(TaskKeys):
     """Lets listeners set their volume."""
     headphone_check: Annotated[HeadphoneCheck | None, switch(HeadphoneCheck)] = None
     """Turns away listeners who have no headphones."""
+    loudspeaker_check: Annotated[LoudspeakerCheck | None, switch(LoudspeakerCheck)] = (
+        LoudspeakerCheck()
+    )
+    """Lets listeners identify their loudspeakers, where stimuli have more than two channels."""
     breaks: Annotated[Breaks | None, shorthand(_expand_breaks, int | Literal[False] | Breaks)] = (
         None
     )

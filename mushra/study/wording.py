@@ -25,6 +25,12 @@ _PAE_TASKS = {
         phrase("The ideal is a background that **surrounds you**."),
         phrase("Judge only how wide and enveloping it is, and ignore other differences."),
     ),
+    "upmix": (
+        phrase("Surround sound"),
+        phrase("The reference has the **main sound in front** and the background all around you."),
+        phrase("The ideal has the **main sound in front** and the background all around you."),
+        phrase("Listen for a main sound that moves or spreads behind you, and for any damage."),
+    ),
 }
 
 
@@ -48,7 +54,7 @@ def task_instructions(study: Study, task: str, language: Language = ENGLISH) -> 
     return f"{reference if setup.player.open_reference else ideal} {request} {focus}"
 
 
-def welcome(study: Study, language: Language = ENGLISH) -> str:
+def welcome(study: Study, language: Language = ENGLISH, *, surround: bool = False) -> str:
     """Markdown."""
     if study.instructions:
         return study.instructions
@@ -57,4 +63,9 @@ def welcome(study: Study, language: Language = ENGLISH) -> str:
         "Please use headphones, in a quiet room. Each trial is saved as you go, so you can stop "
         "and come back later."
     )
+    if surround:
+        advice = phrase(
+            "You need surround loudspeakers, in a quiet room. Each trial is saved as you go, so "
+            "you can stop and come back later."
+        )
     return "\n\n".join(language.say([*actions, advice]))

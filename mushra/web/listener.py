@@ -48,13 +48,14 @@ def page() -> str:
     if refusal and refusal.code in study.end.early:
         own_ending = ending(view, refusal.code, participant or "")
         own_ending["title"] = language.say(own_ending["title"])
+    surround = bool(experiment.catalogue.surround)
     return render_template(
         "listener.html",
         language=language,
         phrase=lambda *text, **values: language.say(phrase(*text, **values)),
         plural=lambda *texts, **values: language.say(plural(*texts, **values)),
         title=language.say(study.title),
-        welcome=Markup(view.html(welcome(study, language))),
+        welcome=Markup(view.html(welcome(study, language, surround=surround))),
         trials=experiment.effort.trials,
         minutes=experiment.effort.minutes,
         refusal=refusal and language.say(refusal.message),

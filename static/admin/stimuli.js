@@ -16,8 +16,12 @@ let drawing = null;
 
 /** `share` is a place in the clip from 0 to 1; without it, playing goes on where it is. */
 async function play(card, share) {
-  // Browsers allow sound only during the click, which is over once the clip has arrived.
-  openOutput(Number(list.dataset.rate));
+  try {
+    // Browsers allow sound only during the click, which is over once the clip has arrived.
+    openOutput(Number(list.dataset.rate), Number(list.dataset.channels));
+  } catch (error) {
+    return showTrouble(`${card.querySelector("h3").textContent} cannot be played. ${error.message}`);
+  }
   wanted = card;
   if (!clips.has(card) && !(await load(card))) return;
   if (wanted !== card) return;

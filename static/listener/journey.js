@@ -75,7 +75,8 @@ export class Journey {
       justSaved: this.#hasSaved,
     });
     showProgress(step);
-    show(form.build(view));
+    const missing = () => (sound.obstacle ? [sound.obstacle] : (view.missing?.() ?? []));
+    show(form.build({ ...view, missing }));
     sound.preload(step.preload ?? []);
     return form;
   }

@@ -1,13 +1,13 @@
 // Brings a step's audio from the server to its players.
 
-import { openOutput } from "./audio/output.js";
+import { openOutput, outputCount, TooFewOutputs } from "./audio/output.js";
 import { Player } from "./audio/player.js";
 import { Watchdog } from "./audio/watchdog.js";
 import { animate } from "./dom.js";
 import { onMediaPlay, pauseMedia } from "./media.js";
 import { phrase } from "./phrases.js";
 import { persist } from "./server.js";
-import { fail, showLoading, warn } from "./shell.js";
+import { dismiss, fail, showLoading, tell, warn } from "./shell.js";
 
 const NO_AUDIO = phrase(
   "The audio has not arrived yet. This page keeps trying, and nothing is lost.",
@@ -19,6 +19,9 @@ const NO_SOUND = phrase(
 
 /** The players of one step. One player or example sounds at a time, and none once it is over. */
 export class Sound {
+  /** Why this step cannot be heard as it is meant, and so cannot be answered; else null. */
+  obstacle = null;
+  #channels = 0;
   #library;
   #signal;
   #onChange;
@@ -44,6 +47,7 @@ export class Sound {
       showLoading(1);
     });
     onMediaPlay((media) => this.#silence(media), signal);
+    navigator.mediaDevices?.addEventListener("devicechange", () => this.#checkDevice(), { signal });
   }
 
   /**
@@ -56,6 +60,9 @@ export class Sound {
     const ready = (entries) => {
       if (this.#signal.aborted) return;
       const clips = new Map(entries);
+      const widths = [...clips.values()].map(({ channels }) => channels.length);
+      this.#channels = Math.max(this.#channels, ...widths);
+      this.#checkDevice();
       const player = new Player(clips, { ...options, output: openOrExplain });
       onReady(player, clips);
       // Last, so that the step is redrawn after the view's own observers have seen a change.
@@ -111,6 +118,18 @@ export class Sound {
     this.#withdrawWarning = null;
   }
 
+  #checkDevice() {
+    if (this.#channels <= 2) return;
+    const found = outputCount();
+    if (this.obstacle) dismiss();
+    this.obstacle = found < this.#channels ? tooFewOutputs(this.#channels, found) : null;
+    if (this.obstacle) {
+      this.#silence();
+      tell(this.obstacle);
+    }
+    this.#onLoad();
+  }
+
   #watch(player) {
     player.observe((change) => {
       if (change === "play") {
@@ -129,11 +148,17 @@ export class Sound {
   }
 }
 
-function openOrExplain(rate) {
+export function tooFewOutputs(needed, found) {
+  const values = { needed, found };
+  return phrase("This test needs {needed} audio outputs, and this device has {found}.", values);
+}
+
+function openOrExplain(rate, channels) {
   try {
-    return openOutput(rate);
+    return openOutput(rate, channels);
   } catch (error) {
-    fail(new Error(phrase("this browser does not play audio at {rate} Hz.", { rate })));
+    if (error instanceof TooFewOutputs) tell(tooFewOutputs(error.needed, error.found));
+    else fail(new Error(phrase("this browser does not play audio at {rate} Hz.", { rate })));
     throw error;
   }
 }

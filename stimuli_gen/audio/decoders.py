@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
+from stimuli_gen.audio.channel_order import Speakers, from_ffmpeg, stated_speakers
 from stimuli_gen.audio.containers import Container, TruncatedError
 from stimuli_gen.errors import AudioFileError
 
@@ -25,6 +26,7 @@ class Header:
     channels: int
     frames: int | None
     exact: bool
+    speakers: Speakers | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,12 @@ class SndfileDecoder:
                 except soundfile.LibsndfileError as error:
                     raise TruncatedError("its last samples are missing") from error
             exact = frames is not None and file.format != "MP3"
-            return Header(file.samplerate, file.channels, frames, exact)
+            speakers = self._speakers(file.channels) if file.channels > 2 else None
+            return Header(file.samplerate, file.channels, frames, exact, speakers)
+
+    def _speakers(self, channels: int) -> Speakers | None:
+        with self.path.open("rb") as file:
+            return stated_speakers(file, channels)
 
     def pieces(self) -> Iterator[np.ndarray]:
         with self._open() as file:
@@ -77,7 +84,9 @@ class AvDecoder:
             if first is None:
                 return Header(rate=1, channels=1, frames=0, exact=True)
             frames = round(file.duration * first.sample_rate / 1e6) if file.duration else None
-            return Header(first.sample_rate, first.layout.nb_channels, frames, exact=False)
+            names = [channel.name for channel in first.layout.channels]
+            speakers = from_ffmpeg(names) if len(names) > 2 else None
+            return Header(first.sample_rate, first.layout.nb_channels, frames, False, speakers)
 
     def pieces(self) -> Iterator[np.ndarray]:
         with self._open() as file:

@@ -20,7 +20,8 @@ LFS_POINTER = b"version https://git-lfs"
 class AudioFile:
     """An audio file of any length, whose structure has been checked.
 
-    `remark` says what is odd about a file that can be read all the same.
+    `remark` says what is odd about a file that can be read all the same. `stated_speakers` has
+    the loudspeaker of each channel, where a file of more than two names them.
     """
 
     def __init__(self, path: Path) -> None:
@@ -32,6 +33,7 @@ class AudioFile:
             self._header = self._decoder.header()
         self.rate = self._header.rate
         self.channels = self._header.channels
+        self.stated_speakers = self._header.speakers
         self.remark = container.remark
         if not (self._header.frames or self.frames_up_to(1)):
             raise AudioFileError(path, "is empty: it has a header but no samples. Export it again.")

@@ -47,7 +47,7 @@ def downmix(samples: np.ndarray) -> np.ndarray:
     return mean if energy(mean) > 0.1 * energy(strongest) else strongest
 
 
-def resample(samples: np.ndarray, rate: int, new_rate: int) -> np.ndarray:
+def resample(samples: np.ndarray, rate: float, new_rate: int) -> np.ndarray:
     """Linear-phase resampling without delay."""
     return samples if rate == new_rate else soxr.resample(samples, rate, new_rate, quality="VHQ")
 

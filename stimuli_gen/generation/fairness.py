@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, PAE_TASKS
+from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, PAE_TASKS, UPMIX
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude
 from stimuli_gen.dsp.similarity import CLOSE_DB, close_audio
@@ -48,7 +48,7 @@ def assessed(
             and close(*sorted([own, rival.recipe.settings]))
         ]
         unimproved = False
-        if stimulus.role == "system" and audio[own].shape == mixture.shape:
+        if stimulus.role == "system" and stimulus.task != UPMIX:
             matched = amplitude(stimulus.adjustments.get("loudness_gain_db", 0))
             unheard = all(rival.condition != MIXTURE for rival in rivals)
             close_to += [MIXTURE] * (unheard and close_audio(audio[own], mixture * matched))

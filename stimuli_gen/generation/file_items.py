@@ -12,6 +12,8 @@ from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem, ItemsDesign
 from stimuli_gen.dsp import alignment, anchors
+from stimuli_gen.dsp.binaural import Head
+from stimuli_gen.dsp.layouts import Layout
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import (
     amplitude,
@@ -23,7 +25,7 @@ from stimuli_gen.dsp.signals import (
     resample,
 )
 from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.generation import item_plan, lengths
+from stimuli_gen.generation import item_plan, lengths, surround
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.generation.lengths import PADDING_SAMPLES as PADDING_SAMPLES
 from stimuli_gen.generation.lengths import PADDING_SECONDS as PADDING_SECONDS
@@ -40,8 +42,12 @@ Adjustments = dict[str, int | float]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadyMadeItem(ItemPlan):
-    """Without a reference, the first condition sets the timing and the median the loudness."""
+    """Without a reference, the first condition sets the timing and the median the loudness.
 
+    With a `head`, the loudspeakers of `layout` are rendered before anything else is measured.
+    """
+
+    layout: Layout
     align: bool
     match_loudness: bool
 
@@ -83,7 +89,8 @@ class ReadyMadeItem(ItemPlan):
             message = f"{condition} is clipped. Unless that is meant, export it at a lower level."
             notes.append(Note("warning", message, condition))
         samples = resample(samples, rate, self.rate)
-        return np.repeat(samples, self.channels // samples.shape[1], axis=1)
+        samples = self.layout.place(samples, self.sources[condition].speakers)
+        return self.head.render(samples, self.rate) if self.head else samples
 
     def _median(self) -> float:
         """The median loudness of the conditions that are not silent."""
@@ -175,6 +182,7 @@ class ReadyMadeItem(ItemPlan):
 
 def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
     """The items, with those of their files that can be used; `survey` is told of the rest."""
+    head = surround.find_head(design.binaural, survey)
     for item in filter(design.tasks_of, design.items):
         _check_names(design, item)
         sources: dict[str, Source] = {}
@@ -193,7 +201,7 @@ def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
                 sources[condition], seconds[condition] = source, length
         if REFERENCE in sources or (sources and not item.reference):
             with survey.collecting(item.name):
-                yield _plan(design, replace(item, own_lengths=own), sources, seconds)
+                yield _plan(design, replace(item, own_lengths=own), sources, seconds, head)
 
 
 def silent_reference(path: Path) -> AudioFileError:
@@ -225,11 +233,16 @@ def _unequal(path: Path, seconds: float, guide: str, expected: float) -> AudioFi
 
 
 def _plan(
-    design: ItemsDesign, item: FileItem, sources: dict[str, Source], seconds: dict[str, float]
+    design: ItemsDesign,
+    item: FileItem,
+    sources: dict[str, Source],
+    seconds: dict[str, float],
+    head: Head | None,
 ) -> ReadyMadeItem:
     highest_rate = max(source.rate for source in sources.values())
     rate = design.rate or min(max(highest_rate, limits.MIN_RATE), limits.MAX_RATE)
-    channels = max(source.channels for source in sources.values())
+    layout = surround.item_layout(sources)
+    head = head if layout.channels > 2 else None
     frames = {condition: max(1, round(length * rate)) for condition, length in seconds.items()}
     roles: list[tuple[str, Role]] = []
     if item.reference:
@@ -246,12 +259,13 @@ def _plan(
     # Each file of an item without a reference bears on the others' length and loudness.
     basis = hashes[REFERENCE] if item.reference else list(hashes.items())
     # Stimuli of earlier releases are recognised by this list, so it grows only for new options.
-    common = [basis, rate, channels, design.align, design.match_loudness]
+    common = [basis, rate, layout.channels, design.align, design.match_loudness]
     common += ["own lengths"] * item.own_lengths
+    common += [head.fingerprint] if head else []
     return ReadyMadeItem(
         name=item.name,
         rate=rate,
-        channels=channels,
+        channels=2 if head else layout.channels,
         frames=longest,
         own_frames=frames if item.own_lengths else {},
         sources=sources,
@@ -260,20 +274,21 @@ def _plan(
             for task in design.tasks_of(item)
             for name, role in roles
         ],
-        notes=item_plan.source_notes(sources, rate) + _notes(design, item, sources, channels),
+        notes=[
+            *item_plan.source_notes(sources, rate),
+            *surround.layout_notes(sources, layout),
+            *surround.head_notes(head, layout),
+            *_notes(design, item),
+        ],
+        layout=layout,
+        head=head,
         align=design.align,
         match_loudness=design.match_loudness,
     )
 
 
-def _notes(
-    design: ItemsDesign, item: FileItem, sources: dict[str, Source], channels: int
-) -> list[Note]:
-    notes = [
-        Note("note", f"{condition} is mono, and is played in both channels.", condition)
-        for condition, source in sources.items()
-        if source.channels < channels
-    ]
+def _notes(design: ItemsDesign, item: FileItem) -> list[Note]:
+    notes = []
     if item.anchors and not item.reference:
         notes.append(Note("warning", "there is no reference, so no anchor can be made."))
     if design.align and item.own_lengths:

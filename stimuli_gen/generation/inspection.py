@@ -39,6 +39,7 @@ class ItemFacts:
     rate: int
     channels: int
     bytes_per_stimulus: int
+    binaural: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,11 @@ def inspect(design: Design) -> Inspection:
     ]
     facts = {
         plan.name: ItemFacts(
-            fmean(plan.lengths) / plan.rate, plan.rate, plan.channels, plan.bytes_per_stimulus
+            fmean(plan.lengths) / plan.rate,
+            plan.rate,
+            plan.channels,
+            plan.bytes_per_stimulus,
+            plan.head is not None,
         )
         for plan in plans
     }

@@ -95,7 +95,7 @@ def _record(plan: ItemPlan, slot: Slot, rendering: Rendering, sha256: str) -> St
         role=slot.role,
         sha256=sha256,
         rate=plan.rate,
-        channels=plan.channels,
+        channels=signal.samples.shape[1],
         frames=len(signal.samples),
         measures=rendering.measures.get((slot.settings, slot.task), {}),
         method=slot.method,

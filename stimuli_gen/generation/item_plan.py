@@ -16,6 +16,8 @@ from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.design import LOWPASS_ANCHORS
 from stimuli_gen.dsp import anchors
+from stimuli_gen.dsp.binaural import Head
+from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note, listing
@@ -33,6 +35,11 @@ class Source:
     rate: int
     channels: int
     remark: str | None
+    stated_speakers: tuple[str, ...] | None = None
+
+    @property
+    def speakers(self) -> tuple[str, ...]:
+        return speakers_of(self.channels, self.stated_speakers)
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,10 @@ class Rendering:
 
 @dataclass(frozen=True, kw_only=True)
 class ItemPlan(ABC):
-    """`frames` is the length of the longest stimulus; `own_frames` has those of their own."""
+    """`frames` is the length of the longest stimulus; `own_frames` has those of their own.
+
+    `channels` is the most that a stimulus has. A `head` renders surround sound for headphones.
+    """
 
     name: str
     rate: int
@@ -88,6 +98,7 @@ class ItemPlan(ABC):
     slots: list[Slot]
     notes: list[Note]
     own_frames: dict[str, int] = field(default_factory=dict)
+    head: Head | None = None
 
     @property
     def lengths(self) -> list[int]:
@@ -142,7 +153,8 @@ class Survey:
         if path not in self._sources:
             with open_audio(path) as file:
                 check_channels(file)
-                source = Source(path, file_hash(path), file.rate, file.channels, file.remark)
+                facts = (file.rate, file.channels, file.remark, file.stated_speakers)
+                source = Source(path, file_hash(path), *facts)
             self._sources[path] = source
         return self._sources[path]
 
@@ -151,7 +163,7 @@ def check_channels(file: AudioFile) -> None:
     if file.channels > limits.MAX_CHANNELS:
         raise AudioFileError(
             file.path,
-            f"has {file.channels} channels, and only mono and stereo can be played. "
+            f"has {file.channels} channels, and at most {limits.MAX_CHANNELS} can be played. "
             "Mix it down, or render it binaurally.",
         )
 

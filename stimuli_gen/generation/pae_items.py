@@ -15,17 +15,20 @@ from stimuli_gen.design import (
     MIXTURE,
     PAE_TASKS,
     REFERENCE,
+    UPMIX,
     GridPoint,
     PaeDesign,
     Pair,
     Room,
 )
 from stimuli_gen.dsp import anchors
+from stimuli_gen.dsp.binaural import Head
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude, decibels, is_silent, peak
-from stimuli_gen.errors import StimulusError
-from stimuli_gen.generation import item_plan
+from stimuli_gen.errors import AudioFileError, StimulusError
+from stimuli_gen.generation import item_plan, surround
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
+from stimuli_gen.generation.upmix_task import LAYOUT, UpmixTask
 from stimuli_gen.manifest import Role
 from stimuli_gen.measures import component_measures
 from stimuli_gen.notes import Note, listing
@@ -65,6 +68,7 @@ class PaeItem(ItemPlan):
             component: loudness(getattr(scene, component), self.rate)
             for component in _COMPONENTS * design.match_loudness
         }
+        upmix = UpmixTask(scene, self.rate, self.head, design.match_loudness)
         for condition, versions in self._conditions(scene, {slot.condition for slot in slots}):
             gains = {} if condition == REFERENCE else _matching_gains(versions, targets, self.rate)
             played = versions | {name: versions[name] * amplitude(db) for name, db in gains.items()}
@@ -82,6 +86,11 @@ class PaeItem(ItemPlan):
                     rendering.signals[heard[0].settings] = Signal(played[component], highest, made)
                     for slot in heard:
                         rendering.measures[slot.settings, slot.task] = _rounded(measures)
+            for slot in slots:
+                if (slot.condition, slot.task) == (condition, UPMIX):
+                    feeds = upmix.feeds(condition, **versions)
+                    rendering.signals[slot.settings] = upmix.signal(feeds, highest)
+                    rendering.measures[slot.settings, slot.task] = _rounded(upmix.measures(feeds))
         return rendering
 
     def gain_db(self, wanted_db: float, peak: float) -> float:
@@ -109,6 +118,8 @@ def plan_pae_items(design: PaeDesign, survey: Survey) -> Iterator[ItemPlan]:
         choice.name: methods.method_fingerprint(choice.name).removeprefix(methods.VERSION)
         for choice in design.methods
     }
+    head = surround.find_head(design.binaural, survey)
+    head = head if UPMIX in design.tasks else None
     for pair in design.pairs:
         wanted = [*pair.recordings.values(), *(room.path for room in pair.rooms)]
         found = {}
@@ -116,10 +127,17 @@ def plan_pae_items(design: PaeDesign, survey: Survey) -> Iterator[ItemPlan]:
             with survey.collecting():
                 if path in pair.recordings.values():
                     usable_seconds(path, design.duration)
-                found[path] = survey.source(path)
+                found[path] = _at_most_stereo(survey.source(path))
         if found.keys() == set(wanted):
             with survey.collecting():
-                yield from _items_of(design, pair, found, fingerprints)
+                yield from _items_of(design, pair, found, fingerprints, head)
+
+
+def _at_most_stereo(source: Source) -> Source:
+    if source.channels > 2:
+        problem = f"has {source.channels} channels, and a pair needs mono or stereo. Mix it down."
+        raise AudioFileError(source.path, problem)
+    return source
 
 
 def forget_prepared_pair() -> None:
@@ -157,7 +175,11 @@ def _usable_part(design: PaeDesign, survey: Survey) -> PaeDesign:
 
 
 def _items_of(
-    design: PaeDesign, pair: Pair, found: dict[Path, Source], fingerprints: dict[str, str]
+    design: PaeDesign,
+    pair: Pair,
+    found: dict[Path, Source],
+    fingerprints: dict[str, str],
+    head: Head | None,
 ) -> Iterator[PaeItem]:
     frames = pair_frames(design, pair)
     for point in design.points(pair):
@@ -171,30 +193,35 @@ def _items_of(
         yield PaeItem(
             name=point.name,
             rate=design.rate,
-            channels=2,
+            channels=LAYOUT.channels if UPMIX in design.tasks and not head else 2,
             frames=frames,
             sources=sources,
-            slots=list(_slots(design, scene, fingerprints)),
-            notes=list(_notes(design, point, sources)),
+            slots=list(_slots(design, scene, fingerprints, head)),
+            head=head,
+            notes=[*_notes(design, point, sources), *surround.head_notes(head, LAYOUT)],
             design=design,
             point=point,
         )
 
 
-def _slots(design: PaeDesign, scene: list[Any], fingerprints: dict[str, str]) -> Iterator[Slot]:
+def _slots(
+    design: PaeDesign, scene: list[Any], fingerprints: dict[str, str], head: Head | None
+) -> Iterator[Slot]:
     matched = [*scene, "matched loudness"] if design.match_loudness else scene
     for task in design.tasks:
         component = PAE_TASKS[task]
+        common = [*matched, head.fingerprint] if head and task == UPMIX else matched
+        shares_mixture = task != UPMIX and not design.match_loudness
         for condition in (REFERENCE, *design.anchors):
             role: Role = "reference" if condition == REFERENCE else "anchor"
-            heard = None if condition == MIXTURE and not design.match_loudness else component
-            settings = item_plan.settings_hash(matched, condition, heard)
+            heard = None if condition == MIXTURE and shares_mixture else component
+            settings = item_plan.settings_hash(common, condition, heard)
             yield Slot(task, condition, role, settings, component=heard)
         for choice in design.methods:
             name = PureWindowsPath(choice.name).name  # of `folder/file.py:function`, which may move
             parameters = dict(choice.parameters)
             method = [name, fingerprints[choice.name], parameters, design.blind]
-            settings = item_plan.settings_hash(matched, choice.label, component, method)
+            settings = item_plan.settings_hash(common, choice.label, component, method)
             yield Slot(
                 task,
                 choice.label,

@@ -11,6 +11,7 @@ from typing import Any
 
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import ProtectedStimuliError
+from stimuli_gen.generation import surround
 from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
 from stimuli_gen.generation.item_files import Job, MadeItem
@@ -172,7 +173,7 @@ def _manifest(
     return Manifest(
         format=lowest_format(stimuli),
         version=metadata.version("mushra-lab"),
-        settings=_settings(design),
+        settings=_settings(design) | surround.head_settings(plans),
         notes=[note.message for note in notes],
         items=items,
         stimuli=sorted(stimuli, key=lambda stimulus: design.tasks.index(stimulus.task)),

@@ -36,7 +36,7 @@ def test_every_bad_file_of_an_item_is_listed_at_once(tmp_path):
     cut.write_bytes(cut.read_bytes()[:9000])
     (tmp_path / "empty.wav").touch()
     save(tmp_path / "nan.wav", noise() * np.nan, subtype="FLOAT")
-    save(tmp_path / "surround.wav", noise(channels=6))
+    save(tmp_path / "surround.wav", noise(channels=9))
     save(tmp_path / "long.wav", noise(3))
     conditions = {
         name: tmp_path / f"{name}.wav"
@@ -47,7 +47,7 @@ def test_every_bad_file_of_an_item_is_listed_at_once(tmp_path):
     in_headers = [
         ("cut.wav", "is truncated"),
         ("empty.wav", "is empty"),
-        ("surround.wav", "has 6 channels"),
+        ("surround.wav", "has 9 channels"),
         ("long.wav", "lasts 3.00 s"),
         ("lost.wav", "does not exist"),
     ]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import Any
 
@@ -14,6 +14,8 @@ from mushra.messages import listing
 from mushra.steps.duration import Effort
 from mushra.study import Study
 from stimuli_gen.design import REFERENCE
+from stimuli_gen.dsp.layouts import LAYOUTS
+from stimuli_gen.generation.inspection import ItemFacts
 
 _MOST_GAPS = 10
 
@@ -48,6 +50,22 @@ def advise_on_size(study: Study, effort: Effort) -> Remarks:
             f"Add `breaks: {every}`, or set `items_per_listener` or `trials_per_listener`."
         )
         yield "warning", (), message
+
+
+def advise_on_playback(study: Study, items: Collection[ItemFacts]) -> Remarks:
+    widest = max(item.channels for item in items)
+    if study.binaural and not any(item.binaural for item in items):
+        message = "`binaural` changes nothing, as no stimulus has more than two channels."
+        yield "warning", ("binaural",), message
+    if widest > 2:
+        message = (
+            f"Listeners need {LAYOUTS[widest].name} loudspeakers, and a device with fewer than "
+            f"{widest} outputs cannot take the test. For headphones, set `binaural: true`."
+        )
+        yield "note", ("pae", "tasks") if study.pae else ("items",), message
+    if widest > 2 and study.headphone_check:
+        message = "This turns away those on loudspeakers. Delete it, or set `binaural: true`."
+        yield "warning", ("headphone_check",), message
 
 
 def _chosen_kind(study: Study, task: TaskSetup) -> Remarks:

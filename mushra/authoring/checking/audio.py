@@ -20,12 +20,13 @@ from stimuli_gen.limits import MAX_SECONDS
 
 def inspect_audio(file: StudyFile) -> tuple[list[tuple[str, Problem]], dict[str, ItemFacts]]:
     """Each finding with its level, and the facts of each item that can be made."""
-    findings, facts = [*_level_findings(file), *_unreadable(file.cut_files)], {}
+    findings, facts = list(_unreadable(file.cut_files)), {}
     if file.study.pae or file.study.items:
         design = build_design(file.study, file.path.parent)
         inspection = inspect(_usable(design) if file.problems else design)
         findings += inspection.findings
         facts = inspection.items
+    findings += _level_findings(file, max((item.channels for item in facts.values()), default=2))
     return [
         (finding.level, Problem(_line(file, finding), finding.message))
         for finding in findings
@@ -66,12 +67,12 @@ def _usable_item(item: FileItem) -> FileItem:
     return replace(item, conditions=conditions, anchors=tuple(anchors))
 
 
-def _level_findings(file: StudyFile) -> list[Finding]:
+def _level_findings(file: StudyFile, widest: int) -> list[Finding]:
     if not (typed := file.study.level and file.study.level.file):
         return []
     path = resolve(file.path.parent, typed)
     try:
-        samples, _ = read_level_sound(path)
+        samples, _ = read_level_sound(path, widest)
     except AudioFileError as error:
         return [Finding("error", path, None, str(error))]
     if is_silent(samples):

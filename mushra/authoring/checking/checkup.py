@@ -56,6 +56,7 @@ def check_study(path: Path, *, workdir: Path | None = None, database: str | None
         project = Project.open(path, workdir=workdir, database=database)
         effort = _effort(project, facts)
         remarks += advice.advise_on_size(file.study, effort)
+        remarks += advice.advise_on_playback(file.study, facts.values())
         checkup.overview = _overview(project, effort)
         _check_ratings(project, checkup)
     for level, place, message in dict.fromkeys(remarks):  # tasks share their keys

@@ -11,6 +11,7 @@ from mushra.web.admin.wording import MEASURES
 from mushra.web.context import current_experiment
 from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp import spectrogram
+from stimuli_gen.dsp.layouts import LAYOUTS
 from stimuli_gen.manifest import Stimulus
 
 blueprint = Blueprint("stimuli", __name__, url_prefix="/stimuli")
@@ -40,6 +41,7 @@ def page() -> str:
         item=item,
         stimuli=shown,
         first=first,
+        layout=LAYOUTS[first.channels],
         total=len(catalogue.stimuli),
         measures=measures,
         columns=[name for name in MEASURES if any(name in each for each in measures.values())],

@@ -4,7 +4,7 @@
 
 import { clamp } from "../numbers.js";
 import { cover, firstGap } from "./coverage.js";
-import { openOutput } from "./output.js";
+import { onOutputs, openOutput } from "./output.js";
 import { SHORTEST_LOOP_SECONDS, Voice } from "./voice.js";
 
 // How far ahead of the audio clock a change is scheduled, so that it is not late.
@@ -32,8 +32,8 @@ export class Player {
 
   /**
    * @param {Map<string, import("./wav.js").Clip>} clips
-   * @param options `output` gives the audio context for a sample rate. `region` and `covered`
-   *   carry on from an earlier player's `memory`.
+   * @param options `output` gives the audio context for a sample rate and a number of channels.
+   *   `region` and `covered` carry on from an earlier player's `memory`.
    */
   constructor(clips, options = {}) {
     const { loop = false, restartOnSwitch = false, output = openOutput, region, covered } = options;
@@ -110,7 +110,7 @@ export class Player {
   }
 
   play(id) {
-    this.#open();
+    this.#open(id);
     const switching = id !== this.#selected;
     if (this.#restartOnSwitch && (switching || this.playing)) return this.playFrom(id, 0);
     if (!switching && this.playing) return;
@@ -120,7 +120,7 @@ export class Player {
 
   /** Plays from `seconds` in the clip, no sooner than `silence` seconds after the last sound. */
   playFrom(id, seconds, silence = 0) {
-    this.#open();
+    this.#open(id);
     this.#sound(id, this.#within(Math.round(seconds * this.#rate), id), silence);
     this.#announce("play");
   }
@@ -162,8 +162,8 @@ export class Player {
   }
 
   /** A context that replaces a dead one has a clock of its own. */
-  #open() {
-    const context = this.#output(this.#rate);
+  #open(id) {
+    const context = this.#output(this.#rate, this.#clips.get(id).channels.length);
     if (context === this.#context) return;
     this.halt();
     this.#context = context;
@@ -173,7 +173,8 @@ export class Player {
   /** Follows whatever is sounding with clip `id`, at `position` or else where that leaves off. */
   #sound(id, position, silence = 0) {
     const began = performance.now();
-    const voice = new Voice(this.#context, this.#clips.get(id), this.#regionOf(id), this.#loop);
+    const clip = onOutputs(this.#clips.get(id), this.#context);
+    const voice = new Voice(this.#context, clip, this.#regionOf(id), this.#loop);
     // Firefox's clock stands still while a script runs, and a long clip takes time to copy.
     const time = this.#soon((performance.now() - began) / 1000);
     if (this.playing) this.#release(time);

@@ -10,6 +10,7 @@ import { dmos } from "./dmos.js";
 import { done } from "./done.js";
 import { headphones } from "./headphones.js";
 import { level } from "./level.js";
+import { loudspeakers } from "./loudspeakers.js";
 import { mos } from "./mos.js";
 import { mushra } from "./mushra.js";
 import { page } from "./page.js";
@@ -49,6 +50,7 @@ export const KINDS = {
   done,
   headphones,
   level,
+  loudspeakers,
   mos,
   mushra,
   p835: mos,

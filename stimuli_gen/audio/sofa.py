@@ -1,0 +1,124 @@
+"""A measured head from a SOFA file (AES69), read with the optional `sofar` package."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from stimuli_gen import limits
+from stimuli_gen.dsp.binaural import Head
+from stimuli_gen.dsp.layouts import AZIMUTHS
+from stimuli_gen.dsp.signals import resample
+from stimuli_gen.errors import AudioFileError
+
+# Room for the ringing of a fractional delay or a change of rate.
+_MARGIN_SECONDS = 0.001
+_USE_HRIRS = "Use one of the convention SimpleFreeFieldHRIR."
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredHead(Head):
+    """The measurement nearest to each azimuth of the layouts, and by how many degrees it is off."""
+
+    path: Path
+    fingerprint: str
+    rate: float
+    responses: dict[int, np.ndarray]
+    degrees_off: dict[int, float]
+
+    def response(self, azimuth: int, rate: int) -> np.ndarray:
+        return resample(self.responses[azimuth], self.rate, rate)
+
+
+def read_sofa(path: str | Path) -> MeasuredHead:
+    """Reads only the responses that loudspeakers need, so the file may be of any size."""
+    path = Path(path)
+    try:
+        import sofar
+    except ImportError as error:
+        raise AudioFileError(
+            path,
+            'is a SOFA file, which needs the sofa extra. Run pip install "mushra-lab[sofa]", '
+            "or set `binaural: true` for the built-in head model.",
+        ) from error
+    try:
+        with path.open("rb") as file:
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        problem = f"cannot be read: {error.strerror}. Check its name and permissions."
+        raise AudioFileError(path, problem) from error
+    try:
+        # An absolute path keeps netCDF from seeing a URL.
+        with sofar.SofaStream(str(path.absolute())) as sofa:
+            return _head(path, sha256, sofa)
+    except AudioFileError:
+        raise
+    except (OSError, RuntimeError, AttributeError, ValueError, IndexError) as error:
+        raise AudioFileError(
+            path, "is not a SOFA file, or is damaged or incomplete. Download or export it again."
+        ) from error
+
+
+def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
+    if (kind := sofa.GLOBAL_DataType) != "FIR":
+        raise AudioFileError(path, f"holds data of the type {kind}, not FIR. {_USE_HRIRS}")
+    count, ears, taps = sofa.Data_IR.shape
+    if ears != 2:
+        raise AudioFileError(path, f"has {ears} receivers, not two ears. {_USE_HRIRS}")
+    rate = float(_values(sofa.Data_SamplingRate[:]).flat[0])
+    if not limits.MIN_RATE <= rate <= 4 * limits.MAX_RATE:
+        raise AudioFileError(path, f"states a rate of {rate:g} Hz. Correct Data.SamplingRate.")
+    delays = np.broadcast_to(_values(sofa.Data_Delay[:]), (count, 2))
+    longest = taps + np.abs(delays).max()
+    if not longest <= limits.MAX_RESPONSE_SECONDS * rate:
+        limit = f"the limit is {limits.MAX_RESPONSE_SECONDS} s"
+        raise AudioFileError(
+            path, f"has responses of {longest / rate:.1f} s, and {limit}. Cut them."
+        )
+
+    margin = round(_MARGIN_SECONDS * rate)
+    delays = delays - delays.min() + margin
+    size = taps + math.ceil(delays.max()) + margin
+    azimuths, elevations, distances = _directions(sofa, count)
+    responses, degrees_off = {}, {}
+    for azimuth in AZIMUTHS:
+        cosines = np.cos(elevations) * np.cos(azimuths - math.radians(azimuth))
+        off = np.degrees(np.arccos(np.clip(cosines, -1, 1))).round(1)
+        # Of several distances in one direction, the farthest is most like a loudspeaker's.
+        nearest = int(np.lexsort((-distances, off))[0])
+        response = _values(sofa.Data_IR[nearest]).T
+        if not (np.isfinite(response).all() and response.any() and np.isfinite(off[nearest])):
+            problem = f"has a silent or incomplete measurement, number {nearest + 1}."
+            raise AudioFileError(path, f"{problem} Use another file.")
+        shift = np.exp(-2j * np.pi * fft.rfftfreq(size)[:, None] * delays[nearest])
+        responses[azimuth] = fft.irfft(fft.rfft(response, size, axis=0) * shift, size, axis=0)
+        degrees_off[azimuth] = float(off[nearest])
+    return MeasuredHead(path, sha256, rate, responses, degrees_off)
+
+
+def _directions(sofa: Any, count: int) -> list[np.ndarray]:
+    """Each source's azimuth and elevation in radians and its distance, as the listener faces."""
+    x, y, z = _cartesian(sofa.SourcePosition) - _cartesian(sofa.ListenerPosition)
+    view = _cartesian(sofa.ListenerView)
+    azimuth = np.arctan2(y, x) - np.arctan2(view[1], view[0])
+    found = (azimuth, np.arctan2(z, np.hypot(x, y)), np.sqrt(x**2 + y**2 + z**2))
+    return [np.broadcast_to(each, count) for each in found]
+
+
+def _cartesian(variable: Any) -> np.ndarray:
+    """Positions as (3, measurements), or (3, 1) where all measurements share one."""
+    values = _values(variable[:]).reshape(-1, 3).T
+    if getattr(variable, "Type", "cartesian").casefold() != "spherical":
+        return values
+    (azimuth, elevation), radius = np.radians(values[:2]), values[2]
+    flat = radius * np.cos(elevation)
+    return np.stack([flat * np.cos(azimuth), flat * np.sin(azimuth), radius * np.sin(elevation)])
+
+
+def _values(data: Any) -> np.ndarray:
+    """netCDF masks what is missing."""
+    return np.ma.filled(np.ma.asarray(data, float), np.nan)
