@@ -86,10 +86,12 @@ def _noise(key: str, size: int) -> _Part:
     """No block of it is like another, so no compression shrinks it."""
 
     def read(place: int, count: int) -> bytes:
-        blocks = range(place // _BLOCK_BYTES, math.ceil((place + count) / _BLOCK_BYTES))
-        seeds = (f"{key} {block}".encode() for block in blocks)
-        noise = b"".join(hashlib.shake_128(seed).digest(_BLOCK_BYTES) for seed in seeds)
-        return noise[place % _BLOCK_BYTES :][:count]
+        first, end = place - place % _BLOCK_BYTES, place + count
+        blocks = (
+            hashlib.shake_128(f"{key} {start}".encode()).digest(min(_BLOCK_BYTES, end - start))
+            for start in range(first, end, _BLOCK_BYTES)
+        )
+        return b"".join(blocks)[place - first :]
 
     return _Part(size, read)
 

@@ -99,10 +99,15 @@ class Listener:
         self.engine.run(Path(__file__).with_name("tap.js").read_text())
 
     def hear(self, name):
-        self.engine.element(f'[aria-label="{name}"]').click()
-        return stimulus_holding(
-            self.stimuli, lambda: self.engine.run("return overhear();")
-        ).condition
+        control = self.engine.element(f'[aria-label="{name}"]')
+
+        def overhear():
+            # Again if the page has paused, as it does when a busy machine's sound starts late.
+            if control.get_attribute("aria-pressed") != "true":
+                control.click()
+            return self.engine.run("return overhear();")
+
+        return stimulus_holding(self.stimuli, overhear).condition
 
     def go_on(self):
         self.engine.wait_for("document.querySelector('#missing').textContent === ''")

@@ -1,6 +1,7 @@
 """Compressed audio: exact, blind, encoded once, and only for those who ask."""
 
 import io
+import lzma
 import shutil
 import zlib
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ import soundfile
 
 from mushra.steps import compression
 from tests.scripted import Listener
+from tests.servers import Server
 from tests.studies import RATE, edit_study, tone, write_study
 
 FLAC = {"Accept": "audio/flac"}
@@ -92,6 +94,20 @@ def test_an_item_is_encoded_whole_and_once_by_all_servers_together(start_app, en
         list(pool.map(assert_exact, [Listener(app, first.token) for app in apps * 2]))
     assert len(encodings) == 6
     assert before == {file: file.stat().st_mtime_ns for file in [stimuli, *stimuli.rglob("*")]}
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_real_server_sends_long_padding_whole_to_many_at_once(tmp_path, workers):
+    """Beside near silence, the padding takes several blocks, which a server reads in parts."""
+    study = write_study(tmp_path, item_names=["one"], seconds=20)
+    soundfile.write(tmp_path / "audio/0-1.wav", tone(300, 20) / 1000, RATE, "PCM_16")
+    with Server(study, "--workers", workers) as server, ThreadPoolExecutor(4) as pool:
+        listener = Listener(server.url).start()
+        first, *others = pool.map(lambda _: [r.data for r in fetch(listener, **FLAC)], range(4))
+        assert_exact(listener)
+    assert all(other == first for other in others)
+    deflated = [len(lzma.compress(data, preset=1)) for data in first]
+    assert max(deflated) / min(deflated) < 1.03
 
 
 def test_copies_that_are_lost_damaged_or_outdated_are_replaced(start_app, tmp_path):
