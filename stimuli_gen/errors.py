@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from stimuli_gen.notes import listing
-
 
 class StimulusError(ValueError):
     """A mistake in audio, a method or a parameter; the message gives the place and the cure."""
@@ -53,9 +51,9 @@ class MethodChangedError(StimulusError):
     def __str__(self) -> str:
         more = f" and {len(self.items) - 1} more" * (len(self.items) > 1)
         return (
-            f"This version of mushra-lab computes {listing(self.conditions)} differently from the "
-            f"one that made the rated stimuli, so {self.items[0]}{more} cannot be made: one "
-            "condition would be two methods. Nothing was written. Take out the items that you "
+            f"This version of mushra-lab computes {', '.join(self.conditions)} differently from "
+            f"the one that made the rated stimuli, so {self.items[0]}{more} cannot be made: "
+            "one condition would be two methods. Nothing was written. Take out the items that you "
             "added, or restore the stimuli that are missing; or install the version that the "
             "study began with; or start a new run with `--workdir NEW_FOLDER`."
         )

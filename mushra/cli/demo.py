@@ -28,8 +28,8 @@ def command(
 ) -> None:
     """Build a five-minute study on synthetic audio, and serve it.
 
-    --study builds one of the papers' tests, or a tour of the kinds of test, in its place. Each is a
-    commented study file into which you can put your own recordings.
+    --study builds one of the papers' tests, an upmix test or a tour of the kinds of test. Each is
+    a commented study file into which you can put your own recordings.
 
     Where the default port is taken, it takes a free one.
     """

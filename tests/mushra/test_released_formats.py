@@ -14,7 +14,9 @@ from alembic.runtime.migration import MigrationContext
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.storage import Database, schema
+from stimuli_gen import methods
 from stimuli_gen.manifest import read_manifest
+from tests.files import contents
 from tests.mushra.commands import mushra
 from tests.mushra.released import HERE, STUDIES, copy_study
 from tests.scripted import Listener
@@ -168,3 +170,19 @@ def test_a_database_that_is_not_understood_is_left_alone(tmp_path, statement, me
     with pytest.raises(MushraError, match=message):
         released.ratings()
     assert file.read_bytes() == before
+
+
+def test_a_half_rated_study_keeps_one_version_of_a_method(tmp_path, monkeypatch):
+    study = copy_study("format_1_pae", tmp_path, None)
+    before = contents(tmp_path / "stimuli")
+    monkeypatch.setattr(methods, "VERSION", "next")
+    monkeypatch.setitem(methods._BUILT_IN, "pca", methods.METHODS["ls"])
+    assert Project.open(study).generate().built == []
+
+    study.write_text(study.read_text("utf-8").replace("0.7, 0.5]", "0.7, 0.5, 0.9]"), "utf-8")
+    for command in ("check", "generate"):
+        result = mushra(command, study)
+        assert result.exit_code == 1
+        assert "differently from the one that made the rated stimuli" in result.output
+    after = contents(tmp_path / "stimuli")
+    assert all(after[name] == before[name] for name in after | before if name != "manifest.json")

@@ -24,6 +24,7 @@ STUDIES = {
     "he-gan-tan": "The MUSHRA test of He, Gan and Tan, with its three tasks.",
     "zhu-shi-wang": "The preference test of Zhu, Shi and Wang.",
     "all-methods": "Every PAE method, hybrid included, on and off the papers' model.",
+    "upmix": "A MUSHRA test of upmixes to 5.1, rendered for headphones.",
     "kinds": "A tour with one short task of each kind of test.",
 }
 # Says which study a folder holds, whatever was done to its file since. The default has none.

@@ -81,6 +81,7 @@ DESIGNS = {
     "he-gan-tan": (["mushra"] * 3, 6, {"reference", "mixture", "mask-levels", "pca", "apex"}),
     "zhu-shi-wang": (["preference"] * 2, 4, {"pca", "apes", "paef"}),
     "all-methods": (["mushra"], 3, {"reference", "mixture", "hybrid-auto", *METHODS}),
+    "upmix": (["mushra"], 3, {"reference", "mixture", "mask-levels", "pca", "apex", "hybrid"}),
     "kinds": (list(KINDS), 1, {"reference", "hiss", "muffled", "lowpass-3500", "lowpass-7000"}),
 }
 
