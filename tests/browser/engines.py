@@ -27,7 +27,15 @@ FIREFOX_PREFERENCES = {
     "network.dns.disabled": True,
     "network.proxy.type": 0,
     "network.trr.mode": 5,
-    # These only save processes, and so time.
+    # These only save time: fewer processes, less drawing, less to start.
+    "layout.frame_rate": 10,
+    "ui.prefersReducedMotion": 1,
+    "browser.newtab.preload": False,
+    "browser.translations.enable": False,
+    "browser.ml.enable": False,
+    "browser.urlbar.quicksuggest.enabled": False,
+    "extensions.enabledScopes": 0,
+    "toolkit.telemetry.unified": False,
     "fission.autostart": False,
     "dom.ipc.processPrelaunch.enabled": False,
     "extensions.webextensions.remote": False,
