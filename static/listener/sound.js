@@ -60,9 +60,11 @@ export class Sound {
     const ready = (entries) => {
       if (this.#signal.aborted) return;
       const clips = new Map(entries);
-      const widths = [...clips.values()].map(({ channels }) => channels.length);
-      this.#channels = Math.max(this.#channels, ...widths);
-      this.#checkDevice();
+      const widest = Math.max(...[...clips.values()].map(({ channels }) => channels.length));
+      if (widest > this.#channels) {
+        this.#channels = widest;
+        this.#checkDevice();
+      }
       const player = new Player(clips, { ...options, output: openOrExplain });
       onReady(player, clips);
       // Last, so that the step is redrawn after the view's own observers have seen a change.

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import soundfile as sf
 from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
@@ -15,7 +16,7 @@ from tests.browser.layout import assert_fits
 from tests.experimenter import code_of, rate_all, read_xlsx
 from tests.scripted import Listener
 from tests.servers import SECRET, Server
-from tests.studies import frequency, write_study
+from tests.studies import RATE, frequency, tone, write_study
 
 MARKUP = "<img src=x onerror=alert(1)> Zoë"
 
@@ -179,6 +180,25 @@ def test_making_and_copying_an_invitation(open_dashboard, page):
     assert address == app.config["PUBLIC_URL"]
     Listener(app).start(invitation=code)
     expect(page.locator("tbody td:nth-child(2)")).to_have_text(["Unused", "L001"])
+
+
+def test_surround_stimuli_are_named_and_never_mixed_down(open_dashboard, page, tmp_path):
+    file = tmp_path / "six.wav"
+    sf.write(file, np.tile(tone(300), 3), RATE)
+    open_dashboard(items={"one": {"reference": str(file), "conditions": {"aac": str(file)}}})
+    link(page, "Stimuli").click()
+    expect(page.get_by_text("5.1 (L, R, C, LFE, Ls, Rs)")).to_be_visible()
+    expect(page.get_by_alt_text("Spectrogram of aac")).to_have_js_property("naturalWidth", 600)
+    button(page, "Play aac").click()
+    expect(page.get_by_text("It has 6 channels, and this device has 2 outputs.")).to_be_visible()
+
+    page.add_init_script("window.outputs = 6")
+    page.add_init_script(path=Path(__file__).with_name("sound_card.js"))
+    page.reload()
+    expect(page.get_by_alt_text("Spectrogram of aac")).to_have_js_property("naturalWidth", 600)
+    button(page, "Play aac").click()
+    expect(button(page, "Play aac")).to_have_attribute("aria-pressed", "true")
+    assert page.evaluate("lastContext.destination.channelCount") == 6
 
 
 def test_playing_by_name_among_hundreds_of_stimuli(open_dashboard, page, console):

@@ -1,5 +1,6 @@
 """Ready-made items of more than two channels."""
 
+import io
 import struct
 from dataclasses import replace
 
@@ -7,8 +8,11 @@ import av
 import numpy as np
 import pytest
 import soundfile as sf
+from hypothesis import given
+from hypothesis import strategies as st
 
 from stimuli_gen.audio import open_audio
+from stimuli_gen.audio.channel_order import stated_speakers
 from stimuli_gen.design import FileItem, ItemsDesign
 from stimuli_gen.dsp.binaural import SphericalHead
 from stimuli_gen.dsp.loudness import loudness
@@ -114,6 +118,18 @@ def test_a_file_without_a_known_layout_keeps_its_order_and_says_so(tmp_path, mas
     np.testing.assert_array_equal(audio["reference"], sf.read(path)[0])
     [note] = manifest.notes
     assert said in note and "5.1 in the order L, R, C, LFE, Ls, Rs" in note
+
+
+@given(
+    st.sampled_from(
+        [b"RIFFsizeWAVEfmt ", b"caff\0\1\0\0chan", b"FORMsizeAIFFCHAN", b"fLaC\4", b"OggS"]
+    ),
+    st.lists(st.binary(max_size=12) | st.sampled_from([bytes(7), b"\xfe\xff", b"\x28\0\0\0"])),
+    st.integers(3, 8),
+)
+def test_any_header_gives_a_name_for_each_channel_or_none(start, pieces, channels):
+    speakers = stated_speakers(io.BytesIO(start + b"".join(pieces)), channels)
+    assert speakers is None or len(speakers) == channels
 
 
 def test_mono_and_stereo_beside_surround_play_at_the_front(tmp_path):
