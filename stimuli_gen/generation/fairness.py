@@ -33,6 +33,7 @@ def assessed(
     references = {s.task: s.recipe.settings for s in stimuli if s.role == "reference"}
     lufs = cache(lambda settings: loudness(audio[settings], stimuli[0].rate))
     close = cache(lambda a, b: close_audio(audio[a], audio[b]))
+    mixtures_esr = cache(lambda reference: _error_db(mixture, audio[reference]))
     # What a low-pass filter takes is little of the power, and yet easy to hear.
     comparable = [s for s in stimuli if not s.silent and s.condition not in LOWPASS_ANCHORS]
 
@@ -53,8 +54,7 @@ def assessed(
             unheard = all(rival.condition != MIXTURE for rival in rivals)
             close_to += [MIXTURE] * (unheard and close_audio(audio[own], mixture * matched))
             esr = stimulus.measures.get("esr")
-            baseline = _error_db(mixture, audio[reference])
-            unimproved = esr is not None and esr > baseline - LEAST_IMPROVEMENT_DB
+            unimproved = esr is not None and esr > mixtures_esr(reference) - LEAST_IMPROVEMENT_DB
         level = round(excess, 1) + 0.0 if math.isfinite(excess) else None
         return replace(stimulus, loudness_lu=level, close_to=close_to, unimproved=unimproved)
 
