@@ -26,6 +26,7 @@ from analysis.ratings import (
 )
 from analysis.ratings.exclusions import FAILED, Screening
 from analysis.ratings.roles import Roles
+from analysis.stats.checks import SKEW_LIMIT
 from analysis.study_info import StudyInfo
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import UNDEFINED, Table
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
 
 _THRESHOLD = 90
 _LOW_REFERENCE = 80
+_EXCELLENT = 80
+_LEAST_FOR_SKEW = 8  # With fewer listeners, chance alone skews many stimuli.
 _PERCENT_OF_ITEMS = 15
 _PERCENT_OF_LISTENERS = 25
 ONE_SLIP_ITEMS = 100 // _PERCENT_OF_ITEMS
@@ -122,6 +125,8 @@ class MushraTask(AnovaTask):
                 "Name an anchor with --anchor, and the 7 kHz one with --mid-anchor."
             )
         yield from _reference_not_on_top(self)
+        yield from _too_good(self)
+        yield from _skewed(self)
         checks = self.screening.checks
         slipped = [
             name
@@ -195,6 +200,28 @@ def _reference_not_on_top(task: MushraTask) -> Iterator[str]:
             "MUSHRA expects. If it need not be the top of the scale, analyse the ratings with "
             "--test rating, which screens nobody on it."
         )
+
+
+def _too_good(task: MushraTask) -> Iterator[str]:
+    means = [found.value for name, found in task.estimates.items() if name in task.roles.systems]
+    high = sum(mean >= _EXCELLENT for mean in means)
+    if task.scale.is_mushra and 2 * high > len(means):
+        which = "The system has" if len(means) == 1 else f"{high} of the {len(means)} systems have"
+        yield (
+            f"{which} a mean score of {_EXCELLENT}–100. MUSHRA is meant for intermediate quality, "
+            "and its results may be invalid here. BS.1116 is the test for small impairments."
+        )
+
+
+def _skewed(task: MushraTask) -> Iterator[str]:
+    if (found := task.residuals) and task.n_listeners >= _LEAST_FOR_SKEW:
+        strong = found.skewed_beyond(SKEW_LIMIT)
+        if 2 * strong > found.n_stimuli:
+            yield (
+                f"The scores are strongly skewed (beyond ±{SKEW_LIMIT}) in {strong} of "
+                f"{count(found.n_stimuli, 'combination')} of condition and item. See whether "
+                "Friedman's test and the permutation tests agree with the ANOVA and the t-tests."
+            )
 
 
 def _scale(given: TaskInput) -> Scale:

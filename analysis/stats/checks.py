@@ -10,6 +10,8 @@ from analysis.stats.anova import is_complete
 from analysis.stats.conventions import ROUNDING, Floats, correlation, varies
 from analysis.stats.description import shape
 
+SKEW_CAUTION, SKEW_LIMIT = 0.5, 1
+"""BS.1534-3's bounds on the skewness of one condition on one item."""
 _SHAPIRO_MOST = 5000  # Beyond this, its p-value is not known to be accurate.
 
 
@@ -20,6 +22,17 @@ class Residuals:
     excess_kurtosis: float
     shapiro_w: float | None
     shapiro_p: float | None
+    skewness_by_stimulus: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By condition and item. Pooled, skews of opposite sign would cancel."""
+
+    @property
+    def n_stimuli(self) -> int:
+        return sum(map(len, self.skewness_by_stimulus.values()))
+
+    def skewed_beyond(self, bound: float) -> int:
+        """How many stimuli are skewed by more than `bound`, to either side."""
+        items = self.skewness_by_stimulus.values()
+        return sum(abs(skewness) > bound for each in items for skewness in each.values())
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,17 @@ def check_residuals(ratings: pd.DataFrame) -> Residuals | None:
     if skewness is None or kurtosis is None:
         return None
     w, p = map(float, stats.shapiro(errors)) if len(errors) <= _SHAPIRO_MOST else (None, None)
-    return Residuals(len(errors), skewness, kurtosis, w, p)
+    return Residuals(len(errors), skewness, kurtosis, w, p, _skewness_by_stimulus(ratings))
+
+
+def _skewness_by_stimulus(ratings: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """G1 of each stimulus that has at least four ratings, and not all alike."""
+    cells = ratings.groupby(["condition", "item"])["score"].agg(["size", "std", "skew"])
+    cells = cells[(cells["size"] >= 4) & (cells["std"] > ROUNDING)]
+    found: dict[str, dict[str, float]] = {}
+    for (condition, item), skewness in zip(cells.index, cells["skew"], strict=True):
+        found.setdefault(condition, {})[item] = skewness
+    return found
 
 
 def agreement(ratings: pd.DataFrame) -> Agreement:

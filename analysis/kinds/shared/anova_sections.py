@@ -17,6 +17,7 @@ from analysis.kinds.shared.wording import (
     term_name,
 )
 from analysis.stats.anova import Anova
+from analysis.stats.checks import SKEW_CAUTION, SKEW_LIMIT, Residuals
 from analysis.stats.conventions import significant
 from analysis.stats.repeated_measures import AnovaResults, Omnibus, nested_factors
 from analysis.text.names import count, listing
@@ -99,17 +100,18 @@ def checks(task: AnovaResults) -> Iterator[Block]:
     scope = "the systems" if task.systems_only else "all conditions"
     if found := task.residuals:
         text = (
-            f"The {found.n:,} residuals of {scope} have a skewness of {_TWO(found.skewness)} and "
-            f"an excess kurtosis of {_TWO(found.excess_kurtosis)}"
+            f"The {found.n:,} residuals of {scope} have an excess kurtosis of "
+            f"{_TWO(found.excess_kurtosis)}"
         )
         if found.shapiro_p is not None:
             text += f" (Shapiro-Wilk W = {found.shapiro_w:.3f}, {p_is(found.shapiro_p)})"
-        if significant(found.shapiro_p) or abs(found.skewness) > 1:
+        if significant(found.shapiro_p):
             text += (
                 ". They depart from a normal distribution, so see whether Friedman's test and the "
                 "permutation tests, which do not assume one, agree with the others"
             )
         yield f"{text}."
+        yield from _skewness(task, found)
         yield Plot(
             "residuals",
             "Residuals, once each stimulus's mean and each listener's offset are removed. Normal "
@@ -132,6 +134,20 @@ def checks(task: AnovaResults) -> Iterator[Block]:
     yield tables.shape_table(task)
     if task.ratings["outlier"].any():
         yield Folded("Every outlier", tables.outliers_table(task))
+
+
+def _skewness(task: AnovaResults, found: Residuals) -> Iterator[Block]:
+    if not found.n_stimuli:
+        return
+    strong = found.skewed_beyond(SKEW_LIMIT)
+    yield (
+        f"Skewness is judged for each condition and item. It is beyond ±{SKEW_LIMIT} in {strong} "
+        f"of {count(found.n_stimuli, 'case')}, and between {SKEW_CAUTION} and {SKEW_LIMIT} to "
+        f"either side in {found.skewed_beyond(SKEW_CAUTION) - strong}. BS.1534-3 advises caution "
+        f"from {SKEW_CAUTION}, and tests that assume no distribution from {SKEW_LIMIT}. A small "
+        "panel reaches these bounds in some cases by chance."
+    )
+    yield Folded("Skewness of each condition and item", tables.skewness_table(task, found))
 
 
 def planning(task: AnovaResults) -> Iterator[Block]:

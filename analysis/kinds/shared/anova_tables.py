@@ -5,6 +5,7 @@ from dataclasses import astuple
 from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table, value_formats
 from analysis.kinds.shared.wording import TEST_NAMES, term_name
 from analysis.stats.anova import Anova
+from analysis.stats.checks import Residuals
 from analysis.stats.description import MULTIMODAL_ABOVE, hinges
 from analysis.stats.mixed import MixedModel
 from analysis.stats.repeated_measures import AnovaResults
@@ -116,6 +117,17 @@ def shape_table(task: AnovaResults) -> Table:
             ]
             for name, c in task.conditions.items()
         ),
+    )
+
+
+def skewness_table(task: AnovaResults, residuals: Residuals) -> Table:
+    found = residuals.skewness_by_stimulus
+    return table(
+        "skewness",
+        "Skewness of the scores of each condition on each item, where four or more were given and "
+        "they vary.",
+        ["Condition", "Item", "Skewness"],
+        ([name, *cell] for name in task.order for cell in found.get(name, {}).items()),
     )
 
 
