@@ -19,12 +19,15 @@ if TYPE_CHECKING:
     from analysis.pipeline import analyze, screen_listeners
     from analysis.reading import read_ratings
     from analysis.report.results import Results
-    from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
+    from analysis.reuse import Reuse
+    from analysis.study_info import ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
 
 __all__ = [
     "AnalysisError",
+    "ConditionInfo",
     "MeansTask",
     "Results",
+    "Reuse",
     "ScaleInfo",
     "StudyInfo",
     "Task",
@@ -37,9 +40,10 @@ __all__ = [
 
 _MODULES = {
     **dict.fromkeys(["MeansTask", "Task", "register_kind"], "kinds"),
-    **dict.fromkeys(["ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"),
+    **dict.fromkeys(["ConditionInfo", "ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"),
     **dict.fromkeys(["analyze", "screen_listeners"], "pipeline"),
     "Results": "report.results",
+    "Reuse": "reuse",
     "read_ratings": "reading",
 }
 

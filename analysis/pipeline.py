@@ -1,17 +1,18 @@
 """From a ratings table to results."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.kinds import kind_named
+from analysis.kinds import Task, TaskInput, kind_named
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
 from analysis.ratings.exclusions import Screening
 from analysis.report.notes_and_warnings import remarks
 from analysis.report.results import Results
+from analysis.reuse import Reuse, digest
 from analysis.study_info import StudyInfo
 from analysis.task_inputs import prepare_kinds, task_inputs
 from analysis.text.names import listing, resolve
@@ -33,6 +34,7 @@ def analyze(
     differences: Sequence[float] = (),
     seed: int = 1,
     study: StudyInfo | None = None,
+    reuse: Reuse | None = None,
 ) -> Results:
     """Screen the listeners and compute every statistic, for each task.
 
@@ -53,7 +55,9 @@ def analyze(
         rename: New names for conditions, by their old ones, which the other arguments use.
         differences: Differences in score for which to estimate the listeners needed.
         seed: Seeds the bootstrap and the permutation tests.
-        study: Titles, and facts for the method paragraph.
+        study: Titles, facts for the method paragraph, and how the conditions are shown, which
+            `order` and `rename` override.
+        reuse: Spares the tasks whose ratings are as in the last call with it.
 
     Raises:
         AnalysisError: For a faulty table, or a name that is not in it.
@@ -66,12 +70,18 @@ def analyze(
     default = kind_named(test) if test else None
     ratings = prepare_kinds(frame, study, default)
 
+    present = condition_names(ratings)
+    looks = {name: look for name, look in study.conditions.items() if name in present}
+    study_names = {name: look.name for name, look in looks.items() if look.name}
+
     def known(names: str | Sequence[str] | None, column: str, flag: str) -> list[str]:
         if names is None or ratings.empty:
             return []
         names = [names] if isinstance(names, str) else names
-        choices = condition_names(ratings) if column == "condition" else ratings[column].unique()
-        return [resolve(name, choices, column, flag) for name in names]
+        if column != "condition":
+            return [resolve(name, ratings[column].unique(), column, flag) for name in names]
+        meant = {new: old for old, new in study_names.items()} | {old: old for old in present}
+        return [resolve(meant.get(name, name), present, column, flag) for name in names]
 
     reference = next(iter(known(reference, "condition", "--reference")), None)
     mid_anchor = next(iter(known(mid_anchor, "condition", "--mid-anchor")), None)
@@ -80,26 +90,33 @@ def analyze(
     ratings.loc[unwanted & ratings["excluded"].isna(), "excluded"] = ""
     rename = rename or {}
     names = dict(zip(known(list(rename), "condition", "--rename"), rename.values(), strict=False))
+    names = study_names | names
+    colours = {names.get(name, name): look.colour for name, look in looks.items() if look.colour}
     dropped_items = known(exclude_items, "item", "--exclude-item")
     ratings = ratings[~ratings["item"].isin(dropped_items)]
     renamed = _renamed(ratings, names)
 
     tasks, by_result = {}, renamed.copy()
+    kept: dict[Hashable, Task] = {}
     for kind, given in task_inputs(ratings, study, default, exported=is_export(frame)):
         given = replace(
             given,
             ratings=renamed.loc[given.ratings.index],
             roles=kind.find_roles(given.ratings, reference, anchors, mid_anchor).renamed(names),
-            order=[names.get(condition, condition) for condition in order],
+            order=[names.get(condition, condition) for condition in [*order, *looks]],
+            colours=colours,
             keep_unfinished=keep_unfinished,
             seed=seed,
             screen=screening,
             differences=differences,
         )
-        tasks[given.name] = kind.analyze(given)
+        key = reuse and (kind, _source(given))
+        tasks[given.name] = kept[key] = (reuse and reuse.tasks.get(key)) or kind.analyze(given)
         by_result.loc[given.ratings.index, "task"] = given.name
 
-    notes, warnings = remarks(list(tasks.values()), by_result, dropped_items)
+    if reuse:
+        reuse.tasks = kept
+    notes, warnings = remarks(list(tasks.values()), by_result, dropped_items, names)
     if default and all(task.test != default.test for task in tasks.values()):
         found = listing(dict.fromkeys(task.test for task in tasks.values()))
         warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")
@@ -112,7 +129,7 @@ def analyze(
         simulated=study.simulated or bool(ratings["simulated"].any()),
         seed=seed,
         notes=[*frame.attrs.get("notes", []), *notes],
-        warnings=[*frame.attrs.get("warnings", []), *warnings],
+        warnings=[*frame.attrs.get("warnings", []), *study.warnings, *warnings],
         comments=_comments(renamed),
     )
 
@@ -139,6 +156,12 @@ def screen(
         for kind, given in task_inputs(ratings, study, None, exported=is_export(frame))
         if not given.ratings.empty
     }
+
+
+def _source(given: TaskInput) -> Hashable:
+    """All that a task's results are computed from."""
+    own = {name: value for name, value in vars(given).items() if name != "all_scales"}
+    return digest(own.pop("ratings")), repr(own), repr(given.aside)
 
 
 def _renamed(ratings: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:

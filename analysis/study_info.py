@@ -33,6 +33,14 @@ class TaskInfo:
     random_order: bool | None = None
 
 
+@dataclass(frozen=True)
+class ConditionInfo:
+    """How a condition is shown. `colour` is any that matplotlib knows, such as `#0072b2`."""
+
+    name: str | None = None
+    colour: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class StudyInfo:
     """Titles, and facts for the method paragraph. `None` means unknown, and is never guessed."""
@@ -52,3 +60,7 @@ class StudyInfo:
     simulated: bool = False
     details: Mapping[str, TaskInfo] = field(default_factory=dict)
     """By the task's name."""
+    conditions: Mapping[str, ConditionInfo] = field(default_factory=dict)
+    """By their names in the ratings, in the order in which they are shown."""
+    warnings: Sequence[str] = ()
+    """What the report is to say among its own."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
@@ -19,15 +20,24 @@ CHARACTER_WIDTH = 0.06
 """Inches, on average, at the style's font size."""
 LINE_CHARACTERS = 30
 """Characters on each of a name's two lines."""
+_FILL = 0.23
 
 
 def colour(task: TaskResults, condition: str) -> str:
-    """Systems stand out; the reference and anchors recede."""
+    """The author's choice. Else systems stand out, and the reference and anchors recede."""
+    if condition in task.colours:
+        return to_hex(task.colours[condition])
     return COLOURS[0] if task.roles.of(condition) == "system" else GREY
 
 
+def tint(ink: str, strength: float) -> str:
+    """From white at 0 to the colour itself at 1."""
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(ink))
+    return to_hex((red, green, blue))
+
+
 def fill(task: TaskResults, condition: str) -> str:
-    return "#c4dff0" if task.roles.of(condition) == "system" else "#e0e0e0"
+    return tint(colour(task, condition), _FILL)
 
 
 def distinct_labels(names: Sequence[str], width: int, lines: int = 2) -> list[str]:
@@ -82,6 +92,9 @@ def draw_boxes(
     orientation: Literal["vertical", "horizontal"],
     *,
     fliers: bool,
+    offset: float = 0,
+    width: float = 0.6,
+    strength: float = _FILL,
 ) -> None:
     """A box of Tukey's hinges for each condition of `task.order`, pooled over items."""
     for position, name in enumerate(task.order):
@@ -98,13 +111,17 @@ def draw_boxes(
         line: dict[str, Any] = {"color": colour(task, name), "linewidth": 0.8}
         axes.bxp(
             [box],
-            [position],
-            widths=0.6,
+            [position + offset],
+            widths=width,
             orientation=orientation,
             patch_artist=True,
             manage_ticks=False,
             showfliers=fliers,
-            boxprops={"facecolor": fill(task, name), "edgecolor": line["color"], "linewidth": 0.8},
+            boxprops={
+                "facecolor": tint(line["color"], strength),
+                "edgecolor": line["color"],
+                "linewidth": 0.8,
+            },
             whiskerprops=line,
             capprops=line,
             medianprops={"color": INK, "linewidth": 1.4, "solid_capstyle": "butt", "zorder": 4},

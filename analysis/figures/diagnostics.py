@@ -8,7 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import special
 
-from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_axis
+from analysis.figures.axes import (
+    CHARACTER_WIDTH,
+    LINE_CHARACTERS,
+    colour,
+    distinct_labels,
+    value_axis,
+)
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH
 from analysis.stats.checks import residuals
 from analysis.stats.correlations import stimulus_means
@@ -62,13 +68,15 @@ def measures_figure(task: TaskResults) -> Figure:
     systems = task.ratings[task.ratings["condition"].isin(task.roles.systems)]
     names = [name for name in task.rated if name in task.roles.systems]
     apart = len(names) <= len(COLOURS)
+    chosen = any(name in task.colours for name in names)
     for index, (name, found) in enumerate(task.measures.items()):
         axes = figure.add_subplot(rows, columns, index + 1)
         stimuli = stimulus_means(systems, name)
         for number, system in enumerate(names):
             points = stimuli[stimuli.index.get_level_values("condition") == system]
             look = number if apart else 0
-            (marks,) = axes.plot(points["measure"], points["score"], MARKERS[look], c=COLOURS[look])
+            ink = colour(task, system) if chosen else COLOURS[look]
+            (marks,) = axes.plot(points["measure"], points["score"], MARKERS[look], c=ink)
             marks.set(markersize=3.2, markeredgewidth=0, alpha=0.8)
         value_axis(axes, axes.yaxis, task, task.axis.estimate)
         axes.set(xlabel=wrap(measure_name(name), 24), title=f"r = {decimals(2)(found.pearson)}")

@@ -1,13 +1,15 @@
 """What a task can draw in its panel of the main figure, where conditions run along x."""
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from analysis.figures.axes import colour, error_bars, fill
+from analysis.figures.axes import colour, draw_boxes, error_bars, fill, tint
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS
+from analysis.stats.description import level_name
 from analysis.stats.task_results import TaskResults
 
 
@@ -62,3 +64,40 @@ def draw_shares(axes: Axes, task: TaskResults, chances: Mapping[str, float]) -> 
     levels = [chance for chance in chances.values() for _ in range(2)]
     axes.plot(edges, levels, color=GREY, linewidth=0.8, linestyle="--")
     axes.set_ylim(bottom=0)
+
+
+def draw_levels(axes: Axes, task: TaskResults, factor: str, levels: Sequence[str]) -> None:
+    """Each condition's estimates at the levels of a factor, side by side and ever darker."""
+    for name in task.rated:
+        own = {cell.level: cell for cell in task.views[factor] if cell.condition == name}
+        ink = colour(task, name)
+        for level, (offset, strength) in _slots(levels).items():
+            if cell := own.get(level):
+                bars = error_bars([cell.mean], [cell.ci95_low], [cell.ci95_high])
+                place, face = task.order.index(name) + offset, tint(ink, strength)
+                axes.plot([place] * 2, cell.mean + bars[:, 0] * [-1, 1], color=ink, linewidth=0.8)
+                axes.plot(place, cell.mean, "o", color=ink, mfc=face, mew=0.7)
+
+
+def draw_level_boxes(axes: Axes, task: TaskResults, factor: str, levels: Sequence[str]) -> None:
+    """The same with a box for each level."""
+    slots = _slots(levels)
+    for level, ratings in task.ratings.groupby(factor):
+        offset, strength = slots[level_name(level)]
+        look: dict[str, Any] = {"offset": offset, "width": 0.68 / len(levels), "strength": strength}
+        draw_boxes(axes, task, ratings, "vertical", fliers=True, **look)
+
+
+def level_keys(levels: Sequence[str]) -> list[Line2D]:
+    """For the legend of either."""
+    look: dict[str, Any] = {"marker": "s", "ms": 6, "mew": 0.7, "linestyle": "none", "color": GREY}
+    return [Line2D([], [], mfc=tint(GREY, dark), **look) for _, dark in _slots(levels).values()]
+
+
+def _slots(levels: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Each level's distance from its condition's place, and the strength of its colour."""
+    steps = max(1, len(levels) - 1)
+    return {
+        level: (0.84 * ((index + 0.5) / len(levels) - 0.5), 0.65 * index / steps)
+        for index, level in enumerate(levels)
+    }

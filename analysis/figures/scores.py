@@ -1,11 +1,13 @@
 """One task's scores by condition. Names run down the side, where long ones stay legible."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import (
@@ -19,6 +21,7 @@ from analysis.figures.axes import (
 )
 from analysis.figures.panels import draw_estimates
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS
+from analysis.stats.description import Level
 from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.factors import VIEWS
 
@@ -116,19 +119,24 @@ def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     value_axis(axes, axes.xaxis, task, task.axis.estimate)
     handles: list[Any] = []
     for index, level in enumerate(levels):
-        cells = [cell for cell in task.views[factor] if cell.level == level]
+        # Where colours stand for conditions, only the markers tell the levels apart.
+        by_ink: dict[str, list[Level]] = defaultdict(list)
+        for cell in task.views[factor]:
+            if cell.level == level:
+                by_ink[colour(task, cell.condition) if task.colours else COLOURS[index]] += [cell]
         offset = 0.7 * ((index + 0.5) / len(levels) - 0.5)
-        means = [cell.mean for cell in cells]
-        bars = axes.errorbar(
-            means,
-            [task.order.index(cell.condition) + offset for cell in cells],
-            xerr=error_bars(means, [c.ci95_low for c in cells], [c.ci95_high for c in cells]),
-            fmt=MARKERS[index],
-            color=COLOURS[index],
-            markersize=3.2,
-            elinewidth=0.9,
-        )
-        handles.append(bars)
+        look: dict[str, Any] = {"marker": MARKERS[index], "markersize": 3.2, "linestyle": "none"}
+        for ink, cells in by_ink.items():
+            means = [cell.mean for cell in cells]
+            axes.errorbar(
+                means,
+                [task.order.index(cell.condition) + offset for cell in cells],
+                xerr=error_bars(means, [c.ci95_low for c in cells], [c.ci95_high for c in cells]),
+                color=ink,
+                elinewidth=0.9,
+                **look,
+            )
+        handles.append(Line2D([], [], color=INK if task.colours else COLOURS[index], **look))
     for position in range(1, len(task.order), 2):
         axes.axhspan(position - 0.5, position + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
     labels = distinct_labels([VIEWS[factor].labelled(level) for level in levels], 22)

@@ -31,6 +31,7 @@ _SETTINGS: dict[str, Any] = {
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1,  # Else each drawing measures the axes to place it.
     "axes.linewidth": 0.6,
     "axes.edgecolor": GREY,
     "axes.spines.top": False,
@@ -53,10 +54,10 @@ _SETTINGS: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "mushra-lab",
 }
-_NO_DATES: dict[str, dict[str, Any]] = {
-    "pdf": {"CreationDate": None},
-    "svg": {"Date": None},
-    "png": {},
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
 }
 # The settings are global to the process, and a server draws in several threads.
 _DRAWING = threading.RLock()
@@ -84,15 +85,28 @@ def render(figure: Figure, formats: Iterable[str] = FORMATS) -> dict[str, bytes]
     """The figure's file in each format. The same figure always gives the same bytes."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+        _pin_labels(figure)
     files = {}
     # With any layout engine left, even "none", each format would be drawn twice.
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         for suffix in formats:
             content = io.BytesIO()
-            figure.savefig(content, format=suffix, metadata=_NO_DATES[suffix])
+            figure.savefig(content, format=suffix, **_OPTIONS[suffix])
             files[suffix] = content.getvalue()
     return files
+
+
+def _pin_labels(figure: Figure) -> None:
+    """Keep each axis's label where it is, or every drawing would measure the ticks to place it."""
+    for axes in [each for main in figure.axes for each in (main, *main.child_axes)]:
+        for axis in (axes.xaxis, axes.yaxis):
+            place = (0.5, 0.5)
+            if axis.label.get_text():
+                axis.get_tightbbox()  # places it in the final layout
+                to_axes = axis.label.get_transform() - axes.transAxes
+                place = to_axes.transform(axis.label.get_position())
+            axis.set_label_coords(*place)
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:

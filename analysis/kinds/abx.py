@@ -22,7 +22,7 @@ from analysis.kinds.shared.tables import (
     value_formats,
 )
 from analysis.kinds.shared.task import TaskInput, view_factors
-from analysis.kinds.shared.wording import p_is
+from analysis.kinds.shared.wording import p_is, sentence
 from analysis.ratings import average_repeats, each, refuse, truth
 from analysis.stats.conventions import significant, with_adjustment
 from analysis.stats.description import by_level
@@ -30,7 +30,7 @@ from analysis.stats.detection import LEAST_TRIALS, Detection, chance_to_pass, d_
 from analysis.stats.listener_means import over_listeners
 from analysis.stats.pairs import compare_pairs
 from analysis.stats.task_results import ValueAxis, share_axis
-from analysis.text.names import count, listing, natural_order
+from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table, percent
 
 if TYPE_CHECKING:
@@ -119,6 +119,18 @@ class AbxTask(MeansTask):
                 f"{undecided:,} of {count(len(self.ratings), 'trial')} had no decision. Those are "
                 "half right in a share, and are left out of the exact tests."
             )
+
+    def headline(self) -> str:
+        panel = [name for name, found in self.conditions.items() if significant(found.p_adjusted)]
+        some = [name for name in self.conditions if name not in panel and self.hearing(name)]
+        verdicts = {
+            "the panel hears a difference in {}": panel,
+            "at least one listener hears a difference in {}": some,
+            "no audible difference was shown for {}, which is no proof that there is none": [
+                name for name in self.conditions if name not in panel + some
+            ],
+        }
+        return sentence("; ".join(t.format(quoted(n, 3)) for t, n in verdicts.items() if n))
 
     def _score(self, condition: str, listener: str) -> str:
         own = self.individuals[condition][listener]

@@ -164,6 +164,14 @@ class Bs1116Task(AnovaTask):
                     "who graded low, and so can make one appear."
                 )
 
+    def headline(self) -> str:
+        heard = [n for n, g in self.grades.items() if significant(g.p_adjusted) and g.estimate < 0]
+        rest = [name for name in self.grades if name not in heard]
+        verdict = f"no impairment was shown for {quoted(rest, 3)}"
+        if not rest:
+            verdict = f"{'all are' if len(heard) > 1 else 'it is'} audibly impaired"
+        return f"{super().headline().removesuffix('.')}; {verdict}."
+
     def warnings(self) -> Iterator[str]:
         if pd.concat([self.ratings, self.screened_out])["score"].abs().max() > -self.scale.low:
             yield (

@@ -109,6 +109,13 @@ class MushraTask(AnovaTask):
         ratings = self.screened_out if self.only_screened_out else self.ratings
         figures.axes.draw_boxes(axes, self, ratings, "vertical", fliers=True)
 
+    @property
+    def split_caption(self) -> str:
+        return self.caption
+
+    def draw_split_panel(self, axes: "Axes", factor: str, levels: Sequence[str]) -> None:
+        figures.panels.draw_level_boxes(axes, self, factor, levels)
+
     def warnings(self) -> Iterator[str]:
         if not self.order:
             return

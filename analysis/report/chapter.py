@@ -1,5 +1,7 @@
 """What the report says about one task: what holds for every kind, around the kind's own part."""
 
+from collections.abc import Iterator
+
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED, FAILED_CHECK, UNFINISHED
@@ -14,19 +16,31 @@ _KEEPING = {
 
 
 def findings(task: Task, *, simulated: bool) -> list[str]:
-    sentences = [_panel(task, "simulated listener" if simulated else "listener")]
-    if task.listeners:
-        sentences += task.findings()
-    if task.n_listeners == 1:
-        sentences.append(task.alone)
-    elif 1 < task.n_listeners < _SMALL_PANEL:
-        sentences.append(
-            f"With {task.n_listeners} listeners, the tests can miss even large differences."
+    own = task.findings() if task.listeners else ()
+    return [panel(task, simulated=simulated), *own, *_too_few(task)]
+
+
+def panel_doubts(task: Task) -> Iterator[str]:
+    yield from _too_few(task)
+    total = task.n_listeners + len(task.excluded)
+    failed = task.causes[FAILED] + task.causes[FAILED_CHECK]
+    if task.listeners and 4 * failed > total:
+        yield (
+            f"Screening left out {failed} of {count(total, 'listener')}. Compare the results with "
+            "--no-screening."
         )
-    return sentences
 
 
-def _panel(task: Task, noun: str) -> str:
+def _too_few(task: Task) -> Iterator[str]:
+    if task.n_listeners == 1:
+        yield task.alone
+    elif 1 < task.n_listeners < _SMALL_PANEL:
+        yield f"With {task.n_listeners} listeners, the tests can miss even large differences."
+
+
+def panel(task: Task, *, simulated: bool) -> str:
+    """Who and what the results cover."""
+    noun = "simulated listener" if simulated else "listener"
     total = task.n_listeners + len(task.excluded)
     if total == 0:
         return "There are no ratings yet. Scores appear with one listener, and tests with two."

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from string import ascii_lowercase
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,33 +20,61 @@ from analysis.figures.axes import (
     value_axis,
     value_range,
 )
+from analysis.figures.panels import level_keys
 from analysis.figures.style import COLUMN_WIDTH, GREY, PAGE_WIDTH
 from analysis.kinds import KINDS, Task
 from analysis.kinds.shared.sections import Plot
 from analysis.stats.task_results import scale_marks
 from analysis.study_info import ScaleInfo
+from analysis.text.factors import VIEWS
 from analysis.text.labels import wrap
+from analysis.text.names import listing
+
+_SPLIT = "gamma"
 
 
 def main_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot:
+    caption = _caption([task.caption for task in tasks])
+    return Plot(_name(tasks), caption, lambda: overview(tasks, bands))
+
+
+def split_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot | None:
+    """The same figure with each γ of a PAE study by itself, if there are several."""
+    found = {cell.level for task in tasks for cell in task.views.get(_SPLIT, ())}
+    if len(levels := VIEWS[_SPLIT].ordered(found)) < 2:
+        return None
+    caption = _caption([t.split_caption if _SPLIT in t.views else t.caption for t in tasks])
+    caption += f" Each condition is split by γ, from left to right {listing(levels, 20)}."
+    return Plot(f"{_name(tasks)}-by-{_SPLIT}", caption, lambda: overview(tasks, bands, levels))
+
+
+def _caption(captions: Sequence[str]) -> str:
     panels = defaultdict(list)
-    for letter, task in zip(cycle(ascii_lowercase), tasks):
-        panels[task.caption].append(letter)
-    caption = " ".join(
+    for letter, caption in zip(cycle(ascii_lowercase), captions):
+        panels[caption].append(letter)
+    return " ".join(
         f"({', '.join(letters)}) {text}" if len(panels) > 1 else text
         for text, letters in panels.items()
     )
-    name = min(tasks, key=lambda task: list(KINDS).index(task.test)).figure_name
-    return Plot(name, caption, lambda: overview(tasks, bands))
 
 
-def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
-    """`bands` are the labels of a 0–100 scale that has none of its own, lowest first."""
+def _name(tasks: Sequence[Task]) -> str:
+    return min(tasks, key=lambda task: list(KINDS).index(task.test)).figure_name
+
+
+def overview(
+    tasks: Sequence[Task], bands: Sequence[str] = (), gammas: Sequence[str] = ()
+) -> Figure:
+    """`bands` are the labels of a 0–100 scale that has none of its own, lowest first.
+
+    Each condition is split by the `gammas`, if there are any.
+    """
     most = max(1, *(len(task.order) for task in tasks))
-    columns = max(1, min(len(tasks), 2 if len(tasks) == 4 else 3, 27 // most))
+    marks = most * max(1, 0.5 * len(gammas))  # in widths of a whole box
+    columns = max(1, min(len(tasks), 2 if len(tasks) == 4 else 3, int(27 // marks)))
     rows = math.ceil(len(tasks) / columns)
     longest = max((len(name) for task in tasks for name in task.order), default=0)
-    narrow = len(tasks) == 1 and most <= 9 and longest <= 22
+    narrow = len(tasks) == 1 and marks <= 9 and longest <= 22
     width = COLUMN_WIDTH if narrow else max(PAGE_WIDTH, 0.15 * most)
     slot = (width - 0.6) / columns / most
     shared = all(task.order == tasks[0].order for task in tasks)
@@ -74,11 +103,20 @@ def overview(tasks: Sequence[Task], bands: Sequence[str] = ()) -> Figure:
         title = wrap(task.title, int(width / columns / CHARACTER_WIDTH) - 8)
         title = f"({ascii_lowercase[index % 26]}) {title}" if len(tasks) > 1 else ""
         axes.set_title(f"{title}\n{task.panel_note}".strip())
-        _draw_panel(axes, task)
+        if gammas and task.views.get(_SPLIT):
+            task.draw_split_panel(axes, _SPLIT, gammas)
+        else:
+            _draw_panel(axes, task)
         neighbour = tasks[index + 1 : index + 2] if (index + 1) % columns else []
         if not any(task.axis == other.axis for other in neighbour):
             usual = scale_marks(ScaleInfo(bands=bands)) if value_range(task) == (0, 100) else {}
             _label_scale(axes, task.axis.marks or usual)
+    if gammas:
+        keys = [VIEWS[_SPLIT].labelled(level) for level in gammas]
+        across = min(len(keys), int(width / 0.75))
+        look: dict[str, Any] = {"ncols": across, "handletextpad": 0, "columnspacing": 0.8}
+        figure.legend(level_keys(gammas), keys, loc="outside lower center", **look)
+        figure.set_figheight(height + 0.1 + 0.15 * math.ceil(len(keys) / across))
     return figure
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -18,14 +18,19 @@ _LEAST_SECONDS = 0.5
 
 
 def remarks(
-    tasks: Sequence[Task], ratings: pd.DataFrame, dropped_items: Sequence[str]
+    tasks: Sequence[Task],
+    ratings: pd.DataFrame,
+    dropped_items: Sequence[str],
+    renamed: Mapping[str, str] = {},
 ) -> tuple[list[str], list[str]]:
     """Notes and warnings. One that does not hold for every task names its tasks."""
-    notes = _merge({task.title: list(task.notes()) for task in tasks})
+    notes = merge_by_task({task.title: list(task.notes()) for task in tasks})
     if dropped_items:
         notes.append(f"Items left out on request: {quoted(dropped_items)}.")
-    by_task = {t.title: list(_warnings(t, ratings[ratings["task"] == t.name])) for t in tasks}
-    warnings = _merge(by_task)
+    by_task = {
+        t.title: list(_warnings(t, ratings[ratings["task"] == t.name], renamed)) for t in tasks
+    }
+    warnings = merge_by_task(by_task)
     if training := [item for item in natural_order(ratings["item"]) if _TRAINING.search(item)]:
         warnings.append(
             f"Analysed like any other item, although named like training: {quoted(training)}. "
@@ -38,7 +43,8 @@ def remarks(
     return notes, [*warnings, *_lone_names(ratings)]
 
 
-def _merge(by_task: dict[str, list[str]]) -> list[str]:
+def merge_by_task(by_task: dict[str, list[str]]) -> list[str]:
+    """Each sentence once, with the titles of its tasks unless it holds for all."""
     titles = defaultdict(list)
     for title, sentences in by_task.items():
         for sentence in sentences:
@@ -49,10 +55,10 @@ def _merge(by_task: dict[str, list[str]]) -> list[str]:
     ]
 
 
-def _warnings(task: Task, ratings: pd.DataFrame) -> Iterator[str]:
+def _warnings(task: Task, ratings: pd.DataFrame, renamed: Mapping[str, str]) -> Iterator[str]:
     yield from task.warnings()
     yield from _same_audio(ratings)
-    yield from unfair_stimuli(ratings)
+    yield from unfair_stimuli(ratings, renamed)
     analysed = ratings[ratings["listener"].isin(task.listeners)]
     responses = task.responses(analysed).dropna().groupby(analysed["listener"])
     alike = (responses.size() >= _LEAST_ALIKE) & (responses.nunique() == 1)

@@ -2,42 +2,48 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 
-from analysis.figures.style import COLOURS, INK, figure_style, render, undrawable
+from analysis.figures.style import figure_style, undrawable
+from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.report.answer import answer, doubts
 from analysis.report.chapter import findings, task_sections
 from analysis.report.content import Content
-from analysis.report.main_figure import main_plot
+from analysis.report.drawing import Drawing, Progress, draw_all
+from analysis.report.main_figure import main_plot, split_plot
 from analysis.report.method import GAP, method_paragraph
-from analysis.text.labels import file_stems, wrap
+from analysis.reuse import Reuse, digest
+from analysis.text.labels import file_stems
 from analysis.text.tables import Table
 
 _MOST_ROWS = 300
-_TEMPLATES = jinja2.Environment(
-    autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-)
-# Splits a text so that every second part is a command's option.
-_TEMPLATES.filters["around_options"] = re.compile(r"(?<=\s)(--[a-z][a-z-]*)").split
 
 
 @dataclass
 class Report:
-    """`figures` maps a file's name to its content."""
+    """`figures` maps a file's name to its content, once the `drawings` are drawn."""
 
     formats: Sequence[str]
     simulated: bool
     html: str = ""
     figures: dict[str, bytes] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
+    drawings: list[Drawing] = field(default_factory=list)
 
-    def add(self, block: Block, stem: str = "", title: str = "") -> dict[str, Any]:
-        """Keep a block's files, and return what the template needs to show it."""
+    def add(
+        self, block: Block, stem: str = "", title: str = "", source: Hashable = None
+    ) -> dict[str, Any]:
+        """Keep a block's files, and return what the template needs to show it.
+
+        `source` stands for all that a figure is drawn from.
+        """
         if isinstance(block, str):
             return {"kind": "text", "text": block}
         if isinstance(block, Folded):
@@ -45,12 +51,9 @@ class Report:
         name = f"{stem}_{block.name}" if stem else block.name
         caption = block.caption + " The ratings are simulated." * self.simulated
         if isinstance(block, Plot):
-            return {
-                "kind": "figure",
-                "name": name,
-                "caption": caption,
-                **self._draw(block, name, title),
-            }
+            key = (name, title, caption, source)
+            self.drawings.append(Drawing(name, block, title, self.simulated, self.formats, key))
+            return {"kind": "figure", "name": name, "caption": caption, "key": key}
         self.tables.append(
             replace(block, name=name, caption=f"{title}: {caption}" if title else caption)
         )
@@ -65,61 +68,91 @@ class Report:
             "total": len(block.frame),
         }
 
-    def _draw(self, plot: Plot, name: str, title: str) -> dict[str, Any]:
-        figure = plot.draw()
-        heading = wrap(title, 40 if self.simulated else 56, 1)
-        if self.simulated:
-            heading = f"{heading} (simulated listeners)" if heading else "simulated listeners"
-        if heading:
-            figure.set_figheight(figure.get_figheight() + 0.18)
-            figure.suptitle(heading, size=8, color=COLOURS[1] if self.simulated else INK)
-        rendered = render(figure, self.formats)
-        self.figures |= {f"{name}.{suffix}": content for suffix, content in rendered.items()}
-        width, height = figure.get_size_inches()
-        return {"svg": base64.b64encode(rendered["svg"]).decode(), "width": width, "height": height}
 
-
-def build_report(results: Content, formats: Sequence[str]) -> Report:
+def build_report(
+    results: Content,
+    formats: Sequence[str],
+    *,
+    reuse: Reuse | None = None,
+    may_fork: bool = False,
+    progress: Progress | None = None,
+) -> Report:
     """Draw every figure in `formats`, which must include SVG for the page."""
-    tasks = list(results.tasks.values())
+    tasks, bands = list(results.tasks.values()), tuple(results.study.labels or ())
     report = Report(formats, results.simulated)
     stems = file_stems(results.tasks)
-    with figure_style(_drawn_names(results)):
-        main = report.add(main_plot(tasks, results.study.labels or ()))
-        chapters = [
+    sources = {task.name: _source(task) if reuse else None for task in tasks}
+    main = [
+        report.add(plot, source=(bands, *sources.values()))
+        for plot in filter(None, [main_plot(tasks, bands), split_plot(tasks, bands)])
+    ]
+    chapters = []
+    for task in tasks:
+        where = stems[task.name], task.title if len(tasks) > 1 else "", sources[task.name]
+        chapters.append(
             {
                 "id": stems[task.name],
                 "title": task.title,
+                "answer": answer(task, simulated=results.simulated),
                 "findings": findings(task, simulated=results.simulated),
                 "sections": {
-                    heading: [
-                        report.add(block, stems[task.name], task.title if len(tasks) > 1 else "")
-                        for block in blocks
-                    ]
+                    heading: [report.add(block, *where) for block in blocks]
                     for heading, blocks in task_sections(task).items()
                 },
             }
-            for task in tasks
-        ]
+        )
     comments = None
     if not results.comments.empty:
         table = Table(
             "comments", "What listeners wrote.", results.comments.rename(columns=str.title)
         )
-        comments = report.add(Folded("Every comment", table))
-    source = files("analysis.report")
-    template = _TEMPLATES.from_string(source.joinpath("report.html").read_text(encoding="utf-8"))
-    report.html = template.render(
-        css=source.joinpath("report.css").read_text(encoding="utf-8"),
+        comments = report.add(table)
+
+    reuse = reuse or Reuse()
+    missing = [drawing for drawing in report.drawings if drawing.key not in reuse.figures]
+    with figure_style(_drawn_names(results)):
+        drawn = reuse.figures | draw_all(missing, may_fork=may_fork, progress=progress)
+    reuse.figures = {drawing.key: drawn[drawing.key] for drawing in report.drawings}
+    report.figures = {
+        f"{drawing.name}.{suffix}": content
+        for drawing in report.drawings
+        for suffix, content in drawn[drawing.key].files.items()
+    }
+    report.html = _template().render(
         title=results.study.title or "Listening test",
         results=results,
         notes=[*results.notes, *font_notes(results)],
+        doubts=doubts(results),
         main=main,
         chapters=chapters,
+        drawn=drawn,
         method=GAP.split(method_paragraph(results)),
         comments=comments,
     )
     return report
+
+
+def _source(task: Task) -> Hashable:
+    """Changes whenever the task's figures could. Those who are left out are in none of them."""
+    ratings = digest(task.ratings.drop(columns="finished", errors="ignore"))
+    looks = task.test, task.title, task.roles, task.order, task.colours, task.axis, task.estimates
+    # Where nobody is analysed, the figure may show the excluded listeners after all.
+    return (ratings, repr(looks)) if task.listeners or not task.excluded else object()
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    # Splits a text so that every second part is a command's option.
+    environment.filters["around_options"] = re.compile(r"(?<=\s)(--[a-z][a-z-]*)").split
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    page, css = (
+        files("analysis.report").joinpath(name).read_text(encoding="utf-8")
+        for name in ("report.html", "report.css")
+    )
+    return environment.from_string(page, {"css": css})
 
 
 def font_notes(results: Content) -> list[str]:

@@ -1,9 +1,13 @@
 """What `analyze` returns. The methods import what they need, as drawing is slow to load."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analysis.report.content import Content
+from analysis.reuse import Reuse
+
+if TYPE_CHECKING:
+    from analysis.report.drawing import Progress
 
 
 class Results(Content):
@@ -15,11 +19,11 @@ class Results(Content):
 
         return summary(self)
 
-    def html(self) -> str:
+    def html(self, reuse: Reuse | None = None) -> str:
         """The report as one page, with no script and no request to anywhere."""
         from analysis.report.page import build_report
 
-        return build_report(self, ["svg"]).html
+        return build_report(self, ["svg"], reuse=reuse).html
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""
@@ -27,11 +31,14 @@ class Results(Content):
 
         return serialise(self)
 
-    def write(self, folder: Path | str) -> Path:
-        """Write `report.html`, whose path is returned, `results.json`, figures and tables."""
+    def write(self, folder: Path | str, progress: "Progress | None" = None) -> Path:
+        """Write `report.html`, whose path is returned, `results.json`, figures and tables.
+
+        `progress` is told of each figure: how many are done, of how many, and its name.
+        """
         from analysis.report.folder import write_folder
 
-        return write_folder(self, Path(folder))
+        return write_folder(self, Path(folder), progress)
 
     def _repr_html_(self) -> str:
         from html import escape

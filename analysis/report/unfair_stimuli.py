@@ -1,7 +1,7 @@
 """Warnings about a PAE study's stimuli, from what its export records of them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -13,8 +13,9 @@ NOTICEABLE_LU = 1.0
 LEAST_IMPROVEMENT_DB = 0.5
 
 
-def unfair_stimuli(ratings: pd.DataFrame) -> Iterator[str]:
-    """For the ratings of one task."""
+def unfair_stimuli(ratings: pd.DataFrame, renamed: Mapping[str, str] = {}) -> Iterator[str]:
+    """For the ratings of one task, in which the `renamed` conditions have their new names."""
+    mixture = renamed.get(BASELINE, BASELINE)
     stimuli = ratings.dropna(subset="condition").drop_duplicates(["item", "condition"])
     if "measure_loudness" in stimuli:
         levels = stimuli["measure_loudness"]
@@ -27,13 +28,13 @@ def unfair_stimuli(ratings: pd.DataFrame) -> Iterator[str]:
     items = defaultdict(set)
     for item, condition, others in stimuli[["item", "condition", "close_to"]].dropna().to_numpy():
         for other in others.split("; "):
-            items[quoted(natural_order([condition, other]))].add(item)
+            items[quoted(natural_order([condition, renamed.get(other, other)]))].add(item)
     if items:
         pairs = [f"{names} ({count(len(where), 'item')})" for names, where in items.items()]
         yield f"These probably differed too little to hear: {listing(pairs, 5)}."
-    if "measure_esr" in stimuli and BASELINE in set(stimuli["condition"]):
+    if "measure_esr" in stimuli and mixture in set(stimuli["condition"]):
         esr = stimuli.pivot(index="item", columns="condition", values="measure_esr")
-        gain = esr.rsub(esr[BASELINE], axis=0)[
+        gain = esr.rsub(esr[mixture], axis=0)[
             stimuli.query("role == 'system'")["condition"].unique()
         ]
         if names := natural_order(gain.columns[gain.mean() < LEAST_IMPROVEMENT_DB]):

@@ -86,6 +86,8 @@ class TaskResults(ABC):
     info: TaskInfo | None = field(default=None, repr=False)
     """What the study says of the task, with this result's scale as its only one."""
 
+    colours: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Of the conditions for which the author chose one."""
     measures: dict[str, MeasureCorrelation] = field(default_factory=dict)
 
     reference_noun: ClassVar[str] = "reference"

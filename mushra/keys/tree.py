@@ -38,7 +38,7 @@ class Series(list[Any]):
 def fold_key(key: str) -> str:
     """The spelling under which a key is known, whatever its case and separators."""
     folded = re.sub(r"[-\s]+", "_", key.strip().casefold())
-    return "gamma" if folded == "γ" else folded
+    return {"γ": "gamma", "color": "colour"}.get(folded, folded)
 
 
 class TreeBuilder:

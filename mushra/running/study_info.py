@@ -1,15 +1,20 @@
 """A study's ratings, with what the report needs to know about the study."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
 from random import Random
 from typing import TypeVar
 
 import pandas as pd
 
-from analysis import ScaleInfo, StudyInfo, TaskInfo
+from analysis import ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
+from mushra.errors import MushraError
 from mushra.kinds import TaskSetup
 from mushra.project import Project
-from mushra.study import Study
+from mushra.study import Study, read_study
+from mushra.study.document import read_text
 from mushra.study.wording import task_title
 from stimuli_gen.design import REFERENCE
 
@@ -30,7 +35,30 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
         labels=labels or None,
         simulated=simulated,
         details={task.name: _task_info(task) for task in tasks},
+        conditions=_legend(study),
     )
+
+
+def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
+    """Listeners never see the legend, so it holds as soon as the study file is saved."""
+    try:
+        study = _read(project.path, read_text(project.path))
+    except MushraError:
+        doubt = (
+            "The study file cannot be read as it is now, so the conditions have the order, names "
+            "and colours with which it was served. Run mushra check."
+        )
+        return replace(info, warnings=[doubt])
+    return replace(info, conditions=_legend(study))
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, text: str) -> Study:
+    return read_study(path, text=text, check_sources=False).require_sound().study
+
+
+def _legend(study: Study) -> dict[str, ConditionInfo]:
+    return {name: ConditionInfo(entry.name, entry.colour) for name, entry in study.legend.items()}
 
 
 def _common(values: Iterable[_Value]) -> _Value | None:
@@ -69,4 +97,5 @@ def _task_info(task: TaskSetup) -> TaskInfo:
 
 def study_ratings(project: Project) -> tuple[pd.DataFrame, StudyInfo]:
     """Needs only the study file and the database, not the audio."""
-    return project.ratings(), study_info(project.served_study(), simulated=project.simulated)
+    ratings, served = project.ratings(), project.served_study()
+    return ratings, with_current_legend(study_info(served, simulated=project.simulated), project)

@@ -28,6 +28,7 @@ from mushra.keys.flow import (
     Screening,
 )
 from mushra.keys.language import LanguageTag, Phrases
+from mushra.keys.legend import Legend
 from mushra.keys.material import Audio, Binaural, Item, Pae
 from mushra.keys.questions import Question
 from mushra.kinds import KINDS
@@ -140,6 +141,8 @@ class Study(TaskKeys):
     """Who may take part."""
     end: Annotated[End, shorthand(_expand_end, str | End)] = End()
     """The last page."""
+    legend: Legend = Field(default_factory=dict)
+    """The conditions in the order in which the results show them, with names and colours."""
 
     @property
     def task_names(self) -> list[str]:

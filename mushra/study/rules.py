@@ -70,6 +70,21 @@ def check_names(study: Study) -> Findings:
                 f"There is no task '{name}'. {suggest(name, tasks)}",
             )
     yield from check_tasks(study)
+    if study.legend:
+        yield from _check_legend(study)
+
+
+def _check_legend(study: Study) -> Findings:
+    trials = (versions for task in study.setups.values() for versions in task.items.values())
+    conditions = list(dict.fromkeys(name for versions in trials for name in versions))
+    names = {condition: entry.name for condition, entry in study.legend.items() if entry.name}
+    shown = [names.get(condition, condition) for condition in conditions]
+    for condition in study.legend:
+        place = ("legend", condition)
+        if condition not in conditions:
+            yield place, f"There is no condition '{condition}'. {suggest(condition, conditions)}"
+        elif shown.count(names.get(condition, "")) > 1:
+            yield place, f"Two conditions would be shown as '{names[condition]}'. Rename one."
 
 
 def _check_pae(study: Study) -> Findings:

@@ -26,11 +26,11 @@ def report_response(experiment: Experiment, *, for_listeners: bool = False) -> R
 
 
 def _current_report(experiment: Experiment, for_listeners: bool) -> str:
-    """Drawn again only when the ratings have changed."""
+    """Only the tasks and figures whose ratings have changed are made again."""
     from pandas.util import hash_pandas_object
 
-    from analysis import analyze
-    from mushra.running.study_info import study_info
+    from analysis import Reuse, analyze
+    from mushra.running.study_info import study_info, with_current_legend
     from mushra.storage.tables import ratings_table
 
     with experiment.database.snapshot() as connection:
@@ -38,9 +38,11 @@ def _current_report(experiment: Experiment, for_listeners: bool) -> str:
     if for_listeners:
         ratings = ratings.drop(columns=["comment", "trial_comment", "participant"])
         ratings.loc[ratings["excluded"].notna(), "excluded"] = "reason not shown"
-    state = int(hash_pandas_object(ratings).sum())
-    drawn: dict[int, str] = current_app.extensions.setdefault("report", {})
+    study = with_current_legend(study_info(experiment.study), experiment.project)
+    state = (int(hash_pandas_object(ratings).sum()), repr(study))
+    reuse = current_app.extensions.setdefault("report parts", Reuse())
+    drawn: dict[tuple[int, str], str] = current_app.extensions.setdefault("report", {})
     if state not in drawn:
         drawn.clear()
-        drawn[state] = analyze(ratings, study=study_info(experiment.study)).html()
+        drawn[state] = analyze(ratings, study=study, reuse=reuse).html(reuse)
     return drawn[state]

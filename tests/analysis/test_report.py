@@ -38,7 +38,8 @@ def folder(tmp_path_factory):
 
 def test_every_figure_comes_in_three_formats_and_says_simulated(folder):
     views = ["ratings", "means", "by-item", "by-gamma", "by-k", "by-pair", "differences"]
-    stems = ["boxplots", *(f"a-b_{name}" for name in [*views, "residuals", "measures"])]
+    stems = ["boxplots", "boxplots-by-gamma"]
+    stems += [f"a-b_{name}" for name in [*views, "residuals", "measures"]]
     expected = {f"{stem}.{suffix}" for stem in stems for suffix in ("pdf", "svg", "png")}
     assert {path.name for path in (folder / "figures").iterdir()} == expected
     for stem in stems:

@@ -1,12 +1,16 @@
 import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from analysis import StudyInfo, analyze
 from tests.analysis.synthetic import TRICKY, of_kind, with_tricky_names
 from tests.browser.layout import assert_fits, each_font
 
 A4_WITHIN_MARGINS = {"width": 688, "height": 1009}
+TOO_WIDE = """[...document.querySelectorAll('table')]
+    .filter(table => table.offsetWidth > table.parentElement.clientWidth + 1)
+    .map(table => table.getAttribute('aria-labelledby') ?? table.ariaLabel)"""
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +35,36 @@ def test_the_report_is_one_file_that_fits_a_phone_and_a_printed_page(new_page, r
     page.set_viewport_size(A4_WITHIN_MARGINS)
     page.emulate_media(media="print")
     assert_fits(page)
+    for _ in each_font(page):
+        assert page.evaluate(TOO_WIDE) == []
+
+
+def test_the_answer_comes_first_and_the_rest_is_within_reach(new_page, report):
+    page = new_page(viewport={"width": 1280, "height": 800})
+    page.goto(report)
+    pooled, split = page.locator("#findings img").all()
+    for part in (page.locator(".sentence"), page.locator(".ranking"), pooled):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    page.get_by_label("Split by γ").check()
+    assert (pooled.is_visible(), split.is_visible()) == (False, True)
+
+    pairs = page.get_by_role("table", name="First minus second")
+    expect(pairs).to_be_hidden()
+    page.get_by_role("link", name="Which conditions differ").click()
+    expect(pairs).to_be_visible()
+    expect(page.get_by_role("link", name="Findings")).to_be_in_viewport()
+
+    page.emulate_media(media="print")
+    assert page.evaluate(
+        "[...document.querySelectorAll('img, table')].every(e => e.checkVisibility())"
+    )
+    page.emulate_media(media="screen")
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-    assert_fits(page)
+    assert Axe().run(page).generate_snapshot() == ""
+    for width in (1280, 820):
+        page.set_viewport_size({"width": width, "height": 800})
+        for _ in each_font(page):
+            assert page.evaluate(TOO_WIDE) == []
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -46,6 +78,8 @@ def test_every_kinds_report_is_accessible_and_prints(new_page):
     assert Axe().run(page).generate_snapshot() == ""
     page.emulate_media(media="print")
     assert_fits(page)
+    for _ in each_font(page):
+        assert page.evaluate(TOO_WIDE) == []
 
 
 def test_pages_are_drawn_in_the_fonts_that_the_tests_choose(page, report, serve_study):

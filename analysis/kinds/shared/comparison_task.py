@@ -11,7 +11,14 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from analysis.kinds.shared import sections
-from analysis.kinds.shared.findings import adjusting, overall, pair_count, ranking, with_figures
+from analysis.kinds.shared.findings import (
+    adjusting,
+    overall,
+    pair_count,
+    ranking,
+    verdicts_on,
+    with_figures,
+)
 from analysis.kinds.shared.sections import Block, Folded, Sections
 from analysis.kinds.shared.tables import INTERVAL, differences_table, table
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
@@ -27,6 +34,7 @@ from analysis.text.tables import Table, decimals
 
 _MOST_DRAWN_PAIRS = 28
 _FEW_JUDGES = 8
+_UNBEATEN = "never lost"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +131,7 @@ class ComparisonTask(Task):
     def without_estimate(self) -> dict[str, tuple[str, float]]:
         if self.baseline is not None:
             return {} if self.baseline in self.estimates else {self.baseline: ("baseline", 0.5)}
-        words = {None: ("met no other", 0.5), 1.0: ("never lost", 0.85), 0.0: ("never won", 0.15)}
+        words = {None: ("met no other", 0.5), 1.0: (_UNBEATEN, 0.85), 0.0: ("never won", 0.15)}
         return {
             name: words.get(value.mean, ("no finite value", 0.5))
             for name, value in self.conditions.items()
@@ -160,6 +168,25 @@ class ComparisonTask(Task):
                 yield from pair_count(self, self.rated, list_them=True)
         if bias := self.position_bias:
             yield self.bias_sentence("Being heard first", bias)
+
+    def headline(self) -> str:
+        others = [name for name in self.rated if name != self.baseline]
+        if not self.direct:
+            return "No two different conditions have been compared."
+        if self.baseline is None:
+            unbeaten = [n for n, (why, _) in self.without_estimate.items() if why == _UNBEATEN]
+            if unbeaten:
+                return f"{quoted(unbeaten, 3)} never lost, so the lead has no finite estimate."
+            return super().headline()
+        found = verdicts_on(self, self.baseline, others)
+        phrases = {
+            "below": "is judged significantly worse than",
+            "open": "cannot be told apart from",
+            "above": "is judged significantly better than",
+            "untested": "cannot be tested against",
+        }
+        parts = [f"{words} {quoted(found[key], 3)}" for key, words in phrases.items() if found[key]]
+        return f"The baseline “{self.baseline}” {'; it '.join(parts)}."
 
     def _against_baseline(self, baseline: str) -> Iterator[str]:
         verdicts: dict[str, list[str]] = {}

@@ -20,6 +20,52 @@ def controls(task: TaskResults) -> str:
     return listing([*parts, *["the anchor" if anchors == 1 else "the anchors"] * bool(anchors)])
 
 
+def comparable(task: TaskResults, names: Sequence[str]) -> bool:
+    """Whether the estimates of these conditions can be put in one order."""
+    return not task.apart and (task.modelled or not uneven(task, names))
+
+
+def headline(task: TaskResults) -> str:
+    """Which comes first, and from which others the adjusted tests tell it apart."""
+    systems = [name for name in task.rated if name in task.roles.systems] or task.rated
+    noun = "condition" if systems == task.rated else "system"
+    if not comparable(task, systems) or not set(systems) <= set(task.estimates):
+        return f"The {noun}s cannot be put in one ranking, so see the tests of their pairs."
+    first = max(systems, key=lambda name: task.estimates[name].value)
+    others = [name for name in systems if name != first]
+    top = task.estimates[first].value
+    if not others:
+        others = [name for name in task.rated if name != first]
+        figure = f"“{first}” has a {task.axis.noun} of {task.axis.show(top)}"
+        return f"{figure}{_standing(task, first, others, 'condition')}."
+    tied = [name for name in others if task.estimates[name].value > top - ROUNDING]
+    place = f"shares first place with {quoted(tied, 3)}" if tied else "ranks first"
+    among = " among the systems" * (noun == "system")
+    return f"“{first}” {place}{among}{_standing(task, first, others, 'one' if among else noun)}."
+
+
+def _standing(task: TaskResults, name: str, others: Sequence[str], noun: str) -> str:
+    """The end of a sentence on `name`."""
+    if not others:
+        return ""
+    found = verdicts_on(task, name, others)
+    if found["untested"] == others:
+        return ", but there is no test of the difference"
+    every = f"every other {noun}" if len(others) > 1 else quoted(others)
+    if found["above"] == others:
+        return f", significantly above {every}"
+    if found["open"] == others:
+        return f", but cannot be told apart from {every.replace('every', 'any', len(others) > 1)}"
+    phrases = {
+        "open": "cannot be told apart from",
+        "untested": "cannot be tested against",
+        "below": "is significantly below",
+    }
+    parts = [f"{words} {quoted(found[key], 3)}" for key, words in phrases.items() if found[key]]
+    above = f"; it is significantly above {quoted(found['above'], 3)}" * bool(found["above"])
+    return f", but {' and '.join(parts)}{above}"
+
+
 def ranking(task: TaskResults, names: Sequence[str], kind: str) -> Iterator[str]:
     means = {name: task.estimates[name].value for name in names}
     best = [name for name in names if means[name] > max(means.values()) - ROUNDING]
@@ -37,8 +83,8 @@ def ranking(task: TaskResults, names: Sequence[str], kind: str) -> Iterator[str]
         yield f"{quoted(best)} share the highest {figure} among the {kind}, {top}."
         yield from pair_count(task, names, list_them=True)
     else:
-        span = interval(task, best[0])
-        yield f"Among the {kind}, {quoted(best)} has the highest {figure}, {top}{span}."
+        around = interval(task, best[0])
+        yield f"Among the {kind}, {quoted(best)} has the highest {figure}, {top}{around}."
         if any(significant(pair.p_adjusted) for pair in pairs_among(task, names)):
             yield from against(task, best[0], [name for name in names if name != best[0]])
         if len(names) > 2 or not significant(task.pair(*names).p_adjusted):
@@ -74,14 +120,14 @@ def interval(task: TaskResults, name: str) -> str:
     _, low, high = task.estimates[name]
     if low is None or high is None or high - low < ROUNDING:
         return ""
-    return f" (95% interval {_span(task, low, high)})"
+    return f" (95% interval {span(task, low, high)})"
 
 
 def pairs_among(task: TaskResults, names: Sequence[str]) -> list[Pair]:
     return [pair for pair in task.pairs if pair.a in names and pair.b in names]
 
 
-def _verdicts(task: TaskResults, name: str, others: Sequence[str]) -> dict[str, list[str]]:
+def verdicts_on(task: TaskResults, name: str, others: Sequence[str]) -> dict[str, list[str]]:
     """The others by how `name` compares with them: above, below, open or untested."""
     verdicts: dict[str, list[str]] = {"above": [], "below": [], "open": [], "untested": []}
     for other in others:
@@ -104,7 +150,7 @@ def against(task: TaskResults, name: str, others: Sequence[str]) -> Iterator[str
         "open": "shows no significant difference from {}",
         "untested": "cannot be tested against {}",
     }
-    verdicts = _verdicts(task, name, others)
+    verdicts = verdicts_on(task, name, others)
     parts = [phrases[key].format(quoted(names, 6)) for key, names in verdicts.items() if names]
     tests = "the model's tests" if task.modelled else "paired tests"
     yield f"In {tests} with Hochberg's adjustment, “{name}” {'; it '.join(parts)}."
@@ -133,7 +179,7 @@ def against_reference(task: TaskResults, sameness: str = "of transparency") -> I
     systems = [name for name in task.roles.systems if name in rated]
     if reference is None or reference not in rated or not systems:
         return
-    verdicts = _verdicts(task, reference, systems)
+    verdicts = verdicts_on(task, reference, systems)
     if verdicts["above"] == systems:
         who = quoted(systems) if len(systems) == 1 else "Every system"
         yield f"{who} is rated significantly below the {noun}."
@@ -161,13 +207,13 @@ def with_figures(task: TaskResults, names: Sequence[str]) -> str:
     for name in names:
         found, figures = task.estimates[name], [task.axis.show(task.estimates[name].value)]
         if found.low is not None and found.high is not None:
-            figures.append(f"{label}{_span(task, found.low, found.high)}")
+            figures.append(f"{label}{span(task, found.low, found.high)}")
             label = ""
         parts.append(f"“{name}” ({', '.join(figures)})")
     return listing(parts, 6)
 
 
-def _span(task: TaskResults, low: float, high: float) -> str:
+def span(task: TaskResults, low: float, high: float) -> str:
     """A t interval of a share can reach past what a share can be."""
     low, high = (max(0, low), min(1, high)) if task.axis.shares else (low, high)
     return f"{task.axis.show(low)} to {task.axis.show(high)}"

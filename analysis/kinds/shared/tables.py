@@ -83,11 +83,13 @@ def levels_table(task: TaskResults, factor: str) -> Table:
     value, level = task.axis.heading, FACTOR_NAMES[factor]
     heading = level if len(level) == 1 else level.capitalize()
     heading += f" ({unit})" if (unit := VIEWS[factor].unit) else ""
+    cells = task.views[factor]
+    levels = {level: n for n, level in enumerate(dict.fromkeys(cell.level for cell in cells))}
     return table(
         f"by-{factor}",
         f"{value}s by {level}, with 95% intervals over listeners.",
         [heading, "Condition", "Listeners", value, *INTERVAL],
-        (astuple(cell) for cell in task.views[factor]),
+        map(astuple, sorted(cells, key=lambda c: (levels[c.level], task.order.index(c.condition)))),
         value_formats(task, value),
     )
 

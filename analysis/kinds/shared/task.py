@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis import figures
+from analysis.kinds.shared.findings import headline
 from analysis.kinds.shared.sections import Sections, intervals, left_out
 from analysis.ratings import FACTORS, numbers
 from analysis.ratings.exclusions import FAILED, Screening, set_aside
@@ -43,6 +44,7 @@ class TaskInput:
     count_repeats: bool = False
     scale_name: str = ""
     """If the task has several scales."""
+    colours: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def aside(self) -> dict[str, str]:
@@ -81,6 +83,7 @@ class TaskInput:
             "roles": self.roles,
             "info": self.info,
             "order": self.conditions,
+            "colours": self.colours,
             "listeners": listeners,
             "excluded": {name: excluded[name] for name in natural_order(excluded)},
             "unfinished": [name for name in listeners if name not in finished],
@@ -148,6 +151,10 @@ class Task(TaskResults):
     def findings(self) -> Iterator[str]:
         """Plain sentences. Like `table` and `sections`, asked for only if anybody is analysed."""
 
+    def headline(self) -> str:
+        """The task's answer in one sentence."""
+        return headline(self)
+
     @abstractmethod
     def table(self) -> Table:
         """A row for each condition. The terminal shows its `summary_columns`."""
@@ -180,6 +187,15 @@ class Task(TaskResults):
     def draw_panel(self, axes: "Axes") -> None:
         """Asked for only if anybody is analysed or there is a `panel_note`."""
         figures.panels.draw_estimates(axes, self, "vertical")
+
+    @property
+    def split_caption(self) -> str:
+        """Of the same panel, split by a factor."""
+        return f"{self.axis.plural}{intervals(self)}."
+
+    def draw_split_panel(self, axes: "Axes", factor: str, levels: Sequence[str]) -> None:
+        """Asked for only if `views` has the factor."""
+        figures.panels.draw_levels(axes, self, factor, levels)
 
     def notes(self) -> Iterator[str]:
         """How the ratings were understood."""

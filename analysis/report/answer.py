@@ -1,0 +1,100 @@
+"""The report's first screen: for each task a sentence and a ranking, and then the doubts."""
+
+from dataclasses import dataclass
+from string import ascii_lowercase
+
+from analysis.figures.axes import colour
+from analysis.kinds import Task
+from analysis.kinds.shared.findings import comparable, span
+from analysis.report.chapter import panel, panel_doubts
+from analysis.report.content import Content
+from analysis.report.notes_and_warnings import merge_by_task
+from analysis.stats.conventions import ROUNDING
+from analysis.stats.groups import alike_groups
+from analysis.stats.task_results import Interval
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    role: str
+    colour: str
+    value: str
+    interval: str
+    letters: list[str]
+    """One for each group of the task; empty where the condition is not in it."""
+    places: tuple[float, float, float] | None
+    """The interval's start, the estimate and the interval's end, in percent of the axis."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    sentence: str
+    basis: str
+    heading: str
+    rows: list[Row]
+    shared: list[str]
+    """The letters that several conditions have."""
+    untested: bool
+    """Whether some conditions share a letter only because they have no test."""
+
+
+def answer(task: Task, *, simulated: bool) -> Answer:
+    basis = panel(task, simulated=simulated)
+    if not task.listeners:
+        return Answer(basis, "", "", [], [], untested=False)
+    names, estimates = _ranked(task), task.estimates
+    tested = [pair.p_adjusted is not None for pair in task.pairs]
+    groups = alike_groups(names, task.pairs) if any(tested) else []
+    rows = []
+    for name in names:
+        found = estimates.get(name)
+        value = task.axis.show(found.value) if found else task.without_estimate[name][0]
+        interval = ""
+        if found and found.low is not None and found.high is not None:
+            interval = span(task, found.low, found.high) * (found.high - found.low > ROUNDING)
+            interval = interval if "−" in interval else interval.replace(" to ", "–")
+        letters = [_letter(number) * (name in group) for number, group in enumerate(groups)]
+        look = task.roles.of(name), colour(task, name)
+        rows.append(Row(name, *look, value, interval, letters, found and _places(task, found)))
+    heading = task.axis.estimate if task.axis.estimate.isupper() else task.axis.heading
+    shared = [_letter(number) for number, group in enumerate(groups) if len(group) > 1]
+    return Answer(task.headline(), basis, heading, rows, shared, any(tested) and not all(tested))
+
+
+def doubts(results: Content) -> list[str]:
+    """The warnings, after what the size of each task's panel gives cause for."""
+    by_task = {task.title: list(panel_doubts(task)) for task in results.tasks.values()}
+    return [*merge_by_task(by_task), *results.warnings]
+
+
+def _ranked(task: Task) -> list[str]:
+    """The highest first, where the estimates compare. Else as the figures list them."""
+    axis, estimates, others = task.axis, task.estimates, task.without_estimate
+    names = [name for name in task.rated if name in estimates or name in others]
+    if not comparable(task, names):
+        return names
+
+    def height(name: str) -> float:
+        if name in estimates:
+            return estimates[name].value
+        side = others[name][1] - 0.5
+        return side * float("inf") if side else axis.neutral or 0
+
+    return sorted(names, key=height, reverse=True)
+
+
+def _letter(number: int) -> str:
+    rounds, place = divmod(number, len(ascii_lowercase))
+    return ascii_lowercase[place] + (str(rounds + 1) if rounds else "")
+
+
+def _places(task: Task, found: Interval) -> tuple[float, float, float]:
+    low, high = task.axis.low, task.axis.high
+    start, middle, end = (
+        min(
+            100, max(0, 100 * ((found.value if value is None else value) - low) / (high - low or 1))
+        )
+        for value in (found.low, found.value, found.high)
+    )
+    return start, middle, end
