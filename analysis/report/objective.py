@@ -24,6 +24,7 @@ from analysis.figures.style import (
     figure_style,
     save_figure,
 )
+from analysis.report.unfair_stimuli import BASELINE
 from analysis.stats.description import level_name
 from analysis.text.factors import SCENE_FACTORS
 from analysis.text.labels import wrap
@@ -44,7 +45,6 @@ LABELS = {
     "sar": "SAR (dB)",
 }
 COMPONENTS = ("primary", "ambient")
-BASELINE = "mixture"
 HEADLINES = (("primary", "esr"), ("ambient", "esr"), ("ambient", "icc"), ("primary", "sdr"))
 
 MOST_COLUMNS = 3

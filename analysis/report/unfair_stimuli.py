@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from analysis.report.objective import BASELINE
 from analysis.text.names import count, listing, natural_order, quoted
 
+BASELINE = "mixture"
 # As when the stimuli are generated.
 NOTICEABLE_LU = 1.0
 LEAST_IMPROVEMENT_DB = 0.5
