@@ -101,7 +101,7 @@ def _pin_labels(figure: Figure) -> None:
     """Keep each axis's label where it is, or every drawing would measure the ticks to place it."""
     for axes in [each for main in figure.axes for each in (main, *main.child_axes)]:
         for axis in (axes.xaxis, axes.yaxis):
-            place = (0.5, 0.5)
+            place: Any = (0.5, 0.5)
             if axis.label.get_text():
                 axis.get_tightbbox()  # places it in the final layout
                 to_axes = axis.label.get_transform() - axes.transAxes
