@@ -7,14 +7,11 @@ files, and leaves ffmpeg out where that is not installed.
 import os
 import shutil
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
-import soundfile
-
-from benchmarks.extraction_speed import hardest_mixture
-from benchmarks.recordings import RATE
 
 
 def commands(source: Path, upmix: Path) -> dict[str, list[str]]:
@@ -27,6 +24,12 @@ def commands(source: Path, upmix: Path) -> dict[str, list[str]]:
 
 
 def write_input(path: Path, minutes: int) -> None:
+    """Runs in a process of its own, as a command's peak memory starts from its parent's."""
+    import soundfile
+
+    from benchmarks.extraction_speed import hardest_mixture
+    from benchmarks.recordings import RATE
+
     mixture = hardest_mixture(10)
     with soundfile.SoundFile(path, "w", RATE, 2) as file:
         for _ in range(6 * minutes):
@@ -51,7 +54,8 @@ def main(minutes: tuple[int, ...]) -> None:
     with TemporaryDirectory() as scratch:
         source, upmix = Path(scratch, "mixture.wav"), Path(scratch, "upmix.wav")
         for length in minutes:
-            write_input(source, length)
+            with ProcessPoolExecutor(1) as pool:
+                pool.submit(write_input, source, length).result()
             for name, command in commands(source, upmix).items():
                 seconds, megabytes = cost(command)
                 upmix.unlink()

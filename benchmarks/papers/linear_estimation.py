@@ -136,7 +136,7 @@ def _figure_6(ambient: pd.DataFrame) -> Iterator[Claim]:
     )
     for method, measure, fault in (("mlls", "lsr", "leakage"), ("mdls", "dsr", "distortion")):
         most = ambient[measure].xs(method, axis=1, level=1).to_numpy().max()
-        ours = f"{measure.upper()} at most {number(power_db(most))} dB"
+        ours = f"{measure.upper()} at most {number(power_db(most))} dB".replace("inf", "∞")
         yield Claim("Fig. 6", f"{method} leaves no {fault} in the ambience", ours, most < NONE)
     right = ambient.xs(1, axis=1, level=1)
     worst = pd.concat([right[m][METHODS].idxmax(axis=1) == "mdls" for m in ("esr", "lsr", "isr")])
