@@ -29,8 +29,8 @@ TERMS = (
 START = (0.3, 0.1, 0.1, 0.1, 0.1, 0.1)
 _LEAST_RESIDUAL = 1e-7
 _MOST_STEPS = 200
-# These keep a fit to about ten seconds. Its time grows with the cube of the cells.
-MOST_CELLS = 1200
+# These keep a fit to about a minute. Its time grows with the cube of the cells.
+MOST_CELLS = 2500
 _MOST_BLOCK_ENTRIES = 6_000_000
 
 
