@@ -1,8 +1,10 @@
+import sys
 from pathlib import Path
 
 import click
 
 from mushra.cli.options import database_option, study_argument, workdir_option
+from mushra.cli.progress import progress_bar
 
 
 @click.command("check")
@@ -12,12 +14,16 @@ from mushra.cli.options import database_option, study_argument, workdir_option
 def command(study: Path, workdir: Path | None, database: str | None) -> None:
     """List every problem in a study and its audio.
 
-    Also gives a listener's trials, minutes and download, and the departures from ITU-R BS.1534-3.
+    Also gives a listener's trials, minutes and download, and each task's departures from its
+    standard.
     Nothing is written. Errors end with status 1; warnings alone with 0.
     """
     from mushra.authoring.checking import check_study
 
-    checkup = check_study(study, workdir=workdir, database=database)
+    with progress_bar("Checking") as progress:
+        # Standard error holds only errors where a script reads it.
+        shown = progress if sys.stderr.isatty() else None
+        checkup = check_study(study, workdir=workdir, database=database, progress=shown)
     for label, problems in (("Note", checkup.notes), ("Warning", checkup.warnings)):
         for problem in problems:
             click.echo(f"{label}: {problem.describe(study)}")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from stimuli_gen.dsp.signals import energy, excerpt, inner
+from stimuli_gen.dsp.signals import energy, inner
 
 MAX_DELAY_SECONDS = 1.0
 COMPARED_SECONDS = 20
@@ -16,22 +16,48 @@ def find_delay(version: np.ndarray, reference: np.ndarray, rate: int) -> int | N
 
     Both have shape (samples, channels). An inverted polarity makes no difference.
     """
-    length = min(COMPARED_SECONDS * rate, max(len(version), len(reference)))
-    loudest = int(np.abs(reference).max(axis=1).argmax())
-    start = max(0, min(loudest - length // 2, len(reference) - length))
-    version, reference = (
-        excerpt(samples - samples.mean(axis=0), start, length) for samples in (version, reference)
-    )
-    reach = min(round(MAX_DELAY_SECONDS * rate), length - 1)
-    size = fft.next_fast_len(length + reach, real=True)
-    cross = fft.rfft(version, size, axis=0) * fft.rfft(reference, size, axis=0).conj()
-    # Whitening halfway sharpens the peak for bass and tones, without raising the empty bands
-    # of a band-limited version to full weight.
-    correlation = fft.irfft(cross / np.sqrt(np.abs(cross) + 1e-300), size, axis=0)
-    lags = np.arange(-reach, reach + 1)
-    delay = int(lags[np.abs(correlation[lags]).sum(axis=1).argmax()])
+    return DelayFinder(reference, rate)(version)
 
-    aligned = excerpt(version, delay, length)
-    shared = sum(abs(inner(a, b)) for a, b in zip(aligned.T, reference.T, strict=True))
-    alike = shared > MIN_CORRELATION * np.sqrt(energy(aligned) * energy(reference))
-    return delay if alike else None
+
+class DelayFinder:
+    """`find_delay` for several versions of one reference, which is transformed once.
+
+    Single precision is quicker, but may pick the other of two neighbouring lags that fit alike.
+    """
+
+    def __init__(self, reference: np.ndarray, rate: int, precision: type = np.float64) -> None:
+        self._reference, self._rate, self._precision = reference, rate, precision
+        self._prepared: dict[int, tuple[int, np.ndarray, np.ndarray]] = {}
+
+    def __call__(self, version: np.ndarray) -> int | None:
+        length = min(COMPARED_SECONDS * self._rate, max(len(version), len(self._reference)))
+        reach = min(round(MAX_DELAY_SECONDS * self._rate), length - 1)
+        size = fft.next_fast_len(length + reach, real=True)
+        if length not in self._prepared:
+            loudest = int(np.abs(self._reference).argmax()) // self._reference.shape[1]
+            start = max(0, min(loudest - length // 2, len(self._reference) - length))
+            rows = self._rows(self._reference, start, length)
+            self._prepared = {length: (start, rows, fft.rfft(rows, size).conj())}
+        start, reference, spectrum = self._prepared[length]
+        version = self._rows(version, start, length)
+        cross = fft.rfft(version, size) * spectrum
+        # Whitening halfway sharpens the peak for bass and tones, without raising the empty bands
+        # of a band-limited version to full weight.
+        cross *= 1 / np.sqrt(np.abs(cross) + np.finfo(version.dtype).tiny)
+        strength = np.abs(fft.irfft(cross, size)).sum(axis=0)
+        delay = (
+            int(np.concatenate([strength[size - reach :], strength[: reach + 1]]).argmax()) - reach
+        )
+
+        aligned = version[:, max(delay, 0) : length + min(delay, 0)]
+        overlap = reference[:, max(-delay, 0) : length - max(delay, 0)]
+        shared = sum(abs(inner(a, b)) for a, b in zip(aligned, overlap, strict=True))
+        alike = shared > MIN_CORRELATION * np.sqrt(energy(aligned) * energy(reference))
+        return delay if alike else None
+
+    def _rows(self, samples: np.ndarray, start: int, length: int) -> np.ndarray:
+        """A row for each channel, without its mean: along columns numpy is several times slower."""
+        rows = np.array(samples.T, dtype=self._precision, order="C")
+        rows -= rows.mean(axis=1, keepdims=True)
+        kept = rows[:, start : start + length]
+        return np.pad(kept, ((0, 0), (0, length - kept.shape[1])))

@@ -63,6 +63,8 @@ class ReadyMadeItem(ItemPlan):
         if self._guide == REFERENCE and is_silent(guide):
             raise silent_reference(self.sources[REFERENCE].path)
         target_lufs = loudness(guide, self.rate) if self._guide == REFERENCE else self._median()
+        # Where a delay is only pointed out, no stimulus depends on its last sample.
+        finder = alignment.DelayFinder(guide, self.rate, np.float64 if self.align else np.float32)
         signals = {}
         for slot in {slot.settings: slot for slot in self.slots}.values():
             name = slot.condition
@@ -74,7 +76,8 @@ class ReadyMadeItem(ItemPlan):
             else:
                 samples = guide if name == self._guide else self._read(name, notes)
                 if not self.own_frames:
-                    start = self._start(name, samples, guide, adjustments, notes)
+                    delay = 0 if samples is guide else finder(samples)
+                    start = self._start(name, delay, adjustments, notes)
                     samples = self._in_length(name, samples, start, adjustments, notes)
                 samples = self._in_level(name, samples, target_lufs, adjustments, notes)
             signals[slot.settings] = Signal(samples, peak(samples), adjustments)
@@ -99,15 +102,9 @@ class ReadyMadeItem(ItemPlan):
         return statistics.median(levels or [-math.inf])
 
     def _start(
-        self,
-        condition: str,
-        samples: np.ndarray,
-        guide: np.ndarray,
-        adjustments: Adjustments,
-        notes: list[Note],
+        self, condition: str, delay: int | None, adjustments: Adjustments, notes: list[Note]
     ) -> int:
-        """Where the stimulus starts in `samples`: after their delay, if that was asked for."""
-        delay = 0 if samples is guide else alignment.find_delay(samples, guide, self.rate)
+        """Where the stimulus starts in its file: after its delay, if that was asked for."""
         offset = f"{self._span(delay)} {'late' if delay > 0 else 'early'}" if delay else None
         against = _called(self._guide)
         if self.align and delay is None:

@@ -1,5 +1,7 @@
 """Everything that is wrong or odd about a design's audio, found without writing anything."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
@@ -8,12 +10,14 @@ from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import Design, ItemsDesign, PaeDesign
 from stimuli_gen.dsp.signals import is_clipped, is_silent
+from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.file_items import silent_reference
-from stimuli_gen.generation.item_files import Job, make_item
+from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
 from stimuli_gen.generation.pae_items import PaeItem, forget_prepared_pair
 from stimuli_gen.generation.planning import TooLargeError, plan_items
+from stimuli_gen.generation.workers import items_at_once
 from stimuli_gen.notes import Level, Note, group_notes, sentence
 from stimuli_gen.pae.scenes import read_room, read_source, usable_seconds
 
@@ -50,7 +54,7 @@ class Inspection:
     items: dict[str, ItemFacts]
 
 
-def inspect(design: Design) -> Inspection:
+def inspect(design: Design, progress: Callable[[int, int, str], None] | None = None) -> Inspection:
     """Check the recordings' headers, their samples and the stimuli they give.
 
     PAE methods are tried on the first usable scene and the first γ only, at each k.
@@ -63,14 +67,18 @@ def inspect(design: Design) -> Inspection:
     if not too_large:
         if isinstance(design, PaeDesign):
             findings += _read_pairs(design, plans, survey)
-        else:
-            _read_files(design, survey)
-        for plan in _worth_making(design, plans, survey):
+        worth = _worth_making(design, plans, survey)
+        for done, (plan, made) in enumerate(_attempts(worth), 1):
             with survey.collecting(plan.name):
-                made, _ = make_item(Job(plan, {}, {}))
+                if isinstance(made, StimulusError):
+                    raise made
                 notes[plan.name] = made.record.notes
                 stimuli += made.stimuli
+            if progress:
+                progress(done, len(worth), plan.name)
         forget_prepared_pair()
+        if isinstance(design, ItemsDesign):
+            _read_files(design, survey, but={stimulus.item for stimulus in stimuli})
 
     findings += [
         Finding("error", getattr(problem, "path", None), item, str(problem))
@@ -101,6 +109,22 @@ def inspect(design: Design) -> Inspection:
         for plan in plans
     }
     return Inspection(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), facts)
+
+
+def _attempts(plans: list[ItemPlan]) -> Iterator[tuple[ItemPlan, MadeItem | StimulusError]]:
+    """On all cores, except for PAE methods: a user's own may not be safe in threads."""
+    if not plans or isinstance(plans[0], PaeItem):
+        yield from map(_attempt, plans)
+        return
+    with ThreadPoolExecutor(items_at_once(max(plan.total_bytes for plan in plans))) as pool:
+        yield from pool.map(_attempt, plans)
+
+
+def _attempt(plan: ItemPlan) -> tuple[ItemPlan, MadeItem | StimulusError]:
+    try:
+        return plan, make_item(Job(plan, {}, {}))[0]
+    except StimulusError as error:
+        return plan, error
 
 
 def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
@@ -134,10 +158,10 @@ def _read_pairs(design: PaeDesign, plans: list[ItemPlan], survey: Survey) -> lis
     return findings
 
 
-def _read_files(design: ItemsDesign, survey: Survey) -> None:
-    """Read each file by itself, so that one bad file does not hide the next."""
+def _read_files(design: ItemsDesign, survey: Survey, but: set[str]) -> None:
+    """Read each file of the items that failed, so that one bad file does not hide the next."""
     readable = {source.path for source in survey.sources}
-    for item in design.items:
+    for item in (item for item in design.items if item.name not in but):
         for path in filter(readable.__contains__, item.files.values()):
             with survey.collecting(item.name):
                 samples, _ = read_audio(path)

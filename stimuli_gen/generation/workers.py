@@ -40,8 +40,7 @@ def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
     sizes = [job.plan.total_bytes for job in jobs]
     own_method = any(slot.own_method for job in jobs for slot in job.plan.slots)
     large = sum(sizes) > (LARGE_BYTES_WITH_OWN_METHOD if own_method else LARGE_BYTES)
-    fitting = MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * max(sizes))
-    count = min(len(jobs), effective_n_jobs(processes or max(1, min(cpu_count(), fitting))))
+    count = min(len(jobs), effective_n_jobs(processes or items_at_once(max(sizes))))
     if count > 1 and (processes or large):
         results = _in_processes(jobs, count)
     else:
@@ -52,6 +51,11 @@ def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
     finally:
         with warnings.catch_warnings(action="ignore"):
             results.close()
+
+
+def items_at_once(largest_bytes: int) -> int:
+    """One for each core, as far as they fit in memory."""
+    return max(1, min(cpu_count(), MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * largest_bytes)))
 
 
 def _in_threads(jobs: list[Job], count: int) -> Generator[Result]:

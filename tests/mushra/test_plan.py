@@ -12,6 +12,7 @@ from mushra.steps.plan import draw_plan
 from mushra.study import Study
 
 ANCHORS = ["lowpass-3500", "lowpass-7000"]
+SOUND = {"file": "", "sha256": "", "rate": 8, "frames": 80, "channels": 2}
 
 
 def design(items=("a", "b", "c"), systems=2, practice=(), **keys):
@@ -24,9 +25,7 @@ def design(items=("a", "b", "c"), systems=2, practice=(), **keys):
     study = Study.model_validate({"items": listed, "training": bool(practice)} | keys)
     roles = {"reference": "reference"} | dict.fromkeys(study.anchors_for(), "anchor")
     stimuli = [
-        SimpleNamespace(
-            task=task, item=item, condition=name, role=role, file="", rate=8, frames=80, channels=2
-        )
+        SimpleNamespace(task=task, item=item, condition=name, role=role, **SOUND)
         for task in study.task_names
         for item in listed
         for name, role in (roles | dict.fromkeys(conditions, "system")).items()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from mushra.project import Progress
 from mushra.steps.catalogue import read_level_sound
 from mushra.study import Problem, StudyFile
 from mushra.study.design import build_design
@@ -18,12 +19,14 @@ from stimuli_gen.generation.inspection import Finding, ItemFacts, inspect
 from stimuli_gen.limits import MAX_SECONDS
 
 
-def inspect_audio(file: StudyFile) -> tuple[list[tuple[str, Problem]], dict[str, ItemFacts]]:
+def inspect_audio(
+    file: StudyFile, progress: Progress | None = None
+) -> tuple[list[tuple[str, Problem]], dict[str, ItemFacts]]:
     """Each finding with its level, and the facts of each item that can be made."""
     findings, facts = list(_unreadable(file.cut_files)), {}
     if file.study.pae or file.study.items:
         design = build_design(file.study, file.path.parent)
-        inspection = inspect(_usable(design) if file.problems else design)
+        inspection = inspect(_usable(design) if file.problems else design, progress)
         findings += inspection.findings
         facts = inspection.items
     findings += _level_findings(file, max((item.channels for item in facts.values()), default=2))

@@ -9,7 +9,7 @@ from mushra.authoring.checking.audio import inspect_audio
 from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
 from mushra.messages import count, printable
-from mushra.project import Project
+from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError
 from mushra.project.protection import protection_for_ratings
 from mushra.steps.duration import Effort, estimate_effort
@@ -38,13 +38,19 @@ class Checkup:
         {"error": self.errors, "warning": self.warnings, "note": self.notes}[level].append(problem)
 
 
-def check_study(path: Path, *, workdir: Path | None = None, database: str | None = None) -> Checkup:
+def check_study(
+    path: Path,
+    *,
+    workdir: Path | None = None,
+    database: str | None = None,
+    progress: Progress | None = None,
+) -> Checkup:
     try:
         file = read_study(path)
     except StudyError as error:
         return Checkup(error.problems)
     checkup = Checkup(list(file.problems))
-    findings, facts = inspect_audio(file)
+    findings, facts = inspect_audio(file, progress)
     for level, problem in findings:
         checkup.add(level, problem)
     remarks = list(advice.advise_on_blanks(file.document.data))
@@ -54,6 +60,7 @@ def check_study(path: Path, *, workdir: Path | None = None, database: str | None
         remarks += advice.advise(file.study)
     if not checkup.errors:
         project = Project.open(path, workdir=workdir, database=database)
+        project.file = file  # read once
         effort = _effort(project, facts)
         remarks += advice.advise_on_size(file.study, effort)
         remarks += advice.advise_on_playback(file.study, facts.values())
