@@ -18,10 +18,11 @@ from stimuli_gen import methods
 from stimuli_gen.manifest import read_manifest
 from tests.files import contents
 from tests.mushra.commands import mushra
+from tests.mushra.kinds.test_mixed_study import answer_by_ear
 from tests.mushra.released import HERE, STUDIES, copy_study
 from tests.scripted import Listener
 
-TABLES = ("ratings", "answers", "playback", "training", "listeners")
+TABLES = ("ratings", "answers", "playback", "training", "listeners", "checks")
 SCORES = {
     "one": {"reference": 20, "lowpass-3500": 20, "opus": 30, "aac": 40},
     "two": {"reference": 21, "lowpass-3500": 21, "opus": 31, "aac": 41},
@@ -147,6 +148,22 @@ def test_a_half_rated_study_is_finished(name, ratings_given, database, start_app
             assert heard[scores.index(1)] == max(heard)
         else:
             assert scores == heard
+
+
+def test_a_half_rated_study_of_several_kinds_is_finished(database, start_app, tmp_path):
+    copy_study("format_2", tmp_path, database)
+    app = start_app(database)
+    for token in json.loads((tmp_path / "listeners.json").read_text()).values():
+        listener = Listener(app, token)
+        while (step := listener.next())["kind"] != "done":
+            answer = answer_by_ear(listener, step) if "stimuli" in step else listener.answer(step)
+            assert listener.save(step, {"answers": {"sure": "no"}} | answer).status == 200
+        assert step["code"] == "DONE"
+    ratings = app.project.ratings()
+    assert set(ratings[ratings["failed"].notna()]["listener"]) == {"L003"}
+    given = ratings[ratings["failed"].isna()].groupby(["task", "listener"]).size().unstack()
+    assert given.shape == (9, 4)
+    assert set(given.nunique(axis=1, dropna=False)) == {1}
 
 
 def test_the_migrations_arrive_at_todays_schema(database, tmp_path):

@@ -10,10 +10,11 @@ from tests.mushra.released import HERE, copy_study
 
 # The documented results that depend on neither wording nor random numbers.
 FIGURES = {"n_listeners", "n", "mean", "median", "q1", "q3", "ci95_low", "ci95_high", "chosen"}
+FIGURES |= {"estimate"}
 FIGURES |= {"F", "df1", "df2", "p_hf", "p_gg", "p_applied", "mean_difference", "effect_size"}
 
 
-@pytest.fixture(scope="module", params=["format_1_pae", "format_1_preference"])
+@pytest.fixture(scope="module", params=["format_1_pae", "format_1_preference", "format_2"])
 def report(request, tmp_path_factory):
     """Today's folder, its results, and the release's results."""
     study = copy_study(request.param, tmp_path_factory.mktemp("released"))
