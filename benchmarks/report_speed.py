@@ -1,0 +1,126 @@
+"""The report on the paper's test (17 simulated listeners, three tasks), against a release.
+
+Run as `python -m benchmarks.report_speed RELEASE`, with the folder of a release's checkout.
+Each version runs in processes of its own, in turn, and the least of its times counts.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+LISTENERS = 17
+STUDY = """\
+pae:
+  pairs:
+    speech-forest: {primary: sources/synthetic-speech.wav, ambient: sources/synthetic-forest.wav}
+    melody-canteen: {primary: sources/synthetic-melody.wav, ambient: sources/synthetic-canteen.wav}
+    bee-waterfall: {primary: sources/synthetic-bee.wav, ambient: sources/synthetic-waterfall.wav}
+  k: 2
+  gamma: [0.3, 0.7]
+  duration: 1
+  methods: [mask-levels, pca, apex]
+  tasks: [primary, ambient, diffuseness]
+anchors: [mixture]
+"""
+TARGETS = {
+    "`analyze`": 0.5,
+    "Dashboard, after a trial within a task": 0.25,
+    "Dashboard, after the trial that completes a task": 0.25,
+}
+Times = tuple[float, float]
+
+
+def timed(action: Callable[[], object]) -> Times:
+    """Seconds on the clock, and of processor time with that of ended child processes."""
+    start, used = time.perf_counter(), sum(os.times()[:4])
+    action()
+    return time.perf_counter() - start, sum(os.times()[:4]) - used
+
+
+def prepare(study: Path) -> None:
+    from mushra.project import Project
+    from mushra.simulation import simulate
+
+    simulate(Project.open(study), LISTENERS)
+
+
+def dashboard(study: Path) -> None:
+    """Replays the end of the last listener's second task, and prints the two reports' times."""
+    from mushra.project import Project
+    from mushra.storage import tables
+    from mushra.web import create_app
+    from mushra.web.report import report_response
+
+    whole = tables.ratings_table
+
+    def so_far(trials: int, connection: Any) -> Any:
+        frame = whole(connection)
+        last = frame["listener"] == frame["listener"].iloc[-1]
+        trial = frame[last].groupby(["task", "item"], sort=False).ngroup()
+        frame.loc[last, "finished"] = False
+        return frame.drop(trial.index[trial >= trials])
+
+    app, times = create_app(Project.open(study, simulated=True)), []
+    with app.test_request_context():
+        for trials in (10, 11, 12):
+            vars(tables)["ratings_table"] = partial(so_far, trials)
+            times.append(timed(partial(report_response, app.extensions["experiment"])))
+    print(json.dumps(times[1:]))
+
+
+def python(checkout: Path, *arguments: object) -> str:
+    command = [sys.executable, "-P", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    return subprocess.run(
+        command, env=environment, stdout=subprocess.PIPE, check=True
+    ).stdout.decode()
+
+
+def measure(checkout: Path, study: Path) -> list[Times]:
+    analyze = timed(partial(python, checkout, "-m", "mushra", "analyze", study, "--simulated"))
+    return [analyze, *json.loads(python(checkout, __file__, "dashboard", study))]
+
+
+def main() -> None:
+    from benchmarks.markdown import markdown_table, number
+    from mushra.authoring.demo import write_demo
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("release", type=Path)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    if not (options.release / "mushra").is_dir():
+        parser.error(f"{options.release} is not a checkout of MUSHRA Lab.")
+    checkouts = [options.release.resolve(), Path(__file__).resolve().parents[1]]
+    with TemporaryDirectory() as scratch:
+        studies = [write_demo(Path(scratch, name)) for name in ("release", "today")]
+        for checkout, study in zip(checkouts, studies, strict=True):
+            study.write_text(STUDY, encoding="utf-8")
+            python(checkout, __file__, "prepare", study)
+        rounds = [list(map(measure, checkouts, studies)) for _ in range(options.rounds)]
+    rows = []
+    for row, (name, target) in enumerate(TARGETS.items()):
+        (old, old_used), (new, new_used) = (
+            [min(each[version][row][clock] for each in rounds) for clock in (0, 1)]
+            for version in (0, 1)
+        )
+        rows.append([name, *map(number, (old, new, new / old, target, new_used / old_used))])
+    header = ["Report", "Release, s", "Today, s", "Ratio", "Target", "Ratio of processor time"]
+    print(markdown_table(header, rows))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 3 and (
+        part := {"prepare": prepare, "dashboard": dashboard}.get(sys.argv[1])
+    ):
+        part(Path(sys.argv[2]))
+    else:
+        main()
