@@ -1,6 +1,7 @@
 """Every stimulus by name, an item at a time, with its audio, spectrogram and measures."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def page() -> str:
     task = request.args.get("task", next(iter(its_tasks), ""))
     if task not in its_tasks:
         abort(404, "This study has no such task or item.")
-    shown = {entry.id: catalogue.stimuli[entry.id] for entry in catalogue.item(task, item)}
+    shown = _as_in_the_legend(
+        {entry.id: catalogue.stimuli[entry.id] for entry in catalogue.item(task, item)}
+    )
     measures = {
         number: stimulus.measures | _levels(catalogue.clip(number), stimulus.sha256)
         for number, stimulus in shown.items()
@@ -66,6 +69,25 @@ def picture(number: int) -> Response:
     else:
         response.data = spectrogram.spectrogram_png(current_experiment().catalogue.clip(number))
     return _checked_each_time(response)
+
+
+def _as_in_the_legend(stimuli: dict[int, Stimulus]) -> dict[int, Stimulus]:
+    """In the order, and under the names, that the report has."""
+    from mushra.running.study_info import study_info, with_current_legend
+
+    experiment = current_experiment()
+    legend = with_current_legend(study_info(experiment.study), experiment.project).conditions
+    places = {condition: place for place, condition in enumerate(legend)}
+    names = {condition: look.name for condition, look in legend.items() if look.name}
+    ordered = sorted(stimuli.items(), key=lambda pair: places.get(pair[1].condition, len(places)))
+    return {
+        number: replace(
+            stimulus,
+            condition=names.get(stimulus.condition, stimulus.condition),
+            same_as=[names.get(other, other) for other in stimulus.same_as],
+        )
+        for number, stimulus in ordered
+    }
 
 
 def _find(number: int) -> Stimulus:

@@ -1,6 +1,7 @@
 """The order, names and colours of the conditions, from the study file to the report."""
 
 import json
+import re
 
 import pytest
 from matplotlib.colors import to_hex
@@ -14,6 +15,7 @@ from mushra.simulation import simulate
 from mushra.study import load_study, read_study
 from mushra.web import create_app
 from mushra.web.report import report_response
+from tests.experimenter import Experimenter
 from tests.mushra.commands import mushra
 from tests.studies import edit_study, write_study
 
@@ -56,6 +58,11 @@ def test_ratings_allow_it_and_a_running_dashboard_follows_it(rated, blank_figure
         assert "First name" in report_response(app.extensions["experiment"]).get_data(True)
         edit_study(rated.path, {"legend": {"opus": "Second name"}})
         assert "Second name" in report_response(app.extensions["experiment"]).get_data(True)
+
+
+def test_the_dashboards_stimuli_follow_it(start_app):
+    page = Experimenter(start_app(legend=LEGEND)).get("/stimuli").text
+    assert re.findall('aria-label="Play (.*?)"', page) == ["Opus 1.5", "AAC", "reference"]
 
 
 @pytest.mark.parametrize("typed", ["#F80", "ff8800", "#FF8800"])
