@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
@@ -97,41 +99,31 @@ def draw_boxes(
     strength: float = _FILL,
 ) -> None:
     """A box of Tukey's hinges for each condition of `task.order`, pooled over items."""
+
+    def points(across: Sequence[float], along: Sequence[float]) -> tuple[Any, Any]:
+        return (across, along) if orientation == "vertical" else (along, across)
+
+    # Matplotlib's `bxp` makes twice as many artists, and they are most of the main figure's time.
+    by_condition = ratings.groupby("condition").indices
     for position, name in enumerate(task.order):
-        scores = ratings.loc[ratings["condition"] == name, "score"].to_numpy()
-        if len(scores) == 0:
+        if name not in by_condition:
             continue
+        scores, ink = ratings["score"].to_numpy()[by_condition[name]], colour(task, name)
         q1, median, q3 = hinges(scores)
         outside = beyond_fences(scores)
-        box = {"q1": q1, "med": median, "q3": q3, "fliers": np.unique(scores[outside])}
-        box |= {
-            "whislo": min(q1, scores[~outside].min()),
-            "whishi": max(q3, scores[~outside].max()),
-        }
-        line: dict[str, Any] = {"color": colour(task, name), "linewidth": 0.8}
-        axes.bxp(
-            [box],
-            [position + offset],
-            widths=width,
-            orientation=orientation,
-            patch_artist=True,
-            manage_ticks=False,
-            showfliers=fliers,
-            boxprops={
-                "facecolor": tint(line["color"], strength),
-                "edgecolor": line["color"],
-                "linewidth": 0.8,
-            },
-            whiskerprops=line,
-            capprops=line,
-            medianprops={"color": INK, "linewidth": 1.4, "solid_capstyle": "butt", "zorder": 4},
-            flierprops={
-                "marker": "+",
-                "markersize": 3,
-                "markeredgewidth": 0.5,
-                "markeredgecolor": line["color"],
-            },
-        )
+        low, high = min(q1, scores[~outside].min()), max(q3, scores[~outside].max())
+        middle = position + offset
+        left, right = middle - width / 2, middle + width / 2
+        cap = [middle - width / 4, middle + width / 4]
+        whiskers = points([*cap, *[middle] * 4, *cap], [low, low, low, q1, q3, high, high, high])
+        corners = np.transpose(points([left, right, right, left], [q1, q1, q3, q3]))
+        axes.add_artist(Line2D(*whiskers, color=ink, lw=0.8, solid_joinstyle="bevel"))
+        axes.add_artist(Polygon(corners, fc=tint(ink, strength), ec=ink, lw=0.8, zorder=2.1))
+        bar = points([left, right], [median, median])
+        axes.add_artist(Line2D(*bar, color=INK, lw=1.4, solid_capstyle="butt", zorder=4))
+        if fliers and len(far := np.unique(scores[outside]).tolist()):
+            marks = points([middle] * len(far), far)
+            axes.add_artist(Line2D(*marks, color=ink, ls="none", marker="+", ms=3, mew=0.5))
 
 
 def error_bars(centres: Any, lows: Any, highs: Any) -> np.ndarray:

@@ -49,6 +49,7 @@ _SETTINGS: dict[str, Any] = {
     "ytick.major.size": 2.5,
     "figure.constrained_layout.use": True,
     "savefig.dpi": 300,
+    "text.hinting": "no_hinting",  # It is slow, and does nothing for print.
     "text.parse_math": False,  # A condition may be called "$5 codec $".
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
     "svg.fonttype": "none",
