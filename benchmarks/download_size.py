@@ -77,17 +77,16 @@ def main(recordings: Path) -> None:
     with TemporaryDirectory() as scratch:
         items = coded_items(primary + ambient, Path(scratch))
         anchors = ["lowpass-3500", "lowpass-7000"]
-        studies: dict[str, tuple[dict[str, Any], float]] = {
-            "16-bit files": ({"items": items, "anchors": []}, 0.5),
-            "16-bit files, with both low-pass anchors": ({"items": items, "anchors": anchors}, 0.5),
-            "PAE stimuli": ({"pae": pae, "anchors": ["mixture"]}, 0.75),
+        studies: dict[str, dict[str, Any]] = {
+            "16-bit files": {"items": items, "anchors": []},
+            "16-bit files, with both low-pass anchors": {"items": items, "anchors": anchors},
+            "PAE stimuli": {"pae": pae, "anchors": ["mixture"]},
         }
-        for index, (name, (study, target)) in enumerate(studies.items()):
+        for index, (name, study) in enumerate(studies.items()):
             wav, flac = download(study, Path(scratch, str(index)))
-            verdict = f"{target}: {'met' if flac / wav <= target else 'missed'}"
             sizes = (f"{size / 1e6:.0f}" for size in (wav, flac))
-            rows.append([name, *sizes, number(flac / wav), verdict])
-    print(markdown_table(["Study", "WAV, MB", "FLAC, MB", "Share", "Target"], rows))
+            rows.append([name, *sizes, number(flac / wav)])
+    print(markdown_table(["Study", "WAV, MB", "FLAC, MB", "Share"], rows))
 
 
 if __name__ == "__main__":

@@ -106,9 +106,13 @@ class CmosKind(TwoSides):
 
     def show(self, rows: Sequence[Any]) -> list[Shown]:
         return [
-            Shown(f"{b.condition} against {a.condition} {b.scale}".strip(), f"{b.score:+g}")
+            Shown(f"{b.condition} against {a.condition} {b.scale}".strip(), _signed(b.score))
             for a, b in zip(rows[::2], rows[1::2], strict=True)
         ]
+
+
+def _signed(grade: float) -> str:
+    return f"{grade:+g}".replace("-", "−") if grade else "0"
 
 
 def _opponent(task: TaskSetup, versions: Versions) -> str | None:
