@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from mushra.keys.fields import Name, Section, as_list, mistake, shorthand
+from mushra.keys.tree import fold_key
 
 # Okabe and Ito's palette, which people with colour blindness can tell apart, and a grey.
 COLOURS = {
@@ -41,6 +42,13 @@ class LegendEntry(Section):
 
 def _expand(value: Any) -> Any:
     if isinstance(value, dict):
+        for condition, entry in value.items():
+            keys = entry.items() if isinstance(entry, dict) else ()
+            if any(fold_key(key) == "colour" and typed is None for key, typed in keys):
+                raise mistake(
+                    f"The colour of '{condition}' is empty, as YAML drops the text from '#' on. "
+                    'Put a code in quotes, such as "#0072b2".'
+                )
         return {
             condition: {"name": entry} if isinstance(entry, str | None) else entry
             for condition, entry in value.items()

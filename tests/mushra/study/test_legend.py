@@ -79,6 +79,7 @@ def test_a_colours_code(tmp_path, typed):
         ([{"opus": "Opus"}], "without a dash"),
         ({"opus": "aac"}, "Two conditions would be shown as 'aac'"),
         ({"opus": {"colour": "red; top: 0"}}, "is not a colour"),
+        ({"opus": {"colour": None}}, "Put a code in quotes"),
     ],
 )
 def test_mistakes(tmp_path, legend, message):
