@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from mushra.cli.options import database_option, simulated_option, workdir_option
+from mushra.cli.progress import progress_bar
 from mushra.cli.unserved import warn_if_unserved
 
 _COLUMNS = {
@@ -165,8 +166,11 @@ def command(
                 )
         frame = read_ratings(sources, columns=columns, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
-    results = analyze(frame, screening=not no_screening, study=study, **options)
-    page = results.write(out or home / ("simulated-report" if results.simulated else "report"))
+    with progress_bar("Analysing", plain=True):
+        results = analyze(frame, screening=not no_screening, study=study, **options)
+    folder = out or home / ("simulated-report" if results.simulated else "report")
+    with progress_bar("Drawing", plain=True) as progress:
+        page = results.write(folder, progress)
     # A redirected Windows console cannot encode η or every name.
     encoding = sys.stdout.encoding or "utf-8"
     text = f"{results.summary()}\n\nReport: {page}"

@@ -7,8 +7,11 @@ import click
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int, int, str], None]]:
-    """Yields a function of done, total and what was just done. A log gets plain lines."""
+def progress_bar(title: str, *, plain: bool = False) -> Iterator[Callable[[int, int, str], None]]:
+    """Yields a function of done, total and what was just done. A log gets plain lines.
+
+    A `plain` bar logs nothing and has no thread, which would keep a report from using all cores.
+    """
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
@@ -16,13 +19,17 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int, str], None]]:
     name = TextColumn("{task.fields[name]}", markup=False)
     columns = (TextColumn(title), BarColumn(), MofNCompleteColumn(), name)
     with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
+        *columns,
+        console=console,
+        transient=True,
+        auto_refresh=not plain,
+        disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task(title, total=None, name="")
 
         def report(done: int, total: int, name: str) -> None:
-            bar.update(task, completed=done, total=total, name=name)
-            if done and not console.is_terminal:
+            bar.update(task, completed=done, total=total, name=name, refresh=plain)
+            if done and not plain and not console.is_terminal:
                 click.echo(f"{title} {done}/{total} {name}", err=True)
 
         yield report

@@ -45,7 +45,8 @@ def command(
         simulated = simulate(project, listeners, seed=seed, progress=progress)
     results = analyze(simulated.ratings(), study=study_info(project.study, simulated=True))
     out = out or project.workdir / "simulated-report"
-    results.write(out)
+    with progress_bar("Drawing", plain=True) as progress:
+        results.write(out, progress)
     click.echo(results.summary())
     click.echo(f"\nSimulated ratings: {simulated.database_url.database}")
     click.echo(f"Their report:      {out / 'report.html'}")
