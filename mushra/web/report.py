@@ -13,7 +13,7 @@ _DRAWING = threading.Lock()
 
 
 def report_response(experiment: Experiment, *, for_listeners: bool = False) -> Response:
-    """Listeners are not shown what others wrote, or why the experimenter excluded them."""
+    """Listeners are not shown what others wrote, or why they were left out."""
     if not _DRAWING.acquire(blocking=False):
         text = phrase("The report is being drawn. This page reloads by itself.")
         text = experiment.language.say(text) if for_listeners else text
@@ -37,7 +37,8 @@ def _current_report(experiment: Experiment, for_listeners: bool) -> str:
         ratings = ratings_table(connection)
     if for_listeners:
         ratings = ratings.drop(columns=["comment", "trial_comment", "participant"])
-        ratings.loc[ratings["excluded"].notna(), "excluded"] = "reason not shown"
+        for column in ratings.columns.intersection(["excluded", "failed"]):
+            ratings.loc[ratings[column].notna(), column] = "reason not shown"
     study = with_current_legend(study_info(experiment.study), experiment.project)
     state = (int(hash_pandas_object(ratings).sum()), repr(study))
     reuse = current_app.extensions.setdefault("report parts", Reuse())

@@ -57,7 +57,7 @@ class DelayFinder:
 
     def _rows(self, samples: np.ndarray, start: int, length: int) -> np.ndarray:
         """A row for each channel, without its mean: along columns numpy is several times slower."""
-        rows = np.array(samples.T, dtype=self._precision, order="C")
+        rows: np.ndarray = np.array(samples.T, dtype=self._precision, order="C")
         rows -= rows.mean(axis=1, keepdims=True)
         kept = rows[:, start : start + length]
         return np.pad(kept, ((0, 0), (0, length - kept.shape[1])))
