@@ -30,11 +30,11 @@ pae:
   tasks: [primary, ambient, diffuseness]
 anchors: [mixture]
 """
-TARGETS = {
-    "`analyze`": 0.5,
-    "Dashboard, after a trial within a task": 0.25,
-    "Dashboard, after the trial that completes a task": 0.25,
-}
+ROWS = (
+    "`analyze`",
+    "Dashboard, after a trial within a task",
+    "Dashboard, after the trial that completes a task",
+)
 Times = tuple[float, float]
 
 
@@ -107,13 +107,13 @@ def main() -> None:
             python(checkout, __file__, "prepare", study)
         rounds = [list(map(measure, checkouts, studies)) for _ in range(options.rounds)]
     rows = []
-    for row, (name, target) in enumerate(TARGETS.items()):
+    for row, name in enumerate(ROWS):
         (old, old_used), (new, new_used) = (
             [min(each[version][row][clock] for each in rounds) for clock in (0, 1)]
             for version in (0, 1)
         )
-        rows.append([name, *map(number, (old, new, new / old, target, new_used / old_used))])
-    header = ["Report", "Release, s", "Today, s", "Ratio", "Target", "Ratio of processor time"]
+        rows.append([name, *map(number, (old, new, new / old, new_used / old_used))])
+    header = ["Report", "Release, s", "Today, s", "Ratio", "Ratio of processor time"]
     print(markdown_table(header, rows))
 
 

@@ -21,6 +21,7 @@ class Connection:
         """The reply's JSON, or its length where it is not JSON. Raises unless the status is 2xx."""
         message = (
             f"{method} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {token}\r\n"
+            "Accept: audio/flac, */*\r\n"
             f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
         ).encode() + body
         async with asyncio.timeout(TIMEOUT):

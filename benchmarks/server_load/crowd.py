@@ -11,8 +11,8 @@ from benchmarks.server_load.client import Connection, trial_body
 SECONDS_A_TRIAL = (15, 45)
 ARRIVAL_SECONDS = 30
 DASHBOARD_SECONDS = 3
-# What a browser opens to one host.
-CONNECTIONS = 6
+# The page downloads this many files at a time.
+CONNECTIONS = 4
 
 
 @dataclass

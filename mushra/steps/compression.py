@@ -61,7 +61,9 @@ class FlacCopies:
         if frozenset(group) in self._failed:
             return None
         try:
-            sizes = {each: self._ready(each, source) for each, source in group.items()}
+            is_ready = group.keys() <= self._sizes.keys() and self._file(checksum).exists()
+            for each in [checksum] if is_ready else group:
+                self._ready(each, group[each])
         except (OSError, soundfile.SoundFileError) as error:
             self._failed.add(frozenset(group))
             logging.getLogger(__name__).warning(
@@ -70,6 +72,7 @@ class FlacCopies:
                 error,
             )
             return None
+        sizes = {each: self._sizes[each] for each in group}
         own = sizes[checksum]
         noise = max(each.deflated for each in sizes.values()) - own.deflated
         slack = max(each.plain - each.deflated for each in sizes.values())
