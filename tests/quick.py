@@ -59,6 +59,7 @@ def _skip_at_slow_work():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(subprocess.Popen, "__init__", start_unless_python)
         patch.setattr(Forked, "__init__", skip)
+        patch.setattr("concurrent.futures.ProcessPoolExecutor.map", skip)
         patch.setattr("matplotlib.figure.Figure.savefig", skip)
         patch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", skip)
         yield
