@@ -31,16 +31,16 @@ from mushra.keys.language import LanguageTag, Phrases
 from mushra.keys.legend import Legend
 from mushra.keys.material import Audio, Binaural, Item, Pae
 from mushra.keys.questions import Question
-from mushra.kinds import KINDS
 from mushra.kinds.kind import TaskSetup
 from mushra.languages import phrase
-from mushra.study.setups import set_up_task
+from mushra.study.setups import anchors_in_task, set_up_task
 from mushra.study.tasks import Task, TaskKeys
 from stimuli_gen.design import REFERENCE
 
 FORMAT = 2
 DEFAULT_TASK = "overall"
 
+_NO_KEYS = Task()
 _TaskOrder = Literal["random", "fixed"]
 
 
@@ -170,11 +170,9 @@ class Study(TaskKeys):
         if item is not None and item.reference is None:
             return []
         anchors: list[str] = []
-        for task in (self.tasks.get(name, Task()) for name in self.task_names):
-            test = task.test if "test" in task.model_fields_set else self.test
-            usual = KINDS[test].pae_anchors if self.pae else ()
-            choices = (task.anchors, item.anchors if item else None, self.anchors, usual)
-            anchors += next(each for each in choices if each is not None)
+        for name in self.task_names:
+            own = self.tasks.get(name, _NO_KEYS)
+            anchors += anchors_in_task(self, own, item, is_pae=self.pae is not None)
         return list(dict.fromkeys(anchors))
 
     def labels_for(self, task: str) -> list[str]:
@@ -202,6 +200,6 @@ class Study(TaskKeys):
             items = dict.fromkeys(self.item_names, item)
         facts = {"is_pae": self.pae is not None, "own_lengths": self.audio.lengths == "own"}
         return {
-            name: set_up_task(name, self, self.tasks.get(name, Task()), items, **facts)
+            name: set_up_task(name, self, self.tasks.get(name, _NO_KEYS), items, **facts)
             for name in self.task_names
         }

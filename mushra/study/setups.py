@@ -1,6 +1,6 @@
 """Settling a task's keys: its own, else the study's, else the defaults of its kind of test."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,19 +32,17 @@ def set_up_task(
     own_lengths: bool,
 ) -> TaskSetup:
     """`items` are all of the study's."""
-    keys = typed_keys(study) | typed_keys(own)
-    settled = TaskKeys.model_construct(**keys)
+    settled = _settled(study, own)
     wanted = set(own.items or items)
     items = {each: item for each, item in items.items() if each in wanted}
     rating = _rating_keys(study, own)
     has_reference = any(item.reference for item in items.values())
-    kind = KINDS[keys["test"]] if "test" in keys else _fitting(rating, settled, has_reference)
+    kind = _kind(study, own, has_reference)
     rating = {key: value for key, value in rating.items() if key in kind.Keys.model_fields}
 
-    usual = study.anchors if study.anchors is not None else kind.pae_anchors * is_pae
     versions: dict[str, Versions] = {}
     for each, item in items.items():
-        anchors = next(a for a in (own.anchors, item.anchors, usual) if a is not None)
+        anchors = anchors_in_task(study, own, item, is_pae=is_pae)
         made = {REFERENCE: "reference"} | dict.fromkeys(anchors, "anchor") if item.reference else {}
         versions[each] = dict.fromkeys(item.conditions, "system") | made
 
@@ -71,6 +69,20 @@ def set_up_task(
     )
 
 
+def anchors_in_task(
+    study: TaskKeys, own: Task, item: Item | None, *, is_pae: bool
+) -> Sequence[str]:
+    """The task's own, else the item's, else the study's, else in a PAE study the kind's."""
+    for anchors in (own.anchors, item.anchors if item else None, study.anchors):
+        if anchors is not None:
+            return anchors
+    return _kind(study, own, has_reference=True).pae_anchors if is_pae else ()
+
+
+def _settled(study: TaskKeys, own: Task) -> TaskKeys:
+    return TaskKeys.model_construct(**typed_keys(study) | typed_keys(own))
+
+
 def _rating_keys(study: TaskKeys, own: Task) -> dict[str, Any]:
     """A task with a range of its own takes nothing from the study's scale."""
     usual, changed = typed_keys(study.rating), typed_keys(own.rating)
@@ -79,8 +91,14 @@ def _rating_keys(study: TaskKeys, own: Task) -> dict[str, Any]:
     return usual | changed | ({"labels": own.labels} if own.labels else {})
 
 
-def _fitting(rating: Mapping[str, Any], keys: TaskKeys, has_reference: bool) -> KindOfTest:
-    """Keys that no default kind reads are for other tasks, and do not count."""
+def _kind(study: TaskKeys, own: Task, has_reference: bool) -> KindOfTest:
+    """The one that is named, or else the first default kind that fits the keys.
+
+    Keys that no default kind reads are for other tasks, and do not count.
+    """
+    keys, rating = _settled(study, own), _rating_keys(study, own)
+    if "test" in keys.model_fields_set:
+        return KINDS[keys.test]
     kinds = [KINDS[test] for test in DEFAULT_TESTS]
     asked = rating.keys() & {key for kind in kinds for key in kind.Keys.model_fields}
     fitting = (
