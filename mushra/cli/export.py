@@ -43,7 +43,6 @@ def command(
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
     from analysis.text.spreadsheets import write_table
-    from mushra.authoring.webmushra.results import LISTENER_COLUMN, export_results
     from mushra.messages import printable
     from mushra.project import Project
 
@@ -53,6 +52,8 @@ def command(
         raise click.BadParameter(f"'{out}' is a folder. Name a file in it.", param_hint="--out")
     project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
     if layout == "webmushra":
+        from mushra.authoring.webmushra.results import LISTENER_COLUMN, export_results
+
         exported = export_results(project)
         files, listener = exported.by_path(out), LISTENER_COLUMN
         for note in exported.notes:

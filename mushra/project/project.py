@@ -8,8 +8,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection
-
 from mushra.errors import MushraError
 from mushra.project.allowed_changes import Meaning, asks_for_all_methods, meaning_of
 from mushra.project.protection import (
@@ -23,9 +21,6 @@ from mushra.project.workdir import (
     SIMULATED_FILE,
     WorkFolder,
 )
-from mushra.storage import Database
-from mushra.storage.database import database_url
-from mushra.storage.revisions import rated_revision
 from mushra.study import Problem, Study, StudyError, StudyFile, read_study
 from mushra.study.design import build_design
 from mushra.study.document import read_text
@@ -35,7 +30,9 @@ from stimuli_gen.errors import AudioFileError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from sqlalchemy import Connection
 
+    from mushra.storage import Database
     from stimuli_gen.generation import Generated
 
 Progress = Callable[[int, int, str], None]
@@ -57,8 +54,12 @@ class Project(WorkFolder):
         path = Path(study)
         read_text(path)  # A mistyped path must not pass for a study without ratings.
         folder = Path(workdir) if workdir else path.parent
-        location = folder / SIMULATED_FILE if simulated else database or folder / RATINGS_FILE
-        return cls(path, folder, database_url(location), simulated, bool(database))
+        if database and not simulated:
+            from mushra.storage.database import database_url
+
+            return cls(path, folder, database_url(database), database_was_named=True)
+        file = folder / (SIMULATED_FILE if simulated else RATINGS_FILE)
+        return cls(path, folder, file, simulated, bool(database))
 
     @cached_property
     def file(self) -> StudyFile:
@@ -125,6 +126,8 @@ class Project(WorkFolder):
 
     def served_study(self) -> Study:
         """The study as listeners last got it, whatever was done to its file since."""
+        from mushra.storage.revisions import rated_revision
+
         with self._snapshot() as connection:
             revision = rated_revision(connection)
         return self._without_sources(revision.text if revision else None)
@@ -133,15 +136,19 @@ class Project(WorkFolder):
         return read_study(self.path, text=text, check_sources=False).require_sound().study
 
     @contextmanager
-    def _snapshot(self) -> Iterator[Connection]:
+    def _snapshot(self) -> Iterator["Connection"]:
+        from mushra.storage.revisions import rated_revision
+
         with self._database_or_stand_in() as database, database.snapshot() as connection:
             if revision := rated_revision(connection):
                 require_same_study(self, database.name, revision)
             yield connection
 
     @contextmanager
-    def _database_or_stand_in(self) -> Iterator[Database]:
+    def _database_or_stand_in(self) -> Iterator["Database"]:
         """A study that has not been served yet reads as one without listeners."""
+        from mushra.storage import Database
+
         if not self.is_unserved:
             with self.stored_database() as database:
                 yield database

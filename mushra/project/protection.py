@@ -4,30 +4,32 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mushra.errors import MushraError, NoDatabaseError
 from mushra.project.allowed_changes import Meaning, MeaningChangedError, changes
 from mushra.project.workdir import WorkFolder, is_served, noted_database
-from mushra.storage.revisions import Revision, StimulusKey, in_use, rated_revision
 from mushra.study import read_study
+
+if TYPE_CHECKING:
+    from mushra.storage.revisions import Revision, StimulusKey
 
 
 class Rated(NamedTuple):
     """`revision` holds only the items and tasks that somebody was given."""
 
     database: str
-    revision: Revision
+    revision: "Revision"
 
 
 @dataclass(frozen=True)
 class Protection:
     """The hashes of the audio that may not change, and the database that relies on it, if any."""
 
-    hashes: dict[StimulusKey, str] = field(default_factory=dict)
+    hashes: dict["StimulusKey", str] = field(default_factory=dict)
     database: str | None = None
 
-    def refusal(self, project: WorkFolder, endangered: Iterable[StimulusKey]) -> MushraError:
+    def refusal(self, project: WorkFolder, endangered: Iterable["StimulusKey"]) -> MushraError:
         items = list(dict.fromkeys(item for _, item, _ in endangered))
         if self.database is None:
             return MushraError(
@@ -40,6 +42,10 @@ class Protection:
 
 def find_rated(project: WorkFolder) -> Rated | None:
     """The database with ratings that rely on a project's stimuli, whichever one was named."""
+    if not project.may_have_ratings:
+        return None
+    from mushra.storage.revisions import in_use, rated_revision
+
     default = project.with_default_database()
     for each in (default,) if project.simulated or project == default else (project, default):
         with (
@@ -53,7 +59,7 @@ def find_rated(project: WorkFolder) -> Rated | None:
     return None
 
 
-def require_same_study(project: WorkFolder, database: str, revision: Revision) -> None:
+def require_same_study(project: WorkFolder, database: str, revision: "Revision") -> None:
     """A study may be renamed, moved or copied elsewhere, but another's ratings are not its own."""
     served = project.workdir / revision.meaning["file"]
     for other in (project.path.with_name(served.name), served):
@@ -66,7 +72,7 @@ def require_same_study(project: WorkFolder, database: str, revision: Revision) -
             )
 
 
-def _is_copy(path: Path, revision: Revision) -> bool:
+def _is_copy(path: Path, revision: "Revision") -> bool:
     """Whether a file has the title of the study that was served, and an item in common."""
     this, that = (
         read_study(path, text=text, check_sources=False).study for text in (None, revision.text)
@@ -91,7 +97,7 @@ def protection_for_servers(project: WorkFolder) -> Protection:
     return Protection(_generated(project) if is_served(project.workdir, project.path) else {})
 
 
-def _generated(project: WorkFolder) -> dict[StimulusKey, str]:
+def _generated(project: WorkFolder) -> dict["StimulusKey", str]:
     from stimuli_gen.manifest import read_manifest
 
     manifest = project.stimuli_folder / "manifest.json"

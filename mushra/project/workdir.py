@@ -7,14 +7,17 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 from filelock import FileLock, Timeout
-from sqlalchemy import URL
 
 from mushra.errors import MushraError, NoDatabaseError
-from mushra.storage.database import Database, database_name, database_url
 from mushra.study.files import typed_path
+
+if TYPE_CHECKING:
+    from sqlalchemy import URL
+
+    from mushra.storage import Database
 
 RATINGS_FILE = "ratings.sqlite3"
 SIMULATED_FILE = "simulated.sqlite3"
@@ -23,13 +26,26 @@ SIMULATED_FILE = "simulated.sqlite3"
 ELSEWHERE_FILE = "ratings-elsewhere.txt"
 
 
+class _Url:
+    """Takes a file too, so that a command which finds no database need not load SQLAlchemy."""
+
+    def __set__(self, folder: "WorkFolder", location: "URL | Path") -> None:
+        vars(folder)["_database"] = location.resolve() if isinstance(location, Path) else location
+
+    def __get__(self, folder: Any, owner: type) -> "URL":
+        location = folder._database  # of the class it raises, which means "no default"
+        from mushra.storage.database import database_url
+
+        return database_url(location) if isinstance(location, Path) else location
+
+
 @dataclass
 class WorkFolder:
     """Where a study's file, stimuli and database are."""
 
     path: Path
     workdir: Path
-    database_url: URL
+    database_url: _Url = _Url()
     simulated: bool = False
     database_was_named: bool = field(default=False, compare=False)
 
@@ -39,7 +55,15 @@ class WorkFolder:
 
     @property
     def database_name(self) -> str:
+        from mushra.storage.database import database_name
+
         return database_name(self.database_url)
+
+    @property
+    def may_have_ratings(self) -> bool:
+        """False where both the project's database and the folder's are files that do not exist."""
+        places = (vars(self)["_database"], self.workdir / RATINGS_FILE)
+        return any(not isinstance(place, Path) or place.exists() for place in places)
 
     @property
     def is_unserved(self) -> bool:
@@ -47,11 +71,13 @@ class WorkFolder:
         named = self.simulated or self.database_was_named or noted_database(self.workdir)
         return not named and not (self.workdir / RATINGS_FILE).exists()
 
-    def database(self, *, create: bool = True) -> Database:
+    def database(self, *, create: bool = True) -> "Database":
+        from mushra.storage import Database
+
         return Database(self.database_url, simulated=self.simulated, create=create)
 
     def with_default_database(self) -> Self:
-        return type(self)(self.path, self.workdir, database_url(self.workdir / RATINGS_FILE))
+        return type(self)(self.path, self.workdir, self.workdir / RATINGS_FILE)
 
     def require_own_database(self) -> None:
         """Refuses a database other than the one that this folder's ratings go to."""
@@ -66,7 +92,7 @@ class WorkFolder:
         if not self.simulated and self != self.with_default_database():
             note_database(self.workdir, self.database_name)
 
-    def stored_database(self) -> Database:
+    def stored_database(self) -> "Database":
         """Opens the database to read from it. Any may be named, such as a backup."""
         if not self.database_was_named:
             self.require_own_database()

@@ -54,8 +54,10 @@ class SndfileDecoder:
         with self._open() as file:
             # soundfile would seek after each read, which fails at the end of a streamed FLAC.
             file.seekable = lambda: False
-            while len(piece := file.read(PIECE_FRAMES, always_2d=True)):
-                yield piece
+            # numpy converts 16 bits to the same numbers, several times faster.
+            dtype = "int16" if file.subtype == "PCM_16" else "float64"
+            while len(piece := file.read(PIECE_FRAMES, dtype, always_2d=True)):
+                yield piece * 2.0**-15 if dtype == "int16" else piece
 
     @contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from stimuli_gen import limits
 from stimuli_gen.dsp.binaural import Head

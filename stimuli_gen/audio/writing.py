@@ -24,16 +24,22 @@ def wav_bytes(samples: np.ndarray, rate: int) -> bytes:
     if not peak(samples) <= 1:
         raise StimulusError("Samples must be finite and between −1 and 1. Scale them down first.")
     frames, channels = len(samples), 1 if samples.ndim == 1 else samples.shape[1]
-    steps = np.rint(samples.ravel() * float(FULL_SCALE)).astype("<i4")
+    scaled = samples.ravel() * float(FULL_SCALE)
+    steps = np.rint(scaled, out=scaled).astype("<i4")
     np.minimum(steps, FULL_SCALE - 1, out=steps)
-    audio = np.ndarray(steps.shape, f"V{WIDTH}", steps, strides=steps.strides).tobytes()
     size, block = wav_size(frames, channels), WIDTH * channels
     header = HEADER.pack(
         *(b"RIFF", size - 8, b"WAVE"),
         *(b"fmt ", 16, 1, channels, rate, rate * block, block, 8 * WIDTH),
-        *(b"data", len(audio)),
+        *(b"data", block * frames),
     )
-    return (header + audio).ljust(size, b"\0")
+    # Whole words copy far faster than triples. They overlap, so each ends as the next one starts.
+    steps &= 0xFFFFFF
+    steps[:-1] |= steps[1:] << 24
+    wav = np.zeros(size + 1, np.uint8)
+    wav[: HEADER.size] = np.frombuffer(header, np.uint8)
+    np.ndarray(len(steps), "<i4", wav, offset=HEADER.size, strides=WIDTH)[:] = steps
+    return wav[:size].tobytes()
 
 
 def wav_size(frames: int, channels: int) -> int:

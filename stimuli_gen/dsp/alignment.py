@@ -1,8 +1,8 @@
 """The delay of a version against its reference, in whole samples."""
 
 import numpy as np
-from scipy import fft
 
+from stimuli_gen.dsp.fourier import fast_length, long_transform
 from stimuli_gen.dsp.signals import energy, inner
 
 MAX_DELAY_SECONDS = 1.0
@@ -27,32 +27,30 @@ class DelayFinder:
 
     def __init__(self, reference: np.ndarray, rate: int, precision: type = np.float64) -> None:
         self._reference, self._rate, self._precision = reference, rate, precision
-        self._prepared: dict[int, tuple[int, np.ndarray, np.ndarray]] = {}
+        self._prepared: dict[int, tuple[int, np.ndarray, float, np.ndarray]] = {}
 
     def __call__(self, version: np.ndarray) -> int | None:
         length = min(COMPARED_SECONDS * self._rate, max(len(version), len(self._reference)))
         reach = min(round(MAX_DELAY_SECONDS * self._rate), length - 1)
-        size = fft.next_fast_len(length + reach, real=True)
+        transform = long_transform(fast_length(length + reach), self._precision)
         if length not in self._prepared:
             loudest = int(np.abs(self._reference).argmax()) // self._reference.shape[1]
             start = max(0, min(loudest - length // 2, len(self._reference) - length))
             rows = self._rows(self._reference, start, length)
-            self._prepared = {length: (start, rows, fft.rfft(rows, size).conj())}
-        start, reference, spectrum = self._prepared[length]
+            spectrum = _whitened(transform(rows)).conj()
+            self._prepared = {length: (start, rows, energy(rows), spectrum)}
+        start, reference, reference_energy, spectrum = self._prepared[length]
         version = self._rows(version, start, length)
-        cross = fft.rfft(version, size) * spectrum
-        # Whitening halfway sharpens the peak for bass and tones, without raising the empty bands
-        # of a band-limited version to full weight.
-        cross *= 1 / np.sqrt(np.abs(cross) + np.finfo(version.dtype).tiny)
-        strength = np.abs(fft.irfft(cross, size)).sum(axis=0)
-        delay = (
-            int(np.concatenate([strength[size - reach :], strength[: reach + 1]]).argmax()) - reach
-        )
+        cross = _whitened(transform(version))
+        cross *= spectrum
+        correlation = transform.inverse(cross)
+        lags = np.hstack([correlation[:, transform.size - reach :], correlation[:, : reach + 1]])
+        delay = int(np.abs(lags, out=lags).sum(axis=0).argmax()) - reach
 
         aligned = version[:, max(delay, 0) : length + min(delay, 0)]
         overlap = reference[:, max(-delay, 0) : length - max(delay, 0)]
         shared = sum(abs(inner(a, b)) for a, b in zip(aligned, overlap, strict=True))
-        alike = shared > MIN_CORRELATION * np.sqrt(energy(aligned) * energy(reference))
+        alike = shared > MIN_CORRELATION * np.sqrt(energy(aligned) * reference_energy)
         return delay if alike else None
 
     def _rows(self, samples: np.ndarray, start: int, length: int) -> np.ndarray:
@@ -60,4 +58,17 @@ class DelayFinder:
         rows: np.ndarray = np.array(samples.T, dtype=self._precision, order="C")
         rows -= rows.mean(axis=1, keepdims=True)
         kept = rows[:, start : start + length]
-        return np.pad(kept, ((0, 0), (0, length - kept.shape[1])))
+        missing = length - kept.shape[1]
+        return np.pad(kept, ((0, 0), (0, missing))) if missing else kept
+
+
+def _whitened(spectrum: np.ndarray) -> np.ndarray:
+    """Halfway, and in place.
+
+    That sharpens the peak for bass and tones, without raising the empty bands of a band-limited
+    version to full weight.
+    """
+    weights = np.abs(spectrum)
+    weights += np.finfo(weights.dtype).tiny
+    spectrum *= np.reciprocal(np.sqrt(weights, out=weights), out=weights)
+    return spectrum

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
+from stimuli_gen.dsp.fourier import fast_length
 from stimuli_gen.dsp.layouts import LAYOUTS
 
 HEAD_RADIUS = 0.0875  # m
@@ -33,7 +34,7 @@ class Head(ABC):
         ahead = self.response(0, rate)
         direct = np.zeros_like(ahead)
         direct[np.abs(ahead).sum(axis=1).argmax()] = np.sqrt(1 / 2)
-        size = fft.next_fast_len(len(samples) + len(ahead), real=True)
+        size = fast_length(len(samples) + len(ahead))
         ears = np.zeros((size // 2 + 1, 2), complex)
         azimuths = LAYOUTS[samples.shape[1]].azimuths.values()
         for channel, azimuth in zip(samples.T, azimuths, strict=True):

@@ -5,7 +5,7 @@ only where each ear gets its own channel. Either channel alone is plain noise.
 """
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from stimuli_gen.dsp.signals import amplitude, fade
 from stimuli_gen.errors import StimulusError

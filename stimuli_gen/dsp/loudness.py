@@ -1,14 +1,23 @@
-"""Integrated loudness by ITU-R BS.1770-4."""
+"""Integrated loudness by ITU-R BS.1770-4.
+
+It needs numpy alone. The tests hold it to pyloudnorm, which takes a second to import and is
+several times slower.
+"""
 
 import math
+from functools import cache
 
 import numpy as np
-import pyloudnorm
 
 from stimuli_gen.dsp.layouts import LAYOUTS
+from stimuli_gen.dsp.recursive_filter import RecursiveFilter
 from stimuli_gen.dsp.signals import decibels, peak
 
 GATE_SECONDS = 0.4
+GATE_STEP = 0.25  # of a gating block
+ABSOLUTE_GATE_LUFS = -70
+RELATIVE_GATE_LU = -10
+OFFSET_LUFS = -0.691
 SIDE_WEIGHT = 1.41
 
 
@@ -21,23 +30,55 @@ def loudness(samples: np.ndarray, rate: int) -> float:
     highest = peak(samples)
     if highest == 0:
         return -math.inf
-    repeats = math.ceil((GATE_SECONDS * rate + 1) / len(samples))
-    # De Man's filters have the Recommendation's response at every rate; the default is near it.
-    meter = pyloudnorm.Meter(rate, filter_class="DeMan")
-    samples = np.tile(samples / highest, (repeats, 1))
-    if samples.shape[1] > 2:
-        # The meter knows one order of at most five channels. One without filters can still gate.
-        samples, meter = _weighted_sum(samples, meter), pyloudnorm.Meter(rate, "custom")
-    return float(meter.integrated_loudness(samples)) + decibels(highest)
+    if (repeats := math.ceil((GATE_SECONDS * rate + 1) / len(samples))) > 1:
+        samples = np.tile(samples, (repeats, 1))
+    powers: np.ndarray = np.sum(
+        [
+            weight * _block_powers(_k_weighting(rate)(channel / highest), rate)
+            for channel, weight in zip(samples.T, _weights(samples.shape[1]), strict=True)
+            if weight
+        ],
+        axis=0,
+    )
+    powers = powers[powers > 10 ** ((ABSOLUTE_GATE_LUFS - OFFSET_LUFS) / 10)]
+    if not len(powers):
+        return -math.inf
+    powers = powers[powers > powers.mean() * 10 ** (RELATIVE_GATE_LU / 10)]
+    return OFFSET_LUFS + 10 * math.log10(powers.mean()) + decibels(highest)
 
 
-def _weighted_sum(samples: np.ndarray, meter: pyloudnorm.Meter) -> np.ndarray:
-    """One signal with the power of all K-weighted channels: more at the sides, none of the LFE."""
-    power = np.zeros(len(samples))
-    azimuths = LAYOUTS[samples.shape[1]].azimuths.values()
-    for channel, azimuth in zip(samples.T, azimuths, strict=True):
-        if azimuth is not None:
-            for stage in meter._filters.values():
-                channel = stage.apply_filter(channel)
-            power += (SIDE_WEIGHT if 60 <= abs(azimuth) <= 120 else 1) * channel**2
-    return np.sqrt(power)
+def _weights(channels: int) -> list[float]:
+    """Loudspeakers at the sides count more, and the LFE does not count."""
+    return [
+        0 if azimuth is None else SIDE_WEIGHT if 60 <= abs(azimuth) <= 120 else 1
+        for azimuth in LAYOUTS[channels].azimuths.values()
+    ]
+
+
+def _block_powers(signal: np.ndarray, rate: int) -> np.ndarray:
+    """The mean square in each gating block. The last one may reach a little past the end."""
+    count = round((len(signal) / rate - GATE_SECONDS) / (GATE_SECONDS * GATE_STEP)) + 1
+    starts = np.arange(count) * GATE_STEP
+    edges = (GATE_SECONDS * np.stack([starts, starts + 1], axis=1) * rate).astype(int)
+    return np.array([signal[a:b] @ signal[a:b] for a, b in edges.tolist()]) / (GATE_SECONDS * rate)
+
+
+@cache
+def _k_weighting(rate: int) -> RecursiveFilter:
+    """The shelf and the high-pass at any rate, from De Man's (2018) analogue parameters."""
+
+    def quadratic(hertz: float, q: float, high: float = 1, middle: float = 1) -> np.ndarray:
+        """high·s² + middle·s/q + 1, after the bilinear transform."""
+        k = math.tan(math.pi * hertz / rate)
+        return np.array(
+            [high + middle * k / q + k * k, 2 * (k * k - high), high - middle * k / q + k * k]
+        )
+
+    shelf, gain = (1681.9744509555319, 0.7071752369554193), 10 ** (3.99984385397 / 20)
+    poles = quadratic(38.13547087613982, 0.5003270373253953)
+    return RecursiveFilter(
+        [
+            (quadratic(*shelf, gain, gain**0.499666774155), quadratic(*shelf)),
+            (np.array([1, -2, 1]), poles / poles[0]),
+        ]
+    )

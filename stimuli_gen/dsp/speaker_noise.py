@@ -1,7 +1,7 @@
 """The sound by which a listener finds one loudspeaker."""
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from stimuli_gen.dsp.layouts import LFE, Layout
 from stimuli_gen.dsp.signals import amplitude, excerpt, fade

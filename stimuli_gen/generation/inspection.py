@@ -1,27 +1,25 @@
 """Everything that is wrong or odd about a design's audio, found without writing anything."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from stimuli_gen import limits
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import Design, ItemsDesign, PaeDesign
-from stimuli_gen.dsp.signals import is_clipped, is_silent
+from stimuli_gen.dsp.signals import is_silent
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.file_items import silent_reference
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
-from stimuli_gen.generation.pae_items import PaeItem, forget_prepared_pair
 from stimuli_gen.generation.planning import TooLargeError, plan_items
-from stimuli_gen.generation.workers import items_at_once
+from stimuli_gen.generation.workers import work_through
 from stimuli_gen.notes import Level, Note, group_notes, sentence
-from stimuli_gen.pae.scenes import read_room, read_source, usable_seconds
 
 LEVELS = ("error", "warning", "note")
+_CLIPPED = "is clipped. Use a cleaner recording if you have one."
 _TRIED = " (Not every item was tried.)"
 
 
@@ -66,17 +64,24 @@ def inspect(design: Design, progress: Callable[[int, int, str], None] | None = N
     too_large = any(isinstance(problem, TooLargeError) for _, problem in survey.problems.values())
     if not too_large:
         if isinstance(design, PaeDesign):
-            findings += _read_pairs(design, plans, survey)
-        worth = _worth_making(design, plans, survey)
-        for done, (plan, made) in enumerate(_attempts(worth), 1):
-            with survey.collecting(plan.name):
-                if isinstance(made, StimulusError):
-                    raise made
-                notes[plan.name] = made.record.notes
-                stimuli += made.stimuli
-            if progress:
-                progress(done, len(worth), plan.name)
-        forget_prepared_pair()
+            from stimuli_gen.generation.pae_inspection import clipped_recordings, first_scene
+
+            findings += [
+                Finding("warning", path, None, f"{path} {_CLIPPED}")
+                for path in clipped_recordings(design, plans, survey)
+            ]
+            worth = first_scene(_with_sound_sources(plans, survey))
+        else:
+            worth = _with_sound_sources(plans, survey)
+        with closing(work_through(_attempt, [Job(plan, {}, {}) for plan in worth])) as attempts:
+            for done, (plan, made) in enumerate(zip(worth, attempts, strict=True), 1):
+                with survey.collecting(plan.name):
+                    if isinstance(made, StimulusError):
+                        raise made
+                    notes[plan.name] = made.record.notes
+                    stimuli += made.stimuli
+                if progress:
+                    progress(done, len(worth), plan.name)
         if isinstance(design, ItemsDesign):
             _read_files(design, survey, but={stimulus.item for stimulus in stimuli})
 
@@ -111,20 +116,11 @@ def inspect(design: Design, progress: Callable[[int, int, str], None] | None = N
     return Inspection(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), facts)
 
 
-def _attempts(plans: list[ItemPlan]) -> Iterator[tuple[ItemPlan, MadeItem | StimulusError]]:
-    """On all cores, except for PAE methods: a user's own may not be safe in threads."""
-    if not plans or isinstance(plans[0], PaeItem):
-        yield from map(_attempt, plans)
-        return
-    with ThreadPoolExecutor(items_at_once(max(plan.total_bytes for plan in plans))) as pool:
-        yield from pool.map(_attempt, plans)
-
-
-def _attempt(plan: ItemPlan) -> tuple[ItemPlan, MadeItem | StimulusError]:
+def _attempt(job: Job) -> MadeItem | StimulusError:
     try:
-        return plan, make_item(Job(plan, {}, {}))[0]
+        return make_item(job)[0]
     except StimulusError as error:
-        return plan, error
+        return error
 
 
 def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
@@ -135,27 +131,6 @@ def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
         plans[0].name if len(plans) == 1 else None,
         sentence(note, [plan.name for plan in plans], total),
     )
-
-
-def _read_pairs(design: PaeDesign, plans: list[ItemPlan], survey: Survey) -> list[Finding]:
-    """Read each recording by itself, so that one bad file does not hide the next."""
-    frames = {source.path: plan.frames for plan in plans for source in plan.sources.values()}
-    rooms = {room.path for pair in design.pairs for room in pair.rooms}
-    findings = []
-    for source in survey.sources:
-        path = source.path
-        with survey.collecting():
-            if path in rooms:
-                read_room(path, design.rate, frames.get(path, design.rate))
-                continue
-            used = frames.get(path) or round(
-                min(usable_seconds(path, design.duration), limits.ADVISED_SECONDS) * design.rate
-            )
-            read_source(path, design.rate, max(used, round(limits.MIN_SCENE_SECONDS * design.rate)))
-            if is_clipped(read_audio(path, seconds=used / design.rate)[0]):
-                message = f"{path} is clipped. Use a cleaner recording if you have one."
-                findings.append(Finding("warning", path, None, message))
-    return findings
 
 
 def _read_files(design: ItemsDesign, survey: Survey, but: set[str]) -> None:
@@ -169,11 +144,6 @@ def _read_files(design: ItemsDesign, survey: Survey, but: set[str]) -> None:
                     raise silent_reference(path)
 
 
-def _worth_making(design: Design, plans: list[ItemPlan], survey: Survey) -> list[ItemPlan]:
+def _with_sound_sources(plans: list[ItemPlan], survey: Survey) -> list[ItemPlan]:
     bad = {getattr(problem, "path", None) for _, problem in survey.problems.values()}
-    sound = [p for p in plans if all(source.path not in bad for source in p.sources.values())]
-    if isinstance(design, PaeDesign):
-        points = [plan.point for plan in sound if isinstance(plan, PaeItem)]
-        tried = {point.name for point in points if replace(points[0], k=point.k) == point}
-        return [plan for plan in sound if plan.name in tried]
-    return sound
+    return [p for p in plans if all(source.path not in bad for source in p.sources.values())]

@@ -115,9 +115,16 @@ class ItemPlan(ABC):
         return sum(wav_size(frames, self.channels) for frames in self.lengths)
 
     @property
+    def has_own_method(self) -> bool:
+        return any(slot.own_method for slot in self.slots)
+
+    @property
     def coordinates(self) -> dict[str, Any]:
         """The item's pair, k, γ and other factors, where it has them."""
         return {}
+
+    def release(self) -> None:  # noqa: B027
+        """Let go of the audio that was kept for the items after this one."""
 
     @abstractmethod
     def render(self, slots: Collection[Slot]) -> Rendering:

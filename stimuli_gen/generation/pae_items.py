@@ -93,6 +93,9 @@ class PaeItem(ItemPlan):
                     rendering.measures[slot.settings, slot.task] = _rounded(upmix.measures(feeds))
         return rendering
 
+    def release(self) -> None:
+        forget_prepared_pair()
+
     def gain_db(self, wanted_db: float, peak: float) -> float:
         return wanted_db - max(0, math.ceil(decibels(peak) + wanted_db - CEILING_DB))
 

@@ -8,7 +8,6 @@ from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.file_items import plan_file_items
 from stimuli_gen.generation.item_plan import ItemPlan, Survey
-from stimuli_gen.generation.pae_items import plan_pae_items
 
 
 class TooLargeError(StimulusError):
@@ -20,11 +19,7 @@ def plan_items(design: Design, survey: Survey) -> list[ItemPlan]:
     plans = []
     with survey.collecting():
         _check_design(design)
-        for plan in (
-            plan_pae_items(design, survey)
-            if isinstance(design, PaeDesign)
-            else plan_file_items(design, survey)
-        ):
+        for plan in _planned(design, survey):
             with survey.collecting(plan.name):
                 _check_item(plan)
                 plans.append(plan)
@@ -34,6 +29,14 @@ def plan_items(design: Design, survey: Survey) -> list[ItemPlan]:
             raise TooLargeError(f"The study's stimuli {size}. Use fewer or shorter items.")
         return plans
     return []
+
+
+def _planned(design: Design, survey: Survey) -> Iterable[ItemPlan]:
+    if not isinstance(design, PaeDesign):
+        return plan_file_items(design, survey)
+    from stimuli_gen.generation.pae_items import plan_pae_items  # and with it every method
+
+    return plan_pae_items(design, survey)
 
 
 def _check_item(plan: ItemPlan) -> None:

@@ -10,18 +10,19 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Generator, Iterator
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
-from stimuli_gen.generation.pae_items import forget_prepared_pair
-from stimuli_gen.methods import register_method, registered_methods
-from stimuli_gen.methods.base import Method
+from stimuli_gen.generation.threads import Made, cpu_count, in_threads
+
+if TYPE_CHECKING:
+    from stimuli_gen.methods.base import Method
 
 # The size of the stimuli from which processes are worth their start.
 LARGE_BYTES = 1000 * 10**6
@@ -37,14 +38,16 @@ def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
     """Each job's result as it is ready, on `processes`, or else in the way that suits the jobs."""
     if not jobs:
         return
+    from joblib import effective_n_jobs
+
     sizes = [job.plan.total_bytes for job in jobs]
-    own_method = any(slot.own_method for job in jobs for slot in job.plan.slots)
+    own_method = any(job.plan.has_own_method for job in jobs)
     large = sum(sizes) > (LARGE_BYTES_WITH_OWN_METHOD if own_method else LARGE_BYTES)
     count = min(len(jobs), effective_n_jobs(processes or items_at_once(max(sizes))))
     if count > 1 and (processes or large):
         results = _in_processes(jobs, count)
     else:
-        results = _in_threads(jobs, 1 if own_method else count)
+        results = work_through(make_item, jobs, count)
     try:
         for result in results:  # noqa: UP028 - `yield from` would close it with joblib's warning
             yield result
@@ -58,22 +61,26 @@ def items_at_once(largest_bytes: int) -> int:
     return max(1, min(cpu_count(), MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * largest_bytes)))
 
 
-def _in_threads(jobs: list[Job], count: int) -> Generator[Result]:
-    """Waits for the items under way: a thread that Python's exit finds in C++ aborts it."""
-    with ExitStack() as stack:
-        stack.callback(forget_prepared_pair)
-        # BLAS rounds differently on each number of threads.
-        stack.enter_context(threadpool_limits(1))
-        if count == 1:
-            yield from map(make_item, jobs)
-            return
-        pool = ThreadPoolExecutor(count)
-        stack.callback(pool.shutdown, cancel_futures=True)
-        for future in as_completed(pool.submit(make_item, job) for job in jobs):
-            yield future.result()
+def work_through(
+    function: Callable[[Job], Made], jobs: list[Job], threads: int | None = None
+) -> Generator[Made]:
+    """`function` of each job in this process, on as many `threads` as suit the jobs."""
+    if not jobs:
+        return
+    threads = threads or items_at_once(max(job.plan.total_bytes for job in jobs))
+    alone = any(job.plan.has_own_method for job in jobs)
+    try:
+        with threadpool_limits(1):  # BLAS rounds differently on each number of threads
+            yield from in_threads(function, jobs, 1 if alone else threads)
+    finally:
+        jobs[-1].plan.release()
 
 
 def _in_processes(jobs: list[Job], count: int) -> Generator[Result]:
+    from joblib import Parallel, delayed
+
+    from stimuli_gen.methods import registered_methods
+
     parallel = Parallel(
         count,
         "loky",
@@ -108,7 +115,9 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _make_in_process(job: Job, directory: str, methods: dict[str, Method]) -> Result:
+def _make_in_process(job: Job, directory: str, methods: dict[str, "Method"]) -> Result:
+    from stimuli_gen.methods import register_method
+
     os.chdir(directory)
     for name, method in methods.items():
         register_method(name, method)

@@ -12,7 +12,6 @@ from mushra.study.writing import free_name
 from stimuli_gen.design import MethodChoice, PaeDesign, Pair
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.limits import ADVISED_SECONDS
-from stimuli_gen.pae.scenes import usable_seconds
 
 CUT_SECONDS = 10
 
@@ -34,6 +33,8 @@ def usual_folders(folder: Path, role: str) -> list[Path]:
 
 def find_pairs(shelf: Shelf, primary: Sequence[Path], ambient: Sequence[Path]) -> dict[str, Any]:
     """The keys `pairs` and `duration`, from the recordings that are fit to be mixed."""
+    from stimuli_gen.pae.scenes import usable_seconds  # and with it scipy
+
     sides = {
         role: {path: name for place in places for name, path in shelf.find(place).items()}
         for role, places in (("primary", primary), ("ambient", ambient))
