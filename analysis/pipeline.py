@@ -115,8 +115,8 @@ def analyze(
         by_result.loc[given.ratings.index, "task"] = given.name
 
     if reuse:
-        reuse.tasks = kept
-    notes, warnings = remarks(list(tasks.values()), by_result, dropped_items, names)
+        reuse.keep_tasks(kept)
+    notes, warnings = remarks(list(tasks.values()), by_result, dropped_items, names, reuse)
     if default and all(task.test != default.test for task in tasks.values()):
         found = listing(dict.fromkeys(task.test for task in tasks.values()))
         warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")

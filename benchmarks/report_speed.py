@@ -2,6 +2,9 @@
 
 Run as `python -m benchmarks.report_speed RELEASE`, with the folder of a release's checkout.
 Each version runs in processes of its own, in turn, and the least of its times counts.
+
+The floor of `analyze` is a process that only imports the libraries which any such report needs and
+copies the report's files. The floor of the dashboard's report is reading the ratings.
 """
 
 import argparse
@@ -35,6 +38,11 @@ ROWS = (
     "Dashboard, after a trial within a task",
     "Dashboard, after the trial that completes a task",
 )
+FLOOR = """\
+import shutil, sys
+import jinja2, matplotlib.backends.backend_pdf, matplotlib.figure, pandas, scipy.stats, sqlalchemy
+shutil.copytree(sys.argv[1], sys.argv[1] + "-copy", dirs_exist_ok=True)
+"""
 Times = tuple[float, float]
 
 
@@ -53,7 +61,10 @@ def prepare(study: Path) -> None:
 
 
 def dashboard(study: Path) -> None:
-    """Replays the end of the last listener's second task, and prints the two reports' times."""
+    """Replays the end of the last listener's second task, and prints the times of two reports.
+
+    The third time is the floor's.
+    """
     from mushra.project import Project
     from mushra.storage import tables
     from mushra.web import create_app
@@ -73,6 +84,8 @@ def dashboard(study: Path) -> None:
         for trials in (10, 11, 12):
             vars(tables)["ratings_table"] = partial(so_far, trials)
             times.append(timed(partial(report_response, app.extensions["experiment"])))
+    with app.extensions["experiment"].database.snapshot() as connection:
+        times.append(timed(partial(whole, connection)))
     print(json.dumps(times[1:]))
 
 
@@ -86,7 +99,9 @@ def python(checkout: Path, *arguments: object) -> str:
 
 def measure(checkout: Path, study: Path) -> list[Times]:
     analyze = timed(partial(python, checkout, "-m", "mushra", "analyze", study, "--simulated"))
-    return [analyze, *json.loads(python(checkout, __file__, "dashboard", study))]
+    *reports, reading = json.loads(python(checkout, __file__, "dashboard", study))
+    floor = timed(partial(python, checkout, "-c", FLOOR, study.with_name("simulated-report")))
+    return [analyze, *reports, floor, reading, reading]
 
 
 def main() -> None:
@@ -112,8 +127,9 @@ def main() -> None:
             [min(each[version][row][clock] for each in rounds) for clock in (0, 1)]
             for version in (0, 1)
         )
-        rows.append([name, *map(number, (old, new, new / old, new_used / old_used))])
-    header = ["Report", "Release, s", "Today, s", "Ratio", "Ratio of processor time"]
+        floor = min(each[1][len(ROWS) + row][0] for each in rounds)
+        rows.append([name, *map(number, (floor, old, new, new / old, new_used / old_used))])
+    header = ["Report", "Floor, s", "Release, s", "Today, s", "Ratio", "Ratio of processor time"]
     print(markdown_table(header, rows))
 
 

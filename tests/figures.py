@@ -9,10 +9,10 @@ import pytest
 def figures_left_blank():
     """Figures are still built and named, but neither laid out nor rendered."""
 
-    def save(figure, file, **_):
-        file.write(b'<svg xmlns="http://www.w3.org/2000/svg"/>')
+    def render(figure, formats=("pdf", "svg", "png")):
+        return dict.fromkeys(formats, b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("matplotlib.figure.Figure.savefig", save)
-        patch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
+        patch.setattr("analysis.report.drawing.render", render)
+        patch.setattr("analysis.figures.style.render", render)
         yield

@@ -14,6 +14,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
+from analysis.figures.ticks import QuickAxes, name_ticks
 from analysis.stats.description import beyond_fences, hinges
 from analysis.stats.task_results import TaskResults
 from analysis.text.labels import wrap
@@ -57,8 +58,8 @@ def row_figure(names: Sequence[str], row_height: float = 0.28) -> tuple[Figure, 
     broken = any("\n" in label for label in labels)
     height = 0.8 + max(row_height, 0.28) * max(len(names), 3)
     figure = Figure(figsize=(COLUMN_WIDTH, height))
-    axes = figure.subplots()
-    axes.set_yticks(range(len(names)), labels, fontsize=7 if broken else 8)
+    axes = figure.add_subplot(axes_class=QuickAxes)
+    name_ticks(axes.yaxis, labels, fontsize=7 if broken else 8)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     return figure, axes
@@ -104,11 +105,11 @@ def draw_boxes(
         return (across, along) if orientation == "vertical" else (along, across)
 
     # Matplotlib's `bxp` makes twice as many artists, and they are most of the main figure's time.
-    by_condition = ratings.groupby("condition").indices
+    by_condition, every_score = ratings.groupby("condition").indices, ratings["score"].to_numpy()
     for position, name in enumerate(task.order):
         if name not in by_condition:
             continue
-        scores, ink = ratings["score"].to_numpy()[by_condition[name]], colour(task, name)
+        scores, ink = every_score[by_condition[name]], colour(task, name)
         q1, median, q3 = hinges(scores)
         outside = beyond_fences(scores)
         low, high = min(q1, scores[~outside].min()), max(q3, scores[~outside].max())

@@ -16,8 +16,9 @@ from analysis.figures.axes import (
     value_axis,
 )
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS, PAGE_WIDTH
+from analysis.figures.ticks import QuickAxes
 from analysis.stats.checks import residuals
-from analysis.stats.correlations import stimulus_means
+from analysis.stats.correlations import measure_points
 from analysis.stats.repeated_measures import AnovaResults
 from analysis.stats.subject_model import Subject
 from analysis.stats.task_results import TaskResults
@@ -35,7 +36,7 @@ def residuals_figure(task: AnovaResults) -> Figure:
         steps = np.linspace(normal[0], normal[-1], _MOST_QUANTILES)
         shown = np.unique(np.searchsorted(normal, steps))
     figure = Figure(figsize=(COLUMN_WIDTH, 2.2))
-    axes = figure.subplots()
+    axes = figure.add_subplot(axes_class=QuickAxes)
     axes.plot(normal[[0, -1]], normal[[0, -1]] * errors.std(), color=GREY, linewidth=0.8)
     axes.plot(normal[shown], errors[shown], "o", markersize=2, markeredgewidth=0)
     axes.set(xlabel="Normal quantile", ylabel="Residual")
@@ -47,7 +48,7 @@ def subjects_figure(subjects: Mapping[str, Subject]) -> Figure:
     """Each listener's bias and inconsistency. The most extreme of them are named."""
     known = {n: (s.bias, s.inconsistency) for n, s in subjects.items() if s.inconsistency}
     figure = Figure(figsize=(COLUMN_WIDTH, 2.3))
-    axes = figure.subplots()
+    axes = figure.add_subplot(axes_class=QuickAxes)
     axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
     axes.plot(*zip(*known.values(), strict=True), "o", ms=3.2, markeredgewidth=0, alpha=0.8)
     extremes = [min(known, key=lambda n: known[n][0]), max(known, key=lambda n: known[n][0])]
@@ -69,15 +70,16 @@ def measures_figure(task: TaskResults) -> Figure:
     names = [name for name in task.rated if name in task.roles.systems]
     apart = len(names) <= len(COLOURS)
     chosen = any(name in task.colours for name in names)
+    measured = {name: (stimuli, means) for name, stimuli, means in measure_points(systems)}
     for index, (name, found) in enumerate(task.measures.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        stimuli = stimulus_means(systems, name)
+        axes = figure.add_subplot(rows, columns, index + 1, axes_class=QuickAxes)
+        stimuli, means = measured[name]
+        conditions = stimuli.get_level_values("condition").to_numpy()
         for number, system in enumerate(names):
-            points = stimuli[stimuli.index.get_level_values("condition") == system]
+            scores, values = means[conditions == system].T
             look = number if apart else 0
             ink = colour(task, system) if chosen else COLOURS[look]
-            (marks,) = axes.plot(points["measure"], points["score"], MARKERS[look], c=ink)
-            marks.set(markersize=3.2, markeredgewidth=0, alpha=0.8)
+            axes.plot(values, scores, MARKERS[look], c=ink, ms=3.2, mew=0, alpha=0.8)
         value_axis(axes, axes.yaxis, task, task.axis.estimate)
         axes.set(xlabel=wrap(measure_name(name), 24), title=f"r = {decimals(2)(found.pearson)}")
         axes.locator_params(axis="x", nbins=3)

@@ -17,6 +17,7 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_range
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
+from analysis.figures.ticks import QuickAxes, name_ticks, slanted
 from analysis.stats.conventions import significant
 from analysis.stats.task_results import TaskResults
 from analysis.text.factors import VIEWS
@@ -47,14 +48,12 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     height += math.sin(math.radians(angle)) * _inches(across)
     width = COLUMN_WIDTH if needed < COLUMN_WIDTH + 0.1 else min(PAGE_WIDTH, needed + 0.5)
     figure = Figure(figsize=(width, height))
-    axes = figure.subplots()
+    axes = figure.add_subplot(axes_class=QuickAxes)
     low, high = value_range(task)
     low, high = min(low, np.nanmin(means)), max(high, np.nanmax(means))
     mesh = _cells(axes, means, cmap=colormaps["cividis"], vmin=low, vmax=high)
-    axes.set_yticks(range(len(down)), down, fontsize=7)
-    axes.set_xticks(range(len(across)), across, fontsize=7)
-    for label in axes.get_xticklabels() if angle else []:
-        label.set(rotation=angle, ha="right", va="center", rotation_mode="anchor")
+    name_ticks(axes.yaxis, down, fontsize=7)
+    name_ticks(axes.xaxis, across, fontsize=7, **slanted(angle))
     if not named:
         axes.set_ylabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
     scores = not task.axis.shares
@@ -95,13 +94,13 @@ def differences_figure(task: TaskResults) -> Figure:
         figsize=(width, 0.8 + row_height * len(order)),
         layout=ConstrainedLayoutEngine(rect=(spare / 2, 0, 1 - spare, 1)),
     )
-    axes = figure.subplots()
+    axes = figure.add_subplot(axes_class=QuickAxes)
     _cells(axes, signs, cmap=ListedColormap(["#f8dcc6", "#f0f0f0", "#c4dff0"]), vmin=-1, vmax=1)
-    axes.set_yticks(range(len(order)), names, fontsize=size)
+    name_ticks(axes.yaxis, names, fontsize=size)
     # Letters stay apart in narrow columns, where numbers of two digits would touch.
     keys = [*ascii_uppercase, *ascii_lowercase, *map(str, range(len(order)))][: len(order)]
-    axes.set_xticks(range(len(order)), keys, fontsize=size, color=GREY)
-    axes.set_yticks(range(len(order)), keys, ha="center", minor=True)
+    name_ticks(axes.xaxis, keys, fontsize=size, color=GREY)
+    name_ticks(axes.yaxis, keys, ha="center", minor=True)
     axes.yaxis.remove_overlapping_locs = False
     axes.xaxis.tick_top()
     axes.tick_params(which="both", length=0)

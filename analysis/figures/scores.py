@@ -37,23 +37,29 @@ def ratings_figure(task: TaskResults) -> Figure:
     if (top := task.ratings["score"].max()) > task.axis.high:
         axes.set_xlim(right=top + 0.03 * (top - task.axis.low))
     pixels = len(task.ratings) > _MOST_VECTOR_POINTS
+    ratings = task.ratings[["condition", "score", "outlier"]].sort_values(["score", "outlier"])
     for position, name in enumerate(task.order):
-        rows = task.ratings[task.ratings["condition"] == name].sort_values(["score", "outlier"])
+        rows = ratings[ratings["condition"] == name]
         scores, outlier = rows["score"].to_numpy(), rows["outlier"].to_numpy()
         # Golden-ratio steps spread equal scores evenly, and need no random numbers.
         heights = position + 0.56 * ((np.arange(len(scores)) * 0.618034 + 0.5) % 1 - 0.5)
         if task.coarse:  # Whole grades would all hide behind the box's lines.
             scores = scores + 0.2 * ((np.arange(len(scores)) * 0.754878) % 1 - 0.5)
         opacity = float(np.clip(60 / (len(scores) + 1) ** 0.9, 0.02, 0.7))
-        common = {"linestyle": "none", "rasterized": pixels, "zorder": 3}
-        dots = {"marker": "o", "markersize": 1.9, "markeredgewidth": 0, "alpha": opacity}
-        crosses = {"marker": "x", "markersize": 2.4, "markeredgewidth": 0.5}
+        common: dict[str, Any] = {"linestyle": "none", "rasterized": pixels, "zorder": 3}
+        dots: dict[str, Any] = {
+            "marker": "o",
+            "markersize": 1.9,
+            "markeredgewidth": 0,
+            "alpha": opacity,
+        }
+        crosses: dict[str, Any] = {"marker": "x", "markersize": 2.4, "markeredgewidth": 0.5}
         for chosen, look, ink in (
             (~outlier, dots, colour(task, name)),
             (outlier, crosses, COLOURS[1]),
         ):
-            (points,) = axes.plot(scores[chosen], heights[chosen], color=ink)
-            points.set(**common, **look)
+            if chosen.any():
+                axes.add_artist(Line2D(scores[chosen], heights[chosen], c=ink, **common, **look))
     return figure
 
 

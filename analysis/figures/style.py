@@ -14,8 +14,14 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib import font_manager, rcsetup
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
+
+from analysis.figures.recording import DPI, on_recorder, recorded
+from analysis.figures.ticks import stamped_ticks
 
 COLUMN_WIDTH = 3.5
 PAGE_WIDTH = 7.16
@@ -48,18 +54,14 @@ _SETTINGS: dict[str, Any] = {
     "xtick.major.size": 2.5,
     "ytick.major.size": 2.5,
     "figure.constrained_layout.use": True,
-    "savefig.dpi": 300,
+    "savefig.dpi": DPI,
     "text.hinting": "no_hinting",  # It is slow, and does nothing for print.
     "text.parse_math": False,  # A condition may be called "$5 codec $".
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
     "svg.fonttype": "none",
     "svg.hashsalt": "mushra-lab",
 }
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-    "png": {"pil_kwargs": {"compress_level": 3}},
-}
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # The settings are global to the process, and a server draws in several threads.
 _DRAWING = threading.RLock()
 
@@ -84,30 +86,38 @@ def undrawable(texts: Iterable[str]) -> str:
 
 def render(figure: Figure, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
     """The figure's file in each format. The same figure always gives the same bytes."""
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        _pin_labels(figure)
-    files = {}
     # With any layout engine left, even "none", each format would be drawn twice.
-    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
-        for suffix in formats:
-            content = io.BytesIO()
-            figure.savefig(content, format=suffix, **_OPTIONS[suffix])
-            files[suffix] = content.getvalue()
-    return files
+    no_layout = matplotlib.rc_context({"figure.constrained_layout.use": False})
+    with _DRAWING, on_recorder(figure) as recorder, stamped_ticks(figure) as stand_ins, no_layout:
+        if engine := figure.get_layout_engine():
+            _leave_data_out_of_layout(figure)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for axis in stand_ins:
+            axis.settle(recorder)
+        twin = recorded(figure)
+        return {suffix: _file(twin, suffix) for suffix in formats}
 
 
-def _pin_labels(figure: Figure) -> None:
-    """Keep each axis's label where it is, or every drawing would measure the ticks to place it."""
-    for axes in [each for main in figure.axes for each in (main, *main.child_axes)]:
-        for axis in (axes.xaxis, axes.yaxis):
-            place: Any = (0.5, 0.5)
-            if axis.label.get_text():
-                axis.get_tightbbox()  # places it in the final layout
-                to_axes = axis.label.get_transform() - axes.transAxes
-                place = to_axes.transform(axis.label.get_position())
-            axis.set_label_coords(*place)
+def _file(figure: Figure, suffix: str) -> bytes:
+    content = io.BytesIO()
+    if suffix == "png":  # Without the alpha channel that `savefig` keeps, it packs twice as fast.
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        pixels.save(content, "png", compress_level=3, dpi=(DPI, DPI))
+    else:
+        figure.savefig(content, format=suffix, dpi=DPI, metadata=_NO_DATE[suffix])
+    return content.getvalue()
+
+
+def _leave_data_out_of_layout(figure: Figure) -> None:
+    """What is cut off at the axes' edge needs no margin, and so no measuring."""
+    for axes in figure.axes:
+        for artist in (*axes.lines, *axes.patches, *axes.collections):
+            artist.set_in_layout(not artist.get_clip_on())
+        for spine in axes.spines.values():
+            spine.set_in_layout(False)
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:

@@ -1,6 +1,5 @@
 """Which conditions are the hidden reference and the anchors."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,23 +7,15 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.ratings import condition_names
-from analysis.text.names import natural_order, quoted, simplify
-
-# The patterns match names as `_bare` leaves them.
-_REFERENCE = re.compile(
-    r"(hidden|hid|h|versteckte)?(ref|reference|referenz|referencia)(hidden|cachee|oculta)?"
+from analysis.text.names import natural_order, quoted
+from analysis.text.role_names import (
+    is_called_anchor,
+    is_called_reference,
+    looks_like_anchor,
+    looks_like_mid_anchor,
+    looks_like_reference,
+    may_be_reference,
 )
-# These may also be a noisy input or a system, so the scores must bear the guess out.
-_PERHAPS_REFERENCE = re.compile(r"hr|orig|original|groundtruth|gt|clean")
-_KIND = r"(anchor|anker|ancre|lowpass|tiefpass|lpf)"
-_CUTOFF = r"\d+(k\d?|khz|hz)?"
-_ANCHOR = re.compile(
-    rf"(hidden|low|mid|lower|middle|high)?(range|quality)?{_KIND}+(low|mid|high|mix|mixture|mono)?"
-    rf"((lp)?{_CUTOFF}(lp)?)?{_KIND}*|lp{_CUTOFF}{_KIND}*|{_CUTOFF}({_KIND}|lp)+|(35|7)khz"
-    r"|mixture(anchor)?"
-)
-_AUDIO_SUFFIX = re.compile(r"\.(wav|flac|aiff?|ogg|opus|mp3|m4a)$", re.IGNORECASE)
-_SEVEN_KILOHERTZ = re.compile(r"\D*(7|70|7000|7k0)\D*|\D*mid\D*")
 
 
 @dataclass(frozen=True)
@@ -54,19 +45,6 @@ class Roles:
         return "anchor" if condition in self.anchors else "system"
 
 
-def looks_like_reference(name: str) -> bool:
-    return any(kind.fullmatch(_bare(name)) for kind in (_REFERENCE, _PERHAPS_REFERENCE))
-
-
-def looks_like_anchor(name: str) -> bool:
-    return bool(_ANCHOR.fullmatch(_bare(name)))
-
-
-def is_called_anchor(name: str) -> bool:
-    """Such a name outweighs the role `system`, which a study gives to anchors made elsewhere."""
-    return "anchor" in _bare(name) and looks_like_anchor(name)
-
-
 def reference_names(ratings: pd.DataFrame) -> list[str]:
     """The conditions that pass for the reference where they are rated, the commonest first."""
     names = list(filter(looks_like_reference, ratings["condition"].value_counts().index))
@@ -76,7 +54,7 @@ def reference_names(ratings: pd.DataFrame) -> list[str]:
     return [
         name
         for name in names
-        if _REFERENCE.fullmatch(_bare(name))
+        if is_called_reference(name)
         or _scores_like_reference(name, ratings[trials.isin(trials[ratings["condition"] == name])])
     ]
 
@@ -94,7 +72,7 @@ def find_roles(
     chosen = {*anchors, mid_anchor}
     if reference not in names:
         guesses = [[name for name in names if stated[name] == "reference"]]
-        guesses += [[name for name in unstated if _REFERENCE.fullmatch(_bare(name))]]
+        guesses += [[name for name in unstated if is_called_reference(name)]]
         guesses += [[name for name in unstated if _scores_like_reference(name, ratings)]]
         found = next(filter(None, ([n for n in guess if n not in chosen] for guess in guesses)), [])
         if len(found) > 1:
@@ -106,7 +84,7 @@ def find_roles(
     chosen |= {*filter(looks_like_anchor, unstated), *filter(is_called_anchor, names)}
     others = [name for name in names if name != reference]
     if mid_anchor not in others:
-        mid = [name for name in others if name in chosen and _is_mid_anchor(name)]
+        mid = [name for name in others if name in chosen and looks_like_mid_anchor(name)]
         mid = [name for name in mid if stated[name] == "anchor"] or mid
         if len(mid) > 1:
             raise AnalysisError(
@@ -139,16 +117,8 @@ def named_roles(
     return Roles(reference, None, tuple(name for name in others if name in chosen), systems)
 
 
-def _bare(name: str) -> str:
-    return simplify(_AUDIO_SUFFIX.sub("", name))
-
-
 def _scores_like_reference(name: str, ratings: pd.DataFrame) -> bool:
-    if not _PERHAPS_REFERENCE.fullmatch(_bare(name)):
+    if not may_be_reference(name):
         return False
     medians = ratings.groupby("condition")["score"].median()
     return bool(medians[name] == medians.max() and medians[name] >= 0.9 * ratings["score"].max())
-
-
-def _is_mid_anchor(name: str) -> bool:
-    return bool(looks_like_anchor(name) and _SEVEN_KILOHERTZ.fullmatch(_bare(name)))

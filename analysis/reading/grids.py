@@ -9,11 +9,11 @@ from itertools import groupby
 
 import pandas as pd
 
-from analysis.ratings.roles import looks_like_anchor, looks_like_reference
 from analysis.reading.columns import is_sure, may_name
 from analysis.reading.patterns import AUDIO_SUFFIX, REPEAT, Pattern, filled, values
 from analysis.reading.sheet import Levels
 from analysis.text.names import quoted, words
+from analysis.text.role_names import looks_like_anchor, looks_like_reference
 
 _SEPARATORS = ("|", ":", "/", " - ", "_", ".", " ", "-", "\\", "__", " (", " [")
 _LEAST_FILLED = 0.6

@@ -1,7 +1,6 @@
 """Taking the likeliest columns for the fields and the scores, where no option names them."""
 
 from analysis.errors import AnalysisError
-from analysis.ratings.roles import looks_like_reference
 from analysis.reading import not_ratings
 from analysis.reading.ambiguous_columns import settle_rivals
 from analysis.reading.columns import CONDITIONS, assign, is_counter, may_name, plain
@@ -11,6 +10,7 @@ from analysis.reading.long import split_file_names
 from analysis.reading.numbers import holds_numbers, to_numbers, words_as_numbers
 from analysis.reading.summary_columns import find_summaries, is_summary
 from analysis.text.names import quoted, simplify
+from analysis.text.role_names import looks_like_reference
 
 
 def guess_columns(draft: Draft, split: dict[str, list[str]]) -> None:

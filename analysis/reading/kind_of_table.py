@@ -5,7 +5,6 @@ import pandas as pd
 from analysis.errors import AnalysisError
 from analysis.kinds import KINDS, find_kind, kind_named, kind_of_columns
 from analysis.ratings import SHORT_SCALE
-from analysis.ratings.roles import looks_like_reference
 from analysis.reading.answers import is_choice, is_verdict
 from analysis.reading.columns import (
     CONDITIONS,
@@ -20,6 +19,7 @@ from analysis.reading.columns import (
 from analysis.reading.draft import Draft
 from analysis.reading.numbers import holds_numbers, is_missing, to_numbers
 from analysis.text.names import listing, quoted, simplify
+from analysis.text.role_names import looks_like_reference
 
 _LOSERS = {"loser", "losing", "rejected", "worse"}
 

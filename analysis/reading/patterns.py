@@ -9,10 +9,10 @@ from functools import lru_cache
 from itertools import islice
 
 from analysis.errors import AnalysisError
-from analysis.ratings.roles import looks_like_reference
 from analysis.reading.columns import NAMES
 from analysis.reading.sheet import Levels
 from analysis.text.names import listing
+from analysis.text.role_names import looks_like_reference
 
 REPEAT = "repeat"
 AUDIO_SUFFIX = re.compile(r"\.(wav|flac|aiff?|ogg|opus|mp3|m4a|mp4|aac)$", re.IGNORECASE)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
-from analysis.ratings.roles import looks_like_reference
 from analysis.reading.checks.headings import accept_grid, check_columns, check_one_field
 from analysis.reading.columns import CONDITIONS, is_bookkeeping, is_comment, may_name, option, plain
 from analysis.reading.draft import Draft
@@ -19,6 +18,7 @@ from analysis.reading.patterns import REPEAT, Pattern, values
 from analysis.reading.scores import HEADING
 from analysis.reading.sheet import Levels, clipped
 from analysis.text.names import listing, quoted
+from analysis.text.role_names import looks_like_reference
 
 _REPEATED = re.compile(
     r"(.+?)[\W_]*(?:time|rep|repeat|repetition|run|take|round|session|trial|day|pass|(?<=[\W_\d])"

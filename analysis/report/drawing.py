@@ -12,8 +12,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from matplotlib.backend_bases import get_registered_canvas_class
+
 from analysis.figures.style import COLOURS, INK, render
 from analysis.kinds.shared.sections import Plot
+from analysis.memory import collector_paused
 from analysis.text.labels import wrap
 
 Progress = Callable[[int, int, str], None]
@@ -52,6 +55,13 @@ class Drawing:
         return Drawn(render(figure, self.formats), figure.get_figwidth(), figure.get_figheight())
 
 
+def _draw(drawing: Drawing) -> Drawn:
+    with collector_paused():
+        drawn = drawing.draw()
+        gc.collect(0)  # Only the collector can free a figure, with its megabytes of pixels.
+    return drawn
+
+
 def draw_all(
     drawings: Sequence[Drawing], *, may_fork: bool, progress: Progress | None = None
 ) -> dict[Hashable, Drawn]:
@@ -69,7 +79,7 @@ def draw_all(
             for drawing, result in zip(drawings, _forked(drawings, count), strict=True):
                 keep(drawing, result)
     for drawing in drawings[len(drawn) :]:
-        keep(drawing, drawing.draw())
+        keep(drawing, _draw(drawing))
     return drawn
 
 
@@ -90,6 +100,8 @@ _inherited: list[Drawing] = []
 
 
 def _forked(drawings: Sequence[Drawing], count: int) -> Iterator[Drawn]:
+    for suffix in drawings[0].formats:
+        get_registered_canvas_class(suffix)  # imported once, and not by each process
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start, (drawings,))
     try:
         yield from pool.map(_draw_inherited, range(len(drawings)))
@@ -112,4 +124,4 @@ def _start(drawings: Sequence[Drawing]) -> None:
 
 
 def _draw_inherited(index: int) -> Drawn:
-    return _inherited[index].draw()
+    return _draw(_inherited[index])

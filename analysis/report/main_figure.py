@@ -22,6 +22,7 @@ from analysis.figures.axes import (
 )
 from analysis.figures.panels import level_keys
 from analysis.figures.style import COLUMN_WIDTH, GREY, PAGE_WIDTH
+from analysis.figures.ticks import QuickAxes, name_ticks, slanted
 from analysis.kinds import KINDS, Task
 from analysis.kinds.shared.sections import Plot
 from analysis.stats.task_results import scale_marks
@@ -87,19 +88,17 @@ def overview(
     height = 0.2 + rows * (2.05 if rows == 1 else 1.75) + label_height * (1 if shared else rows)
     figure = Figure(figsize=(width, height))
     for index, (task, names) in enumerate(zip(tasks, labels, strict=True)):
-        axes = figure.add_subplot(rows, columns, index + 1)
+        axes = figure.add_subplot(rows, columns, index + 1, axes_class=QuickAxes)
         value_axis(axes, axes.yaxis, task, task.panel_label)
         if index % columns and task.axis == tasks[index - 1].axis:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
         axes.set_xlim(-0.6, max(1, len(names)) - 0.4)
-        axes.set_xticks(range(len(names)), names, fontsize=7 if angle == 90 else 8)
         if shared and index + columns < len(tasks):
             axes.tick_params(labelbottom=False)
         elif angle:
-            for label in axes.get_xticklabels():
-                label.set(rotation=angle, ha="right", va="center", rotation_mode="anchor")
             axes.tick_params(axis="x", pad=4)
+        name_ticks(axes.xaxis, names, fontsize=7 if angle == 90 else 8, **slanted(angle))
         title = wrap(task.title, int(width / columns / CHARACTER_WIDTH) - 8)
         title = f"({ascii_lowercase[index % 26]}) {title}" if len(tasks) > 1 else ""
         axes.set_title(f"{title}\n{task.panel_note}".strip())
@@ -135,10 +134,10 @@ def _angle(names: Sequence[str], slot: float) -> int:
 
 def _label_scale(axes: Axes, marks: Mapping[float, str]) -> None:
     if marks:
-        edge = axes.secondary_yaxis("right")
-        edge.set_yticks(list(marks), [wrap(m, 14) for m in marks.values()], fontsize=7, color=GREY)
-        edge.tick_params(length=0)
-        edge.spines[:].set_visible(False)
+        axes.yaxis.remove_overlapping_locs = False
+        axes.yaxis.set_tick_params("minor", left=False, labelleft=False, labelright=True, length=0)
+        names = [wrap(mark, 14) for mark in marks.values()]
+        name_ticks(axes.yaxis, names, list(marks), minor=True, fontsize=7, color=GREY)
 
 
 def _draw_panel(axes: Axes, task: Task) -> None:

@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
 from analysis.kinds import Task
 from analysis.ratings import KEY
 from analysis.report.unfair_stimuli import unfair_stimuli
+from analysis.reuse import Reuse
 from analysis.text.names import listing, natural_order, quoted
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
@@ -22,16 +24,21 @@ def remarks(
     ratings: pd.DataFrame,
     dropped_items: Sequence[str],
     renamed: Mapping[str, str] = {},
+    reuse: Reuse | None = None,
 ) -> tuple[list[str], list[str]]:
     """Notes and warnings. One that does not hold for every task names its tasks."""
     notes = merge_by_task({task.title: list(task.notes()) for task in tasks})
     if dropped_items:
         notes.append(f"Items left out on request: {quoted(dropped_items)}.")
-    by_task = {
-        t.title: list(_warnings(t, ratings[ratings["task"] == t.name], renamed)) for t in tasks
-    }
-    warnings = merge_by_task(by_task)
-    if training := [item for item in natural_order(ratings["item"]) if _TRAINING.search(item)]:
+
+    def of_task(task: Task) -> list[str]:
+        return list(_warnings(task, ratings[ratings["task"] == task.name], renamed))
+
+    part = (reuse or Reuse()).part
+    warnings = merge_by_task({t.title: part(t, "warnings", partial(of_task, t)) for t in tasks})
+    if training := [
+        item for item in natural_order(ratings["item"].unique()) if _TRAINING.search(item)
+    ]:
         warnings.append(
             f"Analysed like any other item, although named like training: {quoted(training)}. "
             "Leave training out with --exclude-item."
@@ -79,9 +86,9 @@ def _same_audio(ratings: pd.DataFrame) -> Iterator[str]:
     """A study's own ratings name their audio by its hash."""
     stimuli = ratings[["item", "condition", "sha256"]].dropna().drop_duplicates()
     items = defaultdict(list)
-    for (item, _), names in stimuli.groupby(["item", "sha256"])["condition"]:
-        if len(names) > 1:
-            items[quoted(natural_order(names))].append(item)
+    twins = stimuli[stimuli.duplicated(["item", "sha256"], keep=False)]
+    for (item, _), names in twins.groupby(["item", "sha256"])["condition"]:
+        items[quoted(natural_order(names))].append(item)
     for names, where in items.items():
         scope = "every item" if len(where) == ratings["item"].nunique() else quoted(where, 3)
         yield (

@@ -4,7 +4,7 @@ import base64
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -13,7 +13,7 @@ import jinja2
 from analysis.figures.style import figure_style, undrawable
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block, Folded, Plot
-from analysis.report.answer import answer, doubts
+from analysis.report.answer import Answer, answer, doubts
 from analysis.report.chapter import findings, task_sections
 from analysis.report.content import Content
 from analysis.report.drawing import Drawing, Progress, draw_all
@@ -81,7 +81,8 @@ def build_report(
     tasks, bands = list(results.tasks.values()), tuple(results.study.labels or ())
     report = Report(formats, results.simulated)
     stems = file_stems(results.tasks)
-    sources = {task.name: _source(task) if reuse else None for task in tasks}
+    sources = {t.name: reuse and reuse.part(t, "source", partial(_source, t)) for t in tasks}
+    reuse = reuse or Reuse()
     main = [
         report.add(plot, source=(bands, *sources.values()))
         for plot in filter(None, [main_plot(tasks, bands), split_plot(tasks, bands)])
@@ -89,15 +90,17 @@ def build_report(
     chapters = []
     for task in tasks:
         where = stems[task.name], task.title if len(tasks) > 1 else "", sources[task.name]
+        words = partial(_words, task, results.simulated)
+        first, found, sections = reuse.part(task, f"words {results.simulated}", words)
         chapters.append(
             {
                 "id": stems[task.name],
                 "title": task.title,
-                "answer": answer(task, simulated=results.simulated),
-                "findings": findings(task, simulated=results.simulated),
+                "answer": first,
+                "findings": found,
                 "sections": {
                     heading: [report.add(block, *where) for block in blocks]
-                    for heading, blocks in task_sections(task).items()
+                    for heading, blocks in sections.items()
                 },
             }
         )
@@ -108,7 +111,6 @@ def build_report(
         )
         comments = report.add(table)
 
-    reuse = reuse or Reuse()
     missing = [drawing for drawing in report.drawings if drawing.key not in reuse.figures]
     with figure_style(_drawn_names(results)):
         drawn = reuse.figures | draw_all(missing, may_fork=may_fork, progress=progress)
@@ -130,6 +132,11 @@ def build_report(
         comments=comments,
     )
     return report
+
+
+def _words(task: Task, simulated: bool) -> tuple[Answer, list[str], dict[str, list[Block]]]:
+    first, found = answer(task, simulated=simulated), findings(task, simulated=simulated)
+    return first, found, task_sections(task)
 
 
 def _source(task: Task) -> Hashable:

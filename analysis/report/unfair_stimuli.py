@@ -34,8 +34,7 @@ def unfair_stimuli(ratings: pd.DataFrame, renamed: Mapping[str, str] = {}) -> It
         yield f"These probably differed too little to hear: {listing(pairs, 5)}."
     if "measure_esr" in stimuli and mixture in set(stimuli["condition"]):
         esr = stimuli.pivot(index="item", columns="condition", values="measure_esr")
-        gain = esr.rsub(esr[mixture], axis=0)[
-            stimuli.query("role == 'system'")["condition"].unique()
-        ]
+        systems = stimuli["condition"][stimuli["role"] == "system"].unique()
+        gain = esr.rsub(esr[mixture], axis=0)[systems]
         if names := natural_order(gain.columns[gain.mean() < LEAST_IMPROVEMENT_DB]):
             yield f"No better than the mixture, by the mean ESR: {quoted(names)}."

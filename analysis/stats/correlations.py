@@ -1,10 +1,12 @@
 """How objective measures follow the listeners' scores."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from analysis.stats.conventions import correlation
+from analysis.stats.conventions import Floats, correlation
 
 PREFIX = "measure_"
 
@@ -26,17 +28,31 @@ def stimulus_means(ratings: pd.DataFrame, measure: str) -> pd.DataFrame:
     return stimuli.set_axis(["score", "measure"], axis=1).dropna()
 
 
+def measure_points(ratings: pd.DataFrame) -> Iterator[tuple[str, pd.MultiIndex, Floats]]:
+    """For every measure at once: its name, the stimuli that have it, and their two means.
+
+    The means have shape (stimuli, 2): the score, then the measure.
+    """
+    columns = [column for column in ratings if column.startswith(PREFIX)]
+    means = ratings.groupby(["item", "condition"])[["score", *columns]].mean()
+    table = means.to_numpy(float, na_value=np.nan)
+    for place, column in enumerate(columns, 1):
+        points = table[:, [0, place]]
+        known = ~np.isnan(points).any(axis=1)
+        yield column.removeprefix(PREFIX), means.index[known], points[known]
+
+
 def correlate_measures(ratings: pd.DataFrame) -> dict[str, MeasureCorrelation]:
     """For each `measure_NAME` column that varies over three or more stimuli."""
     found = {}
-    for name in (column.removeprefix(PREFIX) for column in ratings if column.startswith(PREFIX)):
-        stimuli = stimulus_means(ratings, name)
-        if (pearson := correlation(*stimuli.to_numpy().T)) is not None:
-            centred = stimuli - stimuli.groupby("item").transform("mean")
+    for name, stimuli, points in measure_points(ratings):
+        if (pearson := correlation(*points.T)) is not None:
+            frame = pd.DataFrame(points)
+            item_means = frame.groupby(stimuli.codes[0]).transform("mean").to_numpy()
             found[name] = MeasureCorrelation(
-                len(stimuli),
+                len(points),
                 pearson,
-                correlation(*stimuli.round(10).rank().to_numpy().T),
-                correlation(*centred.to_numpy().T),
+                correlation(*frame.round(10).rank().to_numpy().T),
+                correlation(*(points - item_means).T),
             )
     return found

@@ -38,6 +38,13 @@ def median_test(a: Floats, b: Floats, seed: int) -> float:
     moved = moved[np.lexsort(moved.T)]
     total_a, total_b = counts_a.sum(axis=0), counts_b.sum(axis=0)
 
+    # A median of either side lies between the lowest and the highest that any exchange can give.
+    least, most = (pick(counts_a, counts_b).sum(axis=0) for pick in (np.minimum, np.maximum))
+    possible = (most >= least[-1] / 2) & (np.r_[0, least[:-1]] <= most[-1] / 2)
+    possible[-1] = True
+    values, moved = values[possible], moved[:, possible]
+    total_a, total_b = total_a[possible], total_b[possible]
+
     def median(counts: np.ndarray) -> Floats:
         half = counts[:, -1:] / 2
         return (

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import database_option, simulated_option, workdir_option
 from mushra.cli.progress import progress_bar
 from mushra.cli.unserved import warn_if_unserved
@@ -138,7 +139,9 @@ def command(
     Give a study file, or one or more ratings files: long or wide tables as CSV, TSV, xlsx or JSON
     records, or the results of webMUSHRA, pymushra, Qualtrics, Go Listen or MTurk.
     """
-    from analysis import StudyInfo, analyze, read_ratings
+    with progress_bar("Starting", plain=True), loading_libraries():
+        import analysis.report.folder  # noqa: F401
+        from analysis import StudyInfo, analyze, read_ratings
 
     columns = {field: name for field in _COLUMNS if (name := options.pop(f"{field}_column"))}
     reading = {name: options.pop(name) for name in _FOR_FILES}
@@ -152,8 +155,10 @@ def command(
                 "--test and the options for columns, encoding, sheets and names are for ratings "
                 "files. A study needs none."
             )
-        from mushra.project import Project
-        from mushra.running.study_info import study_ratings
+        with loading_libraries():
+            from mushra.project import Project
+            from mushra.running.study_info import study_ratings
+            from mushra.storage import tables  # noqa: F401
 
         project = Project.open(sources[0], workdir=workdir, database=database, simulated=simulated)
         (frame, study), home = study_ratings(project), project.workdir

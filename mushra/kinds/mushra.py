@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from analysis.text.role_names import is_called_anchor
 from mushra.bodies import Json, TrialBody
 from mushra.keys.problems import Findings, Place, Remarks
 from mushra.keys.scales import Labels
@@ -179,8 +180,6 @@ def _anchors(task: TaskSetup) -> Remarks:
 
 def _own_anchors(task: TaskSetup) -> Remarks:
     """Conditions that are named like an anchor or a hidden reference."""
-    from analysis.ratings.roles import is_called_anchor
-
     rated = reversed(list(task.items.items()))
     first_items = {each: name for name, item in rated for each in with_role(item, "system")}
     for condition, item in first_items.items():

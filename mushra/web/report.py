@@ -4,6 +4,7 @@ import threading
 
 from flask import Response, current_app
 
+from analysis.memory import collector_paused, loading_libraries
 from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.web.headers import REPORT_POLICY
@@ -19,7 +20,8 @@ def report_response(experiment: Experiment, *, for_listeners: bool = False) -> R
         text = experiment.language.say(text) if for_listeners else text
         return Response(text, 503, {"Refresh": "3", "Retry-After": "3"}, "text/plain")
     try:
-        html = _current_report(experiment, for_listeners)
+        with collector_paused():
+            html = _current_report(experiment, for_listeners)
     finally:
         _DRAWING.release()
     return Response(html, mimetype="text/html", headers={"Content-Security-Policy": REPORT_POLICY})
@@ -27,11 +29,12 @@ def report_response(experiment: Experiment, *, for_listeners: bool = False) -> R
 
 def _current_report(experiment: Experiment, for_listeners: bool) -> str:
     """Only the tasks and figures whose ratings have changed are made again."""
-    from pandas.util import hash_pandas_object
-
-    from analysis import Reuse, analyze
-    from mushra.running.study_info import study_info, with_current_legend
-    from mushra.storage.tables import ratings_table
+    with loading_libraries():
+        import analysis.report.page  # noqa: F401
+        from analysis import analyze
+        from analysis.reuse import Reuse, digest
+        from mushra.running.study_info import study_info, with_current_legend
+        from mushra.storage.tables import ratings_table
 
     with experiment.database.snapshot() as connection:
         ratings = ratings_table(connection)
@@ -40,9 +43,9 @@ def _current_report(experiment: Experiment, for_listeners: bool) -> str:
         for column in ratings.columns.intersection(["excluded", "failed"]):
             ratings.loc[ratings[column].notna(), column] = "reason not shown"
     study = with_current_legend(study_info(experiment.study), experiment.project)
-    state = (int(hash_pandas_object(ratings).sum()), repr(study))
+    state = (digest(ratings), repr(study))
     reuse = current_app.extensions.setdefault("report parts", Reuse())
-    drawn: dict[tuple[int, str], str] = current_app.extensions.setdefault("report", {})
+    drawn: dict[tuple[str, str], str] = current_app.extensions.setdefault("report", {})
     if state not in drawn:
         drawn.clear()
         drawn[state] = analyze(ratings, study=study, reuse=reuse).html(reuse)

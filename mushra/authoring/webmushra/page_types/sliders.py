@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analysis.ratings.roles import looks_like_reference
+from analysis.text.role_names import looks_like_reference
 from mushra.authoring.webmushra.markdown import to_text
 from mushra.authoring.webmushra.page_types.trial_page import (
     TrialPage,
