@@ -32,6 +32,10 @@ def peak_megabytes(server: Server) -> float:
     return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) / 1000
 
 
+def usual_and_slow(seconds: list[float]) -> str:
+    return f"{1000 * median(seconds):.0f} ms; {1000 * quantiles(seconds, n=20)[-1]:.0f} ms"
+
+
 def crowd(folder: Path, listeners: int, seconds: int) -> None:
     study = write_study(folder, item_names=ITEMS, conditions=CONDITIONS, seconds=3.5, rate=44100)
     Project.open(study).generate()
@@ -39,13 +43,12 @@ def crowd(folder: Path, listeners: int, seconds: int) -> None:
         tally = asyncio.run(run_crowd(server.port, server.admin_url, listeners, seconds))
     saves = len(tally.save_seconds)
     stored = len(Project.open(study).ratings().groupby(["listener", "trial"]))
-    slow = 1000 * quantiles(tally.save_seconds, n=20)[-1]
     work = f"{saves} saves, {tally.audio_bytes / 1e9:.1f} GB of audio"
     row(f"{listeners} simulated listeners for {seconds} s", work)
     errors = f"{len(tally.errors)} {dict(Counter(tally.errors)) or ''}".strip()
     row("Errors; trials stored", f"{errors}; {stored}")
-    latency = f"{1000 * median(tally.save_seconds):.0f} ms; {slow:.0f} ms"
-    row("Save: median; 95th percentile", latency)
+    row("Save: median; 95th percentile", usual_and_slow(tally.save_seconds))
+    row("Loading the first trial, likewise", usual_and_slow(tally.loading_seconds))
 
 
 def flat_out(folder: Path, listeners: int) -> None:

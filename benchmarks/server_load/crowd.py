@@ -18,6 +18,7 @@ CONNECTIONS = 4
 @dataclass
 class Tally:
     save_seconds: list[float] = field(default_factory=list)
+    loading_seconds: list[float] = field(default_factory=list)
     audio_bytes: int = 0
     errors: list[str] = field(default_factory=list)
 
@@ -49,22 +50,24 @@ async def _listen(port: int, random: Random, end: float, tally: Tally) -> None:
             size = await connection.request("GET", url, token)
             tally.audio_bytes += size
 
+    async def load(wanted: list[str]) -> None:
+        urls = [url for url in wanted if url not in loaded]
+        loaded.update(urls)
+        await asyncio.gather(
+            *(download(each, urls[n::CONNECTIONS]) for n, each in enumerate(connections))
+        )
+
     try:
         await asyncio.sleep(random.uniform(0, ARRIVAL_SECONDS))
         await main.request("GET", "/")
         token = (await main.request("POST", "/api/listeners", body=b"{}"))["token"]
         while (step := await main.request("GET", "/api/next", token))["kind"] != "done":
             due = time.monotonic() + random.uniform(*SECONDS_A_TRIAL)
-            wanted = [
-                step["reference"],
-                *(each["url"] for each in step["stimuli"]),
-                *step["preload"],
-            ]
-            urls = [url for url in wanted if url not in loaded]
-            loaded.update(urls)
-            await asyncio.gather(
-                *(download(each, urls[n::CONNECTIONS]) for n, each in enumerate(connections))
-            )
+            started, is_first = time.perf_counter(), not loaded
+            await load([step["reference"], *(each["url"] for each in step["stimuli"])])
+            if is_first:  # later ones were loaded during the trial before
+                tally.loading_seconds.append(time.perf_counter() - started)
+            await load(step["preload"])
             await asyncio.sleep(min(due, end) - time.monotonic())
             if due > end:
                 break

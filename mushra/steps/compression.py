@@ -50,7 +50,7 @@ class FlacCopies:
         self._folder = folder
         self._in_use = in_use
         self._sizes: dict[str, _Sizes] = {}
-        self._failed: set[frozenset[str]] = set()
+        self._groups: dict[frozenset[str], dict[str, PaddedFlac] | None] = {}
 
     def padded(self, checksum: str, group: Mapping[str, Source]) -> PaddedFlac | None:
         """One of a `group` of sounds, by their checksums, that must not be told apart.
@@ -58,25 +58,28 @@ class FlacCopies:
         The whole group is made ready first, so the wait is the same for each of them. Where that
         fails, as on a full disk, it is None for each of them.
         """
-        if frozenset(group) in self._failed:
-            return None
+        name = frozenset(group)
+        known = self._groups.get(name, {})
+        if known is not None and not (known and known[checksum].file.exists()):
+            known = self._groups[name] = self._padded_group(group)
+        return known[checksum] if known else None
+
+    def _padded_group(self, group: Mapping[str, Source]) -> dict[str, PaddedFlac] | None:
         try:
-            is_ready = group.keys() <= self._sizes.keys() and self._file(checksum).exists()
-            for each in [checksum] if is_ready else group:
-                self._ready(each, group[each])
+            sizes = {checksum: self._ready(checksum, wav) for checksum, wav in group.items()}
         except (OSError, soundfile.SoundFileError) as error:
-            self._failed.add(frozenset(group))
             logging.getLogger(__name__).warning(
                 "Some audio is sent as WAV, since no FLAC copy can be kept in %s: %s",
                 self._folder,
                 error,
             )
             return None
-        sizes = {each: self._sizes[each] for each in group}
-        own = sizes[checksum]
-        noise = max(each.deflated for each in sizes.values()) - own.deflated
+        noisiest = max(each.deflated for each in sizes.values())
         slack = max(each.plain - each.deflated for each in sizes.values())
-        return PaddedFlac(self._file(checksum), own.plain, noise, slack - own.plain + own.deflated)
+        return {
+            name: PaddedFlac(self._file(name), plain, noisiest - deflated, slack - plain + deflated)
+            for name, (plain, deflated) in sizes.items()
+        }
 
     def _file(self, checksum: str) -> Path:
         return self._folder / f"{checksum}.flac"

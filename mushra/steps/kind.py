@@ -14,6 +14,8 @@ from mushra.steps.compression import PaddedFlac
 from mushra.steps.markup import Embed, to_html
 from mushra.study import Study
 
+_KEY_BYTES = 12
+
 
 @dataclass(frozen=True)
 class Step:
@@ -126,6 +128,13 @@ class Kind(ABC):
         return None
 
 
+def random_keys(count: int) -> list[str]:
+    """Not drawn from the study's seed, which may be public.
+
+    They come from one call, since each call lets other threads in while the database is locked.
+    """
+    return secrets.token_bytes(_KEY_BYTES * count).hex(" ", _KEY_BYTES).split()
+
+
 def audio_key() -> str:
-    """Not drawn from the study's seed, which may be public."""
-    return secrets.token_hex(12)
+    return random_keys(1)[0]

@@ -13,7 +13,7 @@ from mushra.messages import count
 from mushra.steps import questions
 from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.compression import PaddedFlac
-from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key
+from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key, random_keys
 from mushra.study import Study
 from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
@@ -31,14 +31,15 @@ class TrialKind(Kind):
         self, draft: Draft, task: TaskSetup, item: str, conditions: Sequence[str], training: bool
     ) -> Step:
         stimuli = draft.catalogue.conditions(task.name, item)
-        audio = {audio_key(): stimuli[condition].id for condition in conditions}
+        reference, *keys = random_keys(1 + len(conditions))
+        audio = {key: stimuli[each].id for key, each in zip(keys, conditions, strict=True)}
         spec: Json = {"task": task.name, "item": item, "training": training}
         spec |= {"rate": stimuli[conditions[0]].rate, "stimuli": list(audio), "reference": None}
         spec |= {"examples": [], "first": False}
         spec["scales"] = task.kind.scale_order(task, draft.listener)
         if task.player.open_reference and REFERENCE in stimuli:
-            spec["reference"] = audio_key()
-            audio[spec["reference"]] = stimuli[REFERENCE].id
+            spec["reference"] = reference
+            audio[reference] = stimuli[REFERENCE].id
         spec["audio"] = audio
         return Step(task.kind.name, spec, task.name, item, not training, counted_as(conditions))
 

@@ -3,10 +3,17 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+
+
+class _Caller(NamedTuple, Generic[Job, Result]):
+    job: Job
+    result: Future[Result]
+    asleep: "threading.Lock"
+    """Released when its batch has run, or when the next is its to run. So nobody wakes in vain."""
 
 
 class Batcher(Generic[Job, Result]):
@@ -15,28 +22,33 @@ class Batcher(Generic[Job, Result]):
 
     def __init__(self, run: Callable[[list[Job]], Sequence[Result]]) -> None:
         self._run = run
-        self._changed = threading.Condition()
-        self._waiting: list[tuple[Job, Future[Result]]] = []
-        self._busy = False
+        self._lock = threading.Lock()
+        # The batch that is running, and after it those who wait.
+        self._callers: list[_Caller[Job, Result]] = []
 
     def submit(self, job: Job) -> Result:
-        future: Future[Result] = Future()
-        with self._changed:
-            self._waiting.append((job, future))
-            self._changed.wait_for(lambda: future.done() or not self._busy)
-            if future.done():
-                return future.result()
-            batch, self._waiting, self._busy = self._waiting, [], True
+        caller: _Caller[Job, Result] = _Caller(job, Future(), threading.Lock())
+        with self._lock:
+            if self._callers:
+                caller.asleep.acquire()
+            self._callers.append(caller)
+        caller.asleep.acquire()
+        if not caller.result.done():
+            self._run_batch()
+        return caller.result.result()
+
+    def _run_batch(self) -> None:
+        with self._lock:
+            batch = self._callers.copy()
         try:
-            results = self._run([each for each, _ in batch])
+            results = list(zip(batch, self._run([caller.job for caller in batch]), strict=True))
         except BaseException as error:
-            for _, waiting in batch:
-                waiting.set_exception(error)
+            for caller in batch:
+                caller.result.set_exception(error)
         else:
-            for (_, waiting), result in zip(batch, results, strict=True):
-                waiting.set_result(result)
-        finally:
-            with self._changed:
-                self._busy = False
-                self._changed.notify_all()
-        return future.result()
+            for caller, result in results:
+                caller.result.set_result(result)
+        with self._lock:
+            del self._callers[: len(batch)]
+            for caller in batch + self._callers[:1]:
+                caller.asleep.release()

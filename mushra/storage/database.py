@@ -16,7 +16,7 @@ from mushra.storage.migrations import is_current, migrate
 
 # How long a request waits for a lock before it gives up and the page tries again.
 LOCK_SECONDS = 5
-CONNECTIONS = 8
+CONNECTIONS = 16
 
 _SQLITE_SETTINGS = (
     "journal_mode = WAL",
@@ -87,7 +87,7 @@ class Database:
             self.engine = create_engine(
                 url,
                 pool_size=CONNECTIONS,
-                max_overflow=CONNECTIONS,
+                max_overflow=0,
                 pool_timeout=LOCK_SECONDS,
                 pool_pre_ping=self.file is None,
                 json_serializer=partial(json.dumps, separators=(",", ":")),
@@ -105,6 +105,8 @@ class Database:
             ) from None
         if self.file:
             event.listen(self.engine, "connect", _configure_sqlite)
+            # Many rows in one statement: the driver gives up the interpreter's lock for each.
+            self.engine.dialect.use_insertmanyvalues_wo_returning = True
         self._checkpoints = IdleCheckpoints(self._checkpoint)
         # SQLite's own waiting is a sleep that grows; a lock wakes the next writer at once.
         self._writer = threading.Lock()

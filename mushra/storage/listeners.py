@@ -12,6 +12,7 @@ from sqlalchemy import (
     Connection,
     Row,
     and_,
+    bindparam,
     delete,
     func,
     insert,
@@ -21,12 +22,23 @@ from sqlalchemy import (
 )
 
 from mushra.steps import Step
+from mushra.steps.kind import random_keys
 from mushra.storage.schema import invitations, listeners, now, steps, study, tokens
 
 # After this long without a save, the dashboard calls a listener inactive.
 ABANDONED_AFTER = timedelta(hours=1)
 
 IS_KEPT = and_(listeners.c.excluded.is_(None), listeners.c.failed.is_(None))
+
+# Built once, since that takes longer than running them, and every new listener needs them.
+_STUDY = select(study)
+_LOCKED_STUDY = _STUDY.with_for_update()
+_UPDATE_STUDY = update(study)
+_UPDATE_LISTENER = update(listeners).where(listeners.c.id == bindparam("listener"))
+_INSERT = {table: insert(table) for table in (listeners, steps, tokens)}
+_DELETE_STEPS = delete(steps).where(
+    steps.c.listener_id == bindparam("listener"), steps.c.position >= bindparam("start")
+)
 
 
 def _has_a_place(idle_minutes: int) -> ColumnElement[bool]:
@@ -43,7 +55,7 @@ def token_hash(token: str) -> str:
 
 def study_row(connection: Connection, *, lock: bool = False) -> Row[Any]:
     """With `lock`, others who ask for it wait until this transaction ends."""
-    return connection.execute(select(study).with_for_update() if lock else select(study)).one()
+    return connection.execute(_LOCKED_STUDY if lock else _STUDY).one()
 
 
 def places_taken(connection: Connection, idle_minutes: int, *, dealt: bool = False) -> int:
@@ -93,22 +105,17 @@ def add_listener(
     connection: Connection, number: int, name: str, participant: str | None, invitation: str | None
 ) -> None:
     """Adds a listener who has no plan yet."""
-    connection.execute(update(study).values(enrolled=number))
-    connection.execute(
-        insert(listeners).values(
-            id=number,
-            name=name,
-            participant=participant,
-            participant_key=participant and _participant_key(participant),
-            started_at=now(),
-            last_saved_at=now(),
-            position=0,
-            steps_total=0,
-            trials_done=0,
-            trials_total=0,
-            report_key=secrets.token_hex(16),
-        )
-    )
+    connection.execute(_UPDATE_STUDY, {"enrolled": number})
+    listener = {
+        "id": number,
+        "name": name,
+        "participant": participant,
+        "participant_key": participant and _participant_key(participant),
+        "report_key": secrets.token_hex(16),
+        **dict.fromkeys(("started_at", "last_saved_at"), now()),
+        **dict.fromkeys(("position", "steps_total", "trials_done", "trials_total"), 0),
+    }
+    connection.execute(_INSERT[listeners], listener)
     if invitation is not None:
         used = invitations.c.code == invitation
         connection.execute(update(invitations).where(used).values(listener_id=number))
@@ -116,15 +123,14 @@ def add_listener(
 
 def store_plan(connection: Connection, listener: int, plan: Sequence[Step], start: int = 0) -> None:
     """Makes `plan` the steps from position `start` on, for a listener who has rated nothing."""
-    connection.execute(
-        delete(steps).where(steps.c.listener_id == listener, steps.c.position >= start)
-    )
+    connection.execute(_DELETE_STEPS, {"listener": listener, "start": start})
+    keys = random_keys(len(plan))
     rows, trials = [], 0
     for position, step in enumerate(plan, start):
         trials += step.is_rated
         rows.append(
             {
-                "key": secrets.token_hex(12),
+                "key": keys.pop(),
                 "listener_id": listener,
                 "position": position,
                 "kind": step.kind,
@@ -136,12 +142,8 @@ def store_plan(connection: Connection, listener: int, plan: Sequence[Step], star
                 "check": step.check,
             }
         )
-    connection.execute(insert(steps), rows)
-    connection.execute(
-        update(listeners)
-        .where(listeners.c.id == listener)
-        .values(steps_total=start + len(plan), trials_total=trials)
-    )
+    connection.execute(_INSERT[steps], rows)
+    update_listener(connection, listener, steps_total=start + len(plan), trials_total=trials)
 
 
 def planned_trials(connection: Connection, listener: int) -> Sequence[Any]:
@@ -152,7 +154,7 @@ def planned_trials(connection: Connection, listener: int) -> Sequence[Any]:
 
 
 def update_listener(connection: Connection, listener: int, **values: Any) -> None:
-    connection.execute(update(listeners).where(listeners.c.id == listener).values(**values))
+    connection.execute(_UPDATE_LISTENER, {"listener": listener, **values})
 
 
 def first_task_position(connection: Connection, listener: int) -> int:
@@ -166,7 +168,7 @@ def under_way(connection: Connection) -> Sequence[Row[Any]]:
 
 def issue_token(connection: Connection, listener: int) -> str:
     token = secrets.token_urlsafe(24)
-    connection.execute(insert(tokens).values(sha256=token_hash(token), listener_id=listener))
+    connection.execute(_INSERT[tokens], {"sha256": token_hash(token), "listener_id": listener})
     return token
 
 

@@ -48,7 +48,11 @@ _STEPS = select(
     *listeners.c["steps_total", "trials_total", "outcome"],
     responses.c.digest,
 ).select_from(_BEARER.join(steps).outerjoin(responses))
-_OWN_STEP = _STEPS.where(_IS_BEARER, steps.c.key == bindparam("key"))
+_OWN_STEP = (
+    select(*steps.c["kind", "task", "item", "spec"])
+    .join(tokens, tokens.c.listener_id == steps.c.listener_id)
+    .where(_IS_BEARER, steps.c.key == bindparam("key"))
+)
 _OWN_STEPS = _STEPS.where(steps.c.key.in_(bindparam("keys", expanding=True)))
 _ADVANCE = (
     update(listeners)
@@ -93,7 +97,7 @@ def trials_so_far(connection: Connection, listener: int) -> Sequence[Any]:
 
 
 class Save(NamedTuple):
-    """A valid response to a step that `find_step` found, and the digest of what it decides."""
+    """A valid response to a step, and the digest of what it decides."""
 
     step: Row[Any]
     response: Response
@@ -128,7 +132,7 @@ def store_saves(
             results[index] = error
     if saves and not _store(database, revision, list(saves.values())):
         for index, save in saves.items():
-            results[index] = _store(database, revision, [save])
+            results[index] = len(saves) > 1 and _store(database, revision, [save])
     return results
 
 

@@ -32,10 +32,11 @@ _PAE_TASKS = {
         phrase("Listen for a main sound that moves or spreads behind you, and for any damage."),
     ),
 }
+_UNWORDED = Task()
 
 
 def task_title(study: Study, task: str) -> str:
-    if title := study.tasks.get(task, Task()).title:
+    if title := study.tasks.get(task, _UNWORDED).title:
         return title
     if study.pae:
         return _PAE_TASKS[task][0]
@@ -44,7 +45,7 @@ def task_title(study: Study, task: str) -> str:
 
 def task_instructions(study: Study, task: str, language: Language = ENGLISH) -> str:
     """Markdown."""
-    if instructions := study.tasks.get(task, Task()).instructions:
+    if instructions := study.tasks.get(task, _UNWORDED).instructions:
         return instructions
     setup = study.setups[task]
     request: str = language.say(setup.kind.request(setup))

@@ -5,9 +5,12 @@ import io
 import math
 import struct
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import IO, NamedTuple
 
 from flask import Response, request
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
 from werkzeug.wsgi import wrap_file
 
 from mushra.steps.catalogue import Clip
@@ -52,12 +55,13 @@ class _Joined(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         start, end = self._position, self.size if size < 0 else self._position + size
-        data = b""
+        pieces = []
         for part in self._parts:
             first, last = max(start, 0), min(end, part.size)
             if first < last:
-                data += part.read(first, last - first)
+                pieces.append(part.read(first, last - first))
             start, end = start - part.size, end - part.size
+        data = b"".join(pieces)
         self._position += len(data)
         return data
 
@@ -96,9 +100,10 @@ def _noise(key: str, size: int) -> _Part:
     return _Part(size, read)
 
 
-def asks_for_flac() -> bool:
-    """It must be named: `*/*`, which most scripts send, gets WAV."""
-    accepted = request.accept_mimetypes
+@lru_cache(maxsize=16)
+def asks_for_flac(accept: str) -> bool:
+    """The Accept header must name it: `*/*`, which most scripts send, gets WAV."""
+    accepted = parse_accept_header(accept, MIMEAccept)
     return any(kind.lower() == FLAC and 0 < weight >= accepted[WAV] for kind, weight in accepted)
 
 
@@ -107,7 +112,7 @@ def flac_response(flac: PaddedFlac, key: str) -> Response:
 
     Without noise of the key's own, the hidden reference would have the open one's checksum.
     """
-    file = flac.file.open("rb")
+    file = flac.file.open("rb", buffering=0)
     padding = [_noise(key, flac.noise + _MARK_BYTES), _repeated(b"\0", flac.zeros)]
     return _response(_Joined(file, [_stretch(file, 0, flac.size), *padding]), FLAC)
 
@@ -140,8 +145,9 @@ def audio_response(clip: Clip, key: str, size: int | None = None) -> Response:
 def _response(audio: _Joined, mimetype: str) -> Response:
     """It has no file name, date or ETag: each would be the same for equal files."""
     body = wrap_file(request.environ, audio, _BLOCK_BYTES)  # type: ignore[arg-type]
-    response = Response(body, mimetype=mimetype, direct_passthrough=True)
-    response.content_length = audio.size
-    response.headers["Cache-Control"] = "private, max-age=3600, no-transform"
-    response.headers["Vary"] = f"Accept, Authorization, {TOKEN_HEADER}"
-    return response
+    headers = {
+        "Content-Length": str(audio.size),
+        "Cache-Control": "private, max-age=3600, no-transform",
+        "Vary": f"Accept, Authorization, {TOKEN_HEADER}",
+    }
+    return Response(body, headers=headers, content_type=mimetype, direct_passthrough=True)

@@ -24,7 +24,8 @@ _DEFAULTS = {
 def register(app: Flask) -> None:
     @app.after_request
     def add_headers(response: Response) -> Response:
+        given = set(response.headers.keys(lower=True))
         for name, value in _DEFAULTS.items():
-            if name not in response.headers:
+            if name.lower() not in given:
                 response.headers.add(name, value)
         return response

@@ -91,8 +91,8 @@ def save(step: str) -> Response:
 
 @blueprint.get("/api/audio/<step>/<key>")
 def audio(step: str, key: str) -> Response:
-    experiment = current_experiment()
-    sound = listening.step_audio(experiment, _token(), step, key, compressed=asks_for_flac())
+    as_flac = asks_for_flac(request.headers.get("Accept", ""))
+    sound = listening.step_audio(current_experiment(), _token(), step, key, compressed=as_flac)
     if isinstance(sound, PaddedFlac):
         return flac_response(sound, key)
     clip, size = sound

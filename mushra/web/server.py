@@ -7,7 +7,7 @@ from typing import Any
 from flask import Flask
 
 from mushra.errors import MushraError
-from mushra.web.waitress_server import MAX_CONNECTIONS, THREADS, run_waitress
+from mushra.web.waitress_server import THREADS, connection_limit, run_waitress
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -38,28 +38,14 @@ def local_url(listener: socket.socket) -> str:
 def serve(app: Flask, listener: socket.socket, workers: int = 1) -> None:
     """Runs until interrupted or terminated."""
     database = app.extensions["experiment"].database
-    _allow_many_files()
     try:
         if workers == 1:
-            run_waitress(app, listener)
+            run_waitress(app, listener, least_threads=1 if database.file else THREADS)
         else:
             database.close()  # A connection must not be shared across a fork.
             _run_gunicorn(app, listener, workers)
     finally:
         database.close()
-
-
-def _allow_many_files() -> None:
-    """Many systems allow 256 or 1024 by default, and each download holds two."""
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = 3 * MAX_CONNECTIONS
-        if 0 <= soft < wanted:
-            resource.setrlimit(
-                resource.RLIMIT_NOFILE, (min(wanted, hard) if hard > 0 else wanted, hard)
-            )
 
 
 def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
@@ -76,6 +62,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
         "workers": workers,
         "worker_class": "gthread",
         "threads": THREADS,
+        "worker_connections": connection_limit(),
         "graceful_timeout": 10,
         "loglevel": "error",  # its warnings hold IP addresses
         "control_socket_disable": True,

@@ -1,68 +1,156 @@
-"""Waitress, set up for a crowd of browsers."""
+"""Waitress, set up for a crowd of browsers. It relies on waitress's internals."""
 
+import gc
 import logging
 import signal
 import socket
 import sys
+import threading
+import time
+from contextlib import suppress
 from typing import Any
 
-import waitress
 from flask import Flask
+from waitress import create_server
 from waitress.channel import HTTPChannel
+from waitress.task import ThreadedTaskDispatcher
 
-from mushra.storage.database import CONNECTIONS
 from mushra.web.app import MAX_REQUEST_BYTES
+from mushra.web.event_loop import EventLoop
 
-THREADS = CONNECTIONS
+THREADS = 8
+# Requests whose path holds one of these wait in a queue of their own, for so many threads. So a
+# save never stands behind downloads. The interpreter runs one thread at a time, and handing over
+# is dear: with a local database, one thread sends more audio than three do.
+LANES = {"/api/steps/": 32, "/api/listeners": 1, "/api/audio/": 1}
 # Windows' select() takes at most 512 sockets.
-MAX_CONNECTIONS = 480 if sys.platform == "win32" else 2000
-# Waitress visits every open connection several times a request, and each browser keeps six.
-CROWDED_CONNECTIONS = 100
+MAX_CONNECTIONS = 480 if sys.platform == "win32" else 5000
+# Beyond so many, or half of what the system allows, idle ones are closed to make room.
+CROWDED_CONNECTIONS = MAX_CONNECTIONS // 2
 CROWDED_IDLE_SECONDS = 1
+_SPARE_FILES = 200
+_TIDYING_SECONDS = 1
 
 
-class _PatientChannel(HTTPChannel):
-    def handle_write(self) -> None:
-        """Waits for a thread that is sending. Waitress would spin instead, and so keep that
-        thread from the interpreter's lock."""
-        with self.outbuf_lock:
-            super().handle_write()
-
-
-def run_waitress(app: Flask, listener: socket.socket) -> None:
+def run_waitress(app: Flask, listener: socket.socket, *, least_threads: int = 1) -> None:
+    """Each lane gets `least_threads`. One is too few where requests wait for a network."""
     # A short queue is normal when a class presses Next together.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two come from a closed terminal
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda *_: sys.exit(0))
-    server = waitress.create_server(
-        app,
-        sockets=[listener],
-        threads=THREADS,
-        backlog=2048,
-        connection_limit=MAX_CONNECTIONS,
-        cleanup_interval=1,
-        asyncore_use_poll=True,
-        max_request_body_size=2 * MAX_REQUEST_BYTES,
-        max_request_header_size=32 * 1024,
-    )
-    server.channel_class = _PatientChannel
-    _shed_idle_connections(server)
-    server.run()
+    # A save gives up the interpreter's lock dozens of times, and by default waits 5 ms for it.
+    sys.setswitchinterval(0.001)
+    gc.freeze()  # or a full collection stops every request while it walks through the libraries
+    lanes = {part: max(threads, least_threads) for part, threads in LANES.items()}
+    server = CrowdServer(app, listener, lanes, connection_limit())
+    with suppress(SystemExit, KeyboardInterrupt):
+        while True:
+            server.turn()
+    server.finish()
 
 
-def _shed_idle_connections(server: Any) -> None:
-    """Waitress's own timeout cannot be this short, as it also cuts off a slow transfer."""
-    close_stalled = server.maintenance
+def connection_limit() -> int:
+    """Asks for enough open files. Many systems allow 256 or 1024, and each download holds two."""
+    if sys.platform == "win32":
+        return MAX_CONNECTIONS
+    import resource
 
-    def maintenance(now: float) -> None:
-        close_stalled(now)
-        if len(server.active_channels) <= CROWDED_CONNECTIONS:
-            return
-        for channel in list(server.active_channels.values()):
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * MAX_CONNECTIONS + _SPARE_FILES
+    if 0 <= soft < wanted:
+        with suppress(ValueError, OSError):
+            allowed = min(wanted, hard) if hard > 0 else wanted
+            resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+            soft = allowed
+        return max(soft - _SPARE_FILES, soft // 2) // 2
+    return MAX_CONNECTIONS
+
+
+class CrowdServer:
+    """Waitress's parsing and buffers, with our event loop and a queue for each lane."""
+
+    def __init__(
+        self, app: Flask, listener: socket.socket, lanes: dict[str, int], connections: int
+    ) -> None:
+        self.loop = EventLoop()
+        self.serving = threading.local()
+        self._lanes = {part: _workers(count) for part, count in (lanes | {"": THREADS}).items()}
+        self._crowded = min(CROWDED_CONNECTIONS, connections // 2)
+        self._tidied_at = time.monotonic()
+        self._waitress: Any = create_server(
+            app,
+            sockets=[listener],
+            _dispatcher=self._lanes[""],
+            backlog=2048,
+            connection_limit=connections,
+            cleanup_interval=_TIDYING_SECONDS,
+            max_request_body_size=2 * MAX_REQUEST_BYTES,
+            max_request_header_size=32 * 1024,
+        )
+        self._waitress.channel_class = lambda *args, **keys: _Channel(self, *args, **keys)
+        self._waitress.add_task = self._queue
+        self._waitress.pull_trigger = self._wake
+        self.loop.refresh(self._waitress)
+        self.loop.refresh(self._waitress.trigger)
+
+    def turn(self) -> None:
+        self.loop.turn(_TIDYING_SECONDS)
+        if time.monotonic() - self._tidied_at >= _TIDYING_SECONDS:
+            self._close_idle_connections()
+            self._tidied_at = time.monotonic()
+
+    def finish(self) -> None:
+        """Lets the requests that have begun come to their end."""
+        for lane in self._lanes.values():
+            lane.set_thread_count(0)
+        for lane in self._lanes.values():
+            lane.shutdown()
+
+    def _queue(self, channel: Any) -> None:
+        path = getattr(channel.requests[0], "path", "")  # a malformed request has none
+        next(lane for part, lane in self._lanes.items() if part in path).add_task(channel)
+
+    def _wake(self) -> None:
+        """A thread calls this when it has changed the connection that it serves."""
+        if self.loop.refresh(self.serving.channel):
+            self._waitress.trigger.pull_trigger()
+
+    def _close_idle_connections(self) -> None:
+        """Waitress's own timeout cannot be this short, as it also cuts off a slow transfer."""
+        self.loop.refresh(self._waitress)  # which marks stalled ones, and heeds the limit
+        channels = list(self._waitress.active_channels.values())
+        is_crowded, now = len(channels) > self._crowded, time.time()
+        for channel in channels:
             busy = channel.requests or channel.request or channel.total_outbufs_len
-            if not busy and now - channel.last_activity > CROWDED_IDLE_SECONDS:
-                channel.will_close = True
+            idle = not busy and now - channel.last_activity > CROWDED_IDLE_SECONDS
+            if (is_crowded and idle) or (channel.will_close and not channel.requests):
+                channel.handle_close()
 
-    server.maintenance = maintenance
+
+def _workers(count: int) -> ThreadedTaskDispatcher:
+    workers = ThreadedTaskDispatcher()
+    workers.set_thread_count(count)
+    return workers
+
+
+class _Channel(HTTPChannel):
+    def __init__(self, owner: CrowdServer, *args: Any, **keys: Any) -> None:
+        self._owner = owner
+        super().__init__(*args, **keys)
+        owner.loop.refresh(self)
+
+    def service(self) -> None:
+        self._owner.serving.channel = self
+        super().service()
+
+    def del_channel(self, map: Any = None) -> None:
+        self.server.active_channels.pop(self._fileno, None)
+        self._owner.loop.forget(self)
+
+    def handle_write(self) -> None:
+        """Waits for a thread that is sending. Waitress would spin instead, and so keep that
+        thread from the interpreter's lock."""
+        with self.outbuf_lock:
+            super().handle_write()

@@ -1,13 +1,11 @@
 """`mushra serve`, and the entry point for other servers."""
 
 import socket
-from contextlib import ExitStack
 
 import pytest
 
 from mushra import wsgi
 from mushra.errors import MushraError
-from mushra.web.waitress_server import CROWDED_CONNECTIONS
 from tests.mushra.commands import mushra
 from tests.scripted import Listener
 from tests.servers import Server
@@ -48,20 +46,6 @@ def test_audio_arrives_whole_from_a_real_server(tmp_path, database):
         assert listener.hear(step["reference"])[0].shape == (240_000, 2)
         assert sorted(listener.scores_by_ear(step).values()) == [20, 30, 40]
         assert server.admin_url in server.output()
-
-
-def test_a_crowded_server_closes_idle_connections_but_not_a_slow_request(tmp_path):
-    with Server(write_study(tmp_path)) as server, ExitStack() as sockets:
-        address = "127.0.0.1", server.port
-        slow = sockets.enter_context(socket.create_connection(address, timeout=300))
-        slow.sendall(b"POST /api/listeners HTTP/1.1\r\nHost: x\r\nContent-Length: 2\r\n\r\n{")
-        idle, *_ = [
-            sockets.enter_context(socket.create_connection(address, timeout=300))
-            for _ in range(CROWDED_CONNECTIONS)
-        ]
-        assert idle.recv(1) == b""
-        slow.sendall(b"}")
-        assert slow.recv(12) == b"HTTP/1.1 201"
 
 
 def test_the_wsgi_entry_point_needs_a_secret_that_all_workers_share(tmp_path, monkeypatch):
