@@ -15,6 +15,7 @@ from ruamel.yaml.reader import ReaderError
 from mushra.keys.problems import Place, Problem, StudyError
 from mushra.keys.tree import MAX_DEPTH, Keys, Series, TreeBuilder, fold_key
 from mushra.messages import nearest
+from mushra.study.quick_yaml import compose_quickly
 from stimuli_gen.formats import AUDIO_SUFFIXES
 
 MAX_BYTES = 1_000_000
@@ -105,7 +106,7 @@ def read_text(path: Path, *, legacy: str | None = None) -> str:
 def parse_document(path: Path, text: str) -> Document:
     """Raises StudyError where `text` is not YAML."""
     source = _QUOTED_PATH.sub(_with_slashes, text)
-    root = _compose(path, source)
+    root = compose_quickly(source) or _compose(path, source)
     builder = TreeBuilder(path, source)
     data = None if root is None else builder.build(root)
     return Document(path, text, data, sorted(builder.problems))
