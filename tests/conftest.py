@@ -45,6 +45,11 @@ def _templates_compiled_once(tmp_path_factory):
     Flask.jinja_options = {"bytecode_cache": cache}
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _not_the_users_cache(tmp_path_factory):
+    os.environ["MUSHRA_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture
 def blank_figures():
     """For a test of a report that does not look at its figures, whose drawing takes seconds."""

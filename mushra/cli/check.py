@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 
 import click
@@ -20,10 +19,9 @@ def command(study: Path, workdir: Path | None, database: str | None) -> None:
     """
     from mushra.authoring.checking import check_study
 
-    with progress_bar("Checking") as progress:
-        # Standard error holds only errors where a script reads it.
-        shown = progress if sys.stderr.isatty() else None
-        checkup = check_study(study, workdir=workdir, database=database, progress=shown)
+    # Standard error holds only errors where a script reads it.
+    with progress_bar("Checking", logged=False) as progress:
+        checkup = check_study(study, workdir=workdir, database=database, progress=progress)
     for label, problems in (("Note", checkup.notes), ("Warning", checkup.warnings)):
         for problem in problems:
             click.echo(f"{label}: {problem.describe(study)}")

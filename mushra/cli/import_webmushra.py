@@ -2,6 +2,8 @@ from pathlib import Path
 
 import click
 
+from mushra.cli.progress import progress_bar
+
 
 @click.command("import")
 @click.argument("config", type=click.Path(exists=True, dir_okay=False, path_type=Path))
@@ -31,7 +33,8 @@ def command(config: Path, out: Path, root: Path | None, training: tuple[str, ...
     """
     from mushra.authoring.webmushra.importing import import_config
 
-    imported = import_config(config, out, root=root, training=training)
+    with progress_bar("Importing"):
+        imported = import_config(config, out, root=root, training=training)
     for warning in imported.warnings:
         click.echo(f"Warning: {warning.describe(config)}", err=True)
     click.echo(f"Wrote {imported.path} (items: {imported.items}).")

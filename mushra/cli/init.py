@@ -2,6 +2,8 @@ from pathlib import Path
 
 import click
 
+from mushra.cli.progress import progress_bar
+
 _recordings = click.Path(exists=True, path_type=Path)
 
 
@@ -51,9 +53,10 @@ def command(
     from mushra.authoring.scaffold import start_study
     from mushra.messages import printable
 
-    started = start_study(
-        folder, reference=reference, primary=primary, ambient=ambient, test=test, layout=layout
-    )
+    with progress_bar("Matching the recordings"):
+        started = start_study(
+            folder, reference=reference, primary=primary, ambient=ambient, test=test, layout=layout
+        )
     for warning in started.warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)
     for line in (f"Wrote {started.path}: {started.summary}.", *started.overview):

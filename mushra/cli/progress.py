@@ -1,36 +1,86 @@
-"""A progress bar on standard error."""
+"""Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 import click
 
+from stimuli_gen.phases import watching
+
+Report = Callable[[int, int, str], None]
+
+# A log hears of a phase this often, and never of one with few steps.
+LOG_SECONDS = 2
+FEW_STEPS = 50
+
 
 @contextmanager
-def progress_bar(title: str, *, plain: bool = False) -> Iterator[Callable[[int, int, str], None]]:
-    """Yields a function of done, total and what was just done. A log gets plain lines.
+def progress_bar(title: str, *, plain: bool = False, logged: bool = True) -> Iterator[Report]:
+    """Yields a function of done, total and what was just done. Phases of the work show too.
 
     A `plain` bar logs nothing and has no thread, which would keep a report from using all cores.
     """
-    if not sys.stderr.isatty():
+    if sys.stderr.isatty():
+        with _on_a_terminal(title, plain) as report:
+            yield report
+    elif logged and not plain:
+        with _in_a_log(title) as report:
+            yield report
+    else:
+        yield lambda done, total, name: None
 
-        def log(done: int, total: int, name: str) -> None:
-            if done and not plain:
-                click.echo(f"{title} {done}/{total} {name}", err=True)
 
-        yield log
-        return
+@contextmanager
+def _on_a_terminal(title: str, plain: bool) -> Iterator[Report]:
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    name = TextColumn("{task.fields[name]}", markup=False)
-    columns = (TextColumn(title), BarColumn(), MofNCompleteColumn(), name)
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        *[TimeElapsedColumn()] * (not plain),
+        TextColumn("{task.fields[detail]}", markup=False),
+    )
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, auto_refresh=not plain) as bar:
-        task = bar.add_task(title, total=None, name="")
+        bar.add_task(title, total=None, detail="")
 
-        def report(done: int, total: int, name: str) -> None:
-            bar.update(task, completed=done, total=total, name=name, refresh=plain)
+        def show(heading: str, done: int, total: int, name: str = "") -> None:
+            """Between phases, the bar pulses under its title."""
+            [task] = bar.tasks
+            counting = done < total or plain
+            heading, detail = (heading, f"{done}/{total} {name}") if counting else (title, "")
+            task.total = total if counting else None
+            bar.update(
+                task.id,
+                description=heading,
+                completed=done if counting else 0,
+                detail=detail,
+                refresh=plain and (heading == title or done in (0, total)),
+            )
 
+        with watching(show):
+            yield lambda done, total, name: show(title, done, total, name)
+
+
+@contextmanager
+def _in_a_log(title: str) -> Iterator[Report]:
+    last = monotonic()
+
+    def log(line: str) -> None:
+        nonlocal last
+        last = monotonic()
+        click.echo(line, err=True)
+
+    def log_phase(heading: str, done: int, total: int) -> None:
+        if total > FEW_STEPS and monotonic() - last > LOG_SECONDS:
+            log(f"{heading} {done}/{total}")
+
+    def report(done: int, total: int, name: str) -> None:
+        if done:
+            log(f"{title} {done}/{total} {name}")
+
+    with watching(log_phase):
         yield report

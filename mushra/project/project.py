@@ -27,6 +27,7 @@ from mushra.study.document import read_text
 from mushra.study.files import typed_path
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.file_cache import open_cache
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,9 +98,14 @@ class Project(WorkFolder):
         rated, served = protection_for_ratings(self, self.meaning), protection_for_servers(self)
         protected = served.hashes | rated.hashes
         try:
-            with self.blaming_lines():
+            with self.blaming_lines(), open_cache(self.path) as cache:
                 return generate(
-                    design, self.stimuli_folder, progress=progress, protected=protected, jobs=jobs
+                    design,
+                    self.stimuli_folder,
+                    progress=progress,
+                    protected=protected,
+                    jobs=jobs,
+                    cache=cache,
                 )
         except ProtectedStimuliError as error:
             cause = served if rated.hashes.keys().isdisjoint(error.keys) else rated

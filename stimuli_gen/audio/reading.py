@@ -21,7 +21,8 @@ class AudioFile:
     """An audio file of any length, whose structure has been checked.
 
     `remark` says what is odd about a file that can be read all the same. `stated_speakers` has
-    the loudspeaker of each channel, where a file of more than two names them.
+    the loudspeaker of each channel, where a file of more than two names them. `stated_frames`
+    is the length, where the header has it exactly.
     """
 
     def __init__(self, path: Path) -> None:
@@ -34,6 +35,7 @@ class AudioFile:
         self.rate = self._header.rate
         self.channels = self._header.channels
         self.stated_speakers = self._header.speakers
+        self.stated_frames = self._header.frames if self._header.exact else None
         self.remark = container.remark
         if not (self._header.frames or self.frames_up_to(1)):
             raise AudioFileError(path, "is empty: it has a header but no samples. Export it again.")

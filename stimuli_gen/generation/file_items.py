@@ -29,8 +29,10 @@ from stimuli_gen.generation import item_plan, lengths, surround
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.generation.lengths import PADDING_SAMPLES as PADDING_SAMPLES
 from stimuli_gen.generation.lengths import PADDING_SECONDS as PADDING_SECONDS
-from stimuli_gen.manifest import Role
+from stimuli_gen.generation.recordings import file_length
+from stimuli_gen.manifest import Role, Stimulus
 from stimuli_gen.notes import Note
+from stimuli_gen.phases import phase
 
 NOTICEABLE_DELAY_SECONDS = 0.00025
 NOTICEABLE_LU = 1.0
@@ -83,6 +85,24 @@ class ReadyMadeItem(ItemPlan):
             signals[slot.settings] = Signal(samples, peak(samples), adjustments)
         return Rendering(signals, notes)
 
+    def repeat(self, stimuli: Collection[Stimulus]) -> dict[str, np.ndarray]:
+        audio, reference = {}, np.empty(0)
+        for settings, stimulus in {each.recipe.settings: each for each in stimuli}.items():
+            name, adjustments = stimulus.condition, stimulus.adjustments
+            if stimulus.role == "anchor":
+                samples = anchors.lowpass(reference, self.rate, LOWPASS_ANCHORS[name])
+            else:
+                samples = self._placed(name, *read_audio(self.sources[name].path))
+                if not self.own_frames:
+                    samples = excerpt(
+                        samples, int(adjustments.get("delay_samples", 0)), self.frames
+                    )
+                if "loudness_gain_db" in adjustments:
+                    samples = samples * amplitude(adjustments["loudness_gain_db"])
+            reference = samples if stimulus.role == "reference" else reference
+            audio[settings] = samples
+        return audio
+
     def gain_db(self, wanted_db: float, peak: float) -> float:
         return wanted_db if peak <= 1 else math.floor(-decibels(peak) * 10 - 1) / 10
 
@@ -91,6 +111,10 @@ class ReadyMadeItem(ItemPlan):
         if is_clipped(samples):
             message = f"{condition} is clipped. Unless that is meant, export it at a lower level."
             notes.append(Note("warning", message, condition))
+        return self._placed(condition, samples, rate)
+
+    def _placed(self, condition: str, samples: np.ndarray, rate: int) -> np.ndarray:
+        """At the item's rate, and in its channels."""
         samples = resample(samples, rate, self.rate)
         samples = self.layout.place(samples, self.sources[condition].speakers)
         return self.head.render(samples, self.rate) if self.head else samples
@@ -180,14 +204,14 @@ class ReadyMadeItem(ItemPlan):
 def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
     """The items, with those of their files that can be used; `survey` is told of the rest."""
     head = surround.find_head(design.binaural, survey)
-    for item in filter(design.tasks_of, design.items):
+    for item in phase("Reading the recordings", list(filter(design.tasks_of, design.items))):
         _check_names(design, item)
         sources: dict[str, Source] = {}
         seconds: dict[str, float] = {}
         own = item.own_lengths
         for condition, path in item.files.items():
             with survey.collecting(item.name):
-                length, source = lengths.file_length(path).seconds, survey.source(path)
+                length, source = file_length(path, survey.cache).seconds, survey.source(path)
                 guide = REFERENCE if item.reference else next(iter(sources), None)
                 allowed = lengths.padding_seconds(source.rate)
                 allowed += alignment.MAX_DELAY_SECONDS * design.align

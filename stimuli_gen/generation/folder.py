@@ -11,14 +11,15 @@ import re
 import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.file_cache import FileCache, stamp_of
 from stimuli_gen.generation.item_files import MadeItem
-from stimuli_gen.generation.item_plan import file_hash, settings_hash
+from stimuli_gen.generation.item_plan import settings_hash
+from stimuli_gen.generation.recordings import file_hash
 from stimuli_gen.manifest import (
     FORMATS,
     MANIFEST,
@@ -27,6 +28,7 @@ from stimuli_gen.manifest import (
     manifest_bytes,
     read_manifest,
 )
+from stimuli_gen.phases import phase
 
 PENDING = ".mushra-pending"
 DAMAGED_MANIFEST = "manifest.damaged.json"
@@ -34,11 +36,14 @@ OUR_FILE = re.compile(r"\w[\w.+-]*/\w[\w.+-]*-[0-9a-f]{12}\.wav")
 
 
 class StimulusFolder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, cache: FileCache | None = None) -> None:
         self.path = path
         self._pending = path / PENDING
         self._journal = self._pending / "journal"
-        self._hash = cache(_hash_if_present)
+        self._cache = cache or FileCache()
+        self._hashes: dict[Path, str | None] = {}
+        # The hash of what this run wrote, by its size, time and inode, which a move keeps.
+        self._written: dict[tuple[int, int, int], str] = {}
         self._damaged = False
         self.manifest = self._read_manifest()
 
@@ -64,11 +69,13 @@ class StimulusFolder:
 
     def add(self, item: MadeItem, contents: dict[str, bytes]) -> None:
         """Keep a finished item for `commit`, or for the next run if this one is interrupted."""
+        self._pending.mkdir(parents=True, exist_ok=True)
         for sha256, content in contents.items():
-            self._write(self._pending / sha256, content)
-        name = item.stimuli[0].item
-        record = Manifest(items={name: item.record}, stimuli=item.stimuli)
-        self._write(self._pending / f"{settings_hash(name)}.json", manifest_bytes(record))
+            # One that a kill leaves incomplete fails its hash, so it is written in place.
+            (path := self._pending / sha256).write_bytes(content)
+            self._note_written(path, sha256)
+        record = Manifest(items={item.name: item.record}, stimuli=item.stimuli)
+        self._write(self._pending / f"{settings_hash(item.name)}.json", manifest_bytes(record))
 
     def commit(self, manifest: Manifest, sources: Collection[Path]) -> None:
         """Make `manifest` true, then remove what we wrote earlier and is no longer needed."""
@@ -86,11 +93,12 @@ class StimulusFolder:
         holders = {
             sha256: self.path / file for file, sha256 in wanted.items() if file not in missing
         }
-        for file, sha256 in missing.items():
+        for file, sha256 in phase("Moving the stimuli into place", missing.items()):
             target = self.path / file
             target.parent.mkdir(exist_ok=True)
             if sha256 in holders:
                 self._write(target, holders[sha256].read_bytes())
+                self._note_written(target, sha256)
             else:
                 holders[sha256] = (self._pending / sha256).replace(target)
 
@@ -100,8 +108,11 @@ class StimulusFolder:
         if not path.is_file() or path.read_bytes() != content:
             self._write(path, content, durable=True)
 
-        self._remove(stale, {source.resolve() for source in sources})
+        if stale:
+            self._remove(stale, {source.resolve() for source in sources})
         shutil.rmtree(self._pending, ignore_errors=True)
+        for file, sha256 in missing.items():
+            self._remember_as_written(self.path / file, sha256)
 
     def discard(self) -> None:
         """Forget the items that were added."""
@@ -111,8 +122,24 @@ class StimulusFolder:
         with suppress(OSError):
             self._pending.rmdir()
 
+    def _hash(self, path: Path) -> str | None:
+        if path not in self._hashes:
+            self._hashes[path] = self._cache.measure(
+                path, "sha256", _hash_if_present, anywhere=True
+            )
+        return self._hashes[path]
+
+    def _note_written(self, path: Path, sha256: str) -> None:
+        status = path.stat()
+        self._written[status.st_size, status.st_mtime_ns, status.st_ino] = sha256
+
+    def _remember_as_written(self, path: Path, sha256: str) -> None:
+        stamp = stamp_of(path)
+        if stamp and self._written.get((stamp.size, stamp.mtime_ns, stamp.inode)) == sha256:
+            self._cache.remember(path, stamp, "sha256", sha256)
+
     def _remove(self, stale: dict[str, str], sources: set[Path]) -> None:
-        for file, sha256 in stale.items():
+        for file, sha256 in phase("Removing stale stimuli", stale.items()):
             path = self.path / file
             # A file that was edited, or now serves as a source, has become the user's.
             if OUR_FILE.fullmatch(file) and path.resolve() not in sources:
@@ -164,7 +191,9 @@ class StimulusFolder:
 
 
 @contextmanager
-def open_folder(path: Path, on_wait: Callable[[], None]) -> Iterator[StimulusFolder]:
+def open_folder(
+    path: Path, on_wait: Callable[[], None], cache: FileCache | None = None
+) -> Iterator[StimulusFolder]:
     """The folder, once no other run is using it."""
     try:
         real = path.resolve()
@@ -178,7 +207,7 @@ def open_folder(path: Path, on_wait: Callable[[], None]) -> Iterator[StimulusFol
                 stack.enter_context(lock.acquire())
             except OSError:
                 pass  # a read-only place, whose finished stimuli can be used all the same
-            yield StimulusFolder(path)
+            yield StimulusFolder(path, cache)
     except OSError as error:
         raise StimulusError(
             f"The stimuli cannot be written to {path}: {error.strerror or error}. Make room or "

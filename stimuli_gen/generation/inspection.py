@@ -1,6 +1,6 @@
 """Everything that is wrong or odd about a design's audio, found without writing anything."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +10,16 @@ from stimuli_gen.audio import read_audio
 from stimuli_gen.design import Design, ItemsDesign, PaeDesign
 from stimuli_gen.dsp.signals import is_silent
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.file_items import silent_reference
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
+from stimuli_gen.generation.known_items import remember, with_known
 from stimuli_gen.generation.planning import TooLargeError, plan_items
 from stimuli_gen.generation.workers import work_through
 from stimuli_gen.notes import Level, Note, group_notes, sentence
+from stimuli_gen.phases import phase
 
 LEVELS = ("error", "warning", "note")
 _CLIPPED = "is clipped. Use a cleaner recording if you have one."
@@ -52,12 +55,18 @@ class Inspection:
     items: dict[str, ItemFacts]
 
 
-def inspect(design: Design, progress: Callable[[int, int, str], None] | None = None) -> Inspection:
+def inspect(
+    design: Design,
+    progress: Callable[[int, int, str], None] | None = None,
+    *,
+    cache: FileCache | None = None,
+) -> Inspection:
     """Check the recordings' headers, their samples and the stimuli they give.
 
-    PAE methods are tried on the first usable scene and the first γ only, at each k.
+    PAE methods are tried on the first usable scene and the first γ only, at each k. Nothing that
+    `cache` knows is measured again.
     """
-    survey = Survey()
+    survey = Survey(cache)
     plans = plan_items(design, survey)
     notes = {plan.name: plan.notes for plan in plans}
     findings, stimuli = [], []
@@ -73,8 +82,8 @@ def inspect(design: Design, progress: Callable[[int, int, str], None] | None = N
             worth = first_scene(_with_sound_sources(plans, survey))
         else:
             worth = _with_sound_sources(plans, survey)
-        with closing(work_through(_attempt, [Job(plan, {}, {}) for plan in worth])) as attempts:
-            for done, (plan, made) in enumerate(zip(worth, attempts, strict=True), 1):
+        with closing(_attempts(worth, survey.cache)) as attempts:
+            for done, (plan, made) in enumerate(attempts, 1):
                 with survey.collecting(plan.name):
                     if isinstance(made, StimulusError):
                         raise made
@@ -116,6 +125,18 @@ def inspect(design: Design, progress: Callable[[int, int, str], None] | None = N
     return Inspection(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), facts)
 
 
+def _attempts(
+    plans: list[ItemPlan], cache: FileCache
+) -> Generator[tuple[ItemPlan, MadeItem | StimulusError]]:
+    jobs = [with_known(Job(plan, {}, {}), cache) for plan in plans]
+    with closing(work_through(_attempt, [job for job in jobs if not job.known])) as results:
+        for job in jobs:
+            made = job.known or next(results)
+            if isinstance(made, MadeItem):
+                remember(job, made, cache)
+            yield job.plan, made
+
+
 def _attempt(job: Job) -> MadeItem | StimulusError:
     try:
         return make_item(job)[0]
@@ -136,7 +157,9 @@ def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
 def _read_files(design: ItemsDesign, survey: Survey, but: set[str]) -> None:
     """Read each file of the items that failed, so that one bad file does not hide the next."""
     readable = {source.path for source in survey.sources}
-    for item in (item for item in design.items if item.name not in but):
+    for item in phase(
+        "Reading faulty items", [each for each in design.items if each.name not in but]
+    ):
         for path in filter(readable.__contains__, item.files.values()):
             with survey.collecting(item.name):
                 samples, _ = read_audio(path)

@@ -5,15 +5,18 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from pydantic import ConfigDict, with_config
 
 from stimuli_gen.audio.writing import FULL_SCALE, wav_bytes, wav_samples
 from stimuli_gen.dsp.signals import amplitude, energy, is_silent, peak
 from stimuli_gen.dsp.similarity import same_audio
+from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.fairness import assessed
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Slot
 from stimuli_gen.manifest import ItemRecord, Recipe, Stimulus
@@ -24,28 +27,37 @@ LONGEST_NAME = 48
 HASH_DIGITS = 12
 
 
+@with_config(ConfigDict(ser_json_inf_nan="constants"))
 @dataclass(frozen=True)
 class MadeItem:
     record: ItemRecord
     stimuli: list[Stimulus]
+
+    @property
+    def name(self) -> str:
+        return self.stimuli[0].item
 
 
 @dataclass(frozen=True)
 class Job:
     """An item to make. `kept` has, by `settings` and task, earlier stimuli that still hold.
 
-    They were made at `kept_gain_db`, and their intact files are at `paths`, by hash.
+    They were made at `kept_gain_db`, and their intact files are at `paths`, by hash. `known` has
+    the records that the same plan gave before, whose files are not at hand.
     """
 
     plan: ItemPlan
     kept: Mapping[tuple[str, str], Stimulus]
     paths: Mapping[str, Path]
     kept_gain_db: float | None = None
+    known: MadeItem | None = None
 
 
 def make_item(job: Job) -> tuple[MadeItem, dict[str, bytes]]:
     """The item's records, and the content of its new files by hash."""
     plan = job.plan
+    if job.known and (files := _repeated(plan, job.known)):
+        return job.known, files
     rendering = plan.render([s for s in plan.slots if (s.settings, s.task) not in job.kept])
     peaks = [signal.peak for signal in rendering.signals.values()]
     peaks += [stimulus.recipe.peak for stimulus in job.kept.values()]
@@ -59,7 +71,7 @@ def make_item(job: Job) -> tuple[MadeItem, dict[str, bytes]]:
     }
     for settings, signal in rendering.signals.items():
         if settings not in contents:
-            contents[settings] = wav_bytes(signal.samples * amplitude(gain_db), plan.rate)
+            contents[settings] = _wav(signal.samples, gain_db, plan.rate)
     hashes = {settings: hashlib.sha256(wav).hexdigest() for settings, wav in contents.items()}
     stimuli = [
         job.kept.get((slot.settings, slot.task))
@@ -81,6 +93,20 @@ def make_item(job: Job) -> tuple[MadeItem, dict[str, bytes]]:
     notes += _comparison_notes(plan.slots, stimuli)
     new = {hashes[name]: wav for name, wav in contents.items() if hashes[name] not in job.paths}
     return MadeItem(ItemRecord(gain_db, notes), stimuli), new
+
+
+def _repeated(plan: ItemPlan, known: MadeItem) -> dict[str, bytes]:
+    """The files of `known`, made without measuring anything, or none unless all have its hashes."""
+    files = {}
+    with suppress(StimulusError):  # a recording has changed since, and `render` will say how
+        for samples in plan.repeat(known.stimuli).values():
+            wav = _wav(samples, known.record.gain_db, plan.rate)
+            files[hashlib.sha256(wav).hexdigest()] = wav
+    return files if files.keys() == {stimulus.sha256 for stimulus in known.stimuli} else {}
+
+
+def _wav(samples: np.ndarray, gain_db: float, rate: int) -> bytes:
+    return wav_bytes(samples * amplitude(gain_db) if gain_db else samples, rate)
 
 
 def _record(plan: ItemPlan, slot: Slot, rendering: Rendering, sha256: str) -> Stimulus:

@@ -12,34 +12,19 @@ from typing import Any
 import numpy as np
 
 from stimuli_gen import limits
-from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.design import LOWPASS_ANCHORS
 from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.binaural import Head
-from stimuli_gen.dsp.layouts import speakers_of
-from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.manifest import Role
+from stimuli_gen.errors import StimulusError
+from stimuli_gen.file_cache import FileCache
+from stimuli_gen.generation.recordings import Source as Source
+from stimuli_gen.generation.recordings import find_source
+from stimuli_gen.manifest import Role, Stimulus
 from stimuli_gen.notes import Note, listing
 
 # Raise this when a change in the code alters the stimuli, so that unrated ones are made again.
 REVISION = "1"
-
-
-@dataclass(frozen=True)
-class Source:
-    """A recording that can be opened."""
-
-    path: Path
-    sha256: str
-    rate: int
-    channels: int
-    remark: str | None
-    stated_speakers: tuple[str, ...] | None = None
-
-    @property
-    def speakers(self) -> tuple[str, ...]:
-        return speakers_of(self.channels, self.stated_speakers)
 
 
 @dataclass(frozen=True)
@@ -123,6 +108,10 @@ class ItemPlan(ABC):
         """The item's pair, k, γ and other factors, where it has them."""
         return {}
 
+    def repeat(self, stimuli: Collection[Stimulus]) -> dict[str, np.ndarray]:
+        """By `settings`, the audio that `render` gave for these, if that needs no measuring."""
+        return {}
+
     def release(self) -> None:  # noqa: B027
         """Let go of the audio that was kept for the items after this one."""
 
@@ -138,7 +127,8 @@ class ItemPlan(ABC):
 class Survey:
     """Looks at each recording once, and collects the problems of a whole design."""
 
-    def __init__(self) -> None:
+    def __init__(self, cache: FileCache | None = None) -> None:
+        self.cache = cache or FileCache()
         self._sources: dict[Path, Source] = {}
         # By message, as a file that many items use is reported once, under the first.
         self.problems: dict[str, tuple[str | None, StimulusError]] = {}
@@ -158,26 +148,8 @@ class Survey:
 
     def source(self, path: Path) -> Source:
         if path not in self._sources:
-            with open_audio(path) as file:
-                check_channels(file)
-                facts = (file.rate, file.channels, file.remark, file.stated_speakers)
-                source = Source(path, file_hash(path), *facts)
-            self._sources[path] = source
+            self._sources[path] = find_source(path, self.cache)
         return self._sources[path]
-
-
-def check_channels(file: AudioFile) -> None:
-    if file.channels > limits.MAX_CHANNELS:
-        raise AudioFileError(
-            file.path,
-            f"has {file.channels} channels, and at most {limits.MAX_CHANNELS} can be played. "
-            "Mix it down, or render it binaurally.",
-        )
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def settings_hash(*settings: object) -> str:

@@ -3,17 +3,15 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from stimuli_gen import limits
-from stimuli_gen.audio import open_audio, read_audio
+from stimuli_gen.audio import read_audio
 from stimuli_gen.design import FileItem
 from stimuli_gen.dsp.alignment import find_delay
 from stimuli_gen.dsp.signals import amplitude, downmix, excerpt, resample
 from stimuli_gen.errors import AudioFileError
-from stimuli_gen.generation.item_plan import check_channels
+from stimuli_gen.generation.recordings import Length, file_length
 
 OWN_LENGTHS = "`audio: {lengths: own}`"
 
@@ -30,28 +28,9 @@ ROUNDING_SECONDS = 0.001
 VOCODER_FRAME_SECONDS = 0.025
 
 
-class Length(NamedTuple):
-    seconds: float
-    rate: int
-
-
 def padding_seconds(rate: int) -> float:
     """The most by which a codec changes the length of a file."""
     return max(PADDING_SECONDS, PADDING_SAMPLES / rate)
-
-
-def file_length(path: Path) -> Length:
-    """The exact length of a file that is within the limits, from its header if that tells."""
-    with open_audio(path) as file:
-        check_channels(file)
-        seconds = file.frames_up_to(limits.MAX_SECONDS * file.rate + 1) / file.rate
-    if seconds > limits.MAX_SECONDS:
-        raise AudioFileError(
-            path,
-            f"lasts more than {limits.MAX_SECONDS // 60} minutes, which is the limit. "
-            "Cut out a passage; about 10 s is best.",
-        )
-    return Length(seconds, file.rate)
 
 
 def cuts_sound(samples: np.ndarray, start: int, length: int, rate: int) -> bool:

@@ -7,6 +7,7 @@ from stimuli_gen.errors import MethodChangedError
 from stimuli_gen.generation.item_files import Job, MadeItem
 from stimuli_gen.generation.item_plan import ItemPlan
 from stimuli_gen.generation.workers import make_items
+from stimuli_gen.phases import phase
 
 
 def require_same_methods(
@@ -34,7 +35,7 @@ def require_same_methods(
     items = {item for _, item, _ in earlier}
     again = [Job(plan, {}, {}) for plan in plans if plan.name in items]
     with closing(make_items(again, jobs)) as results:
-        for item, _ in results:
+        for item, _ in phase("Comparing versions of the methods", results, len(again)):
             if changed := {
                 s.condition
                 for s in item.stimuli

@@ -2,25 +2,29 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from stimuli_gen.design import Design, PaeDesign
 from stimuli_gen.errors import ProtectedStimuliError
+from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation import surround
 from stimuli_gen.generation.fairness import fairness_notes
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
 from stimuli_gen.generation.item_files import Job, MadeItem
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
+from stimuli_gen.generation.known_items import remember, with_known
 from stimuli_gen.generation.method_versions import require_same_methods
 from stimuli_gen.generation.planning import plan_items
-from stimuli_gen.generation.workers import make_items
+from stimuli_gen.generation.workers import Result, make_items
 from stimuli_gen.manifest import Manifest, SourceRecord, lowest_format
 from stimuli_gen.notes import Note, group_notes, sentence
+from stimuli_gen.phases import phase
 
 Key = tuple[str, str, str]  # task, item, condition
 
@@ -45,6 +49,7 @@ def generate(
     progress: Callable[[int, int, str], None] | None = None,
     protected: Mapping[Key, str] | None = None,
     jobs: int | None = None,
+    cache: FileCache | None = None,
 ) -> Generated:
     """Bring the stimuli and manifest in `folder` up to date with `design`.
 
@@ -54,22 +59,25 @@ def generate(
     With any, no stimulus is made again because of an upgrade, and `MethodChangedError` is raised
     if a new one would come from another version of its method.
     `jobs` is a number of processes; by default all cores are used.
+    Nothing that `cache` knows is read or measured again.
     """
     report = progress or (lambda done, total, item: None)
     protected = protected or {}
-    plans = _plans(design)
+    cache = cache or FileCache()
+    plans = _plans(design, cache)
 
-    with open_folder(Path(folder), lambda: report(0, len(plans), "waiting for another run")) as out:
+    waiting = partial(report, 0, len(plans), "waiting for another run")
+    with open_folder(Path(folder), waiting, cache) as out:
         made, todo = _take_stock(plans, out, rated=bool(protected))
         require_same_methods(plans, made, todo, jobs)
         reused = list(made)
         if todo:
             report(0, len(todo), todo[0].plan.name)
-        with closing(make_items(todo, jobs)) as results:
+        with closing(_made(todo, jobs, cache)) as results:
             for done, (item, contents) in enumerate(results, 1):
                 out.add(item, contents)
-                made[item.stimuli[0].item] = item
-                report(done, len(todo), item.stimuli[0].item)
+                made[item.name] = item
+                report(done, len(todo), item.name)
 
         if changed := _changed(protected, made.values()):
             out.discard()
@@ -80,21 +88,39 @@ def generate(
     return Generated(manifest, [job.plan.name for job in todo], reused, notes)
 
 
-def endangered(design: Design, folder: str | Path, protected: Mapping[Key, str]) -> list[Key]:
+def endangered(
+    design: Design,
+    folder: str | Path,
+    protected: Mapping[Key, str],
+    *,
+    cache: FileCache | None = None,
+) -> list[Key]:
     """The protected stimuli for whose sake `generate` would refuse, found without writing.
 
     It raises `MethodChangedError` as `generate` would.
     """
     rated = {item for _, item, _ in protected}
-    plans = _plans(design)
-    made, todo = _take_stock(plans, StimulusFolder(Path(folder)), rated=bool(protected))
+    cache = cache or FileCache()
+    plans = _plans(design, cache)
+    made, todo = _take_stock(plans, StimulusFolder(Path(folder), cache), rated=bool(protected))
     require_same_methods(plans, made, todo, None)
-    todo = [job for job in todo if job.plan.name in rated]
-    return _changed(protected, [*made.values(), *(item for item, _ in make_items(todo, None))])
+    todo = [with_known(job, cache) for job in todo if job.plan.name in rated]
+    unknown = [job for job in todo if not job.known]
+    again = phase("Comparing with what was rated", make_items(unknown, None), len(unknown))
+    known = [job.known for job in todo if job.known]
+    return _changed(protected, [*made.values(), *known, *(item for item, _ in again)])
 
 
-def _plans(design: Design) -> list[ItemPlan]:
-    survey = Survey()
+def _made(todo: list[Job], processes: int | None, cache: FileCache) -> Generator[Result]:
+    jobs = {job.plan.name: with_known(job, cache) for job in todo}
+    with closing(make_items(list(jobs.values()), processes)) as results:
+        for item, contents in results:
+            remember(jobs[item.name], item, cache)
+            yield item, contents
+
+
+def _plans(design: Design, cache: FileCache) -> list[ItemPlan]:
+    survey = Survey(cache)
     plans = plan_items(design, survey)
     for _, problem in survey.problems.values():
         raise problem
@@ -114,7 +140,7 @@ def _take_stock(
     for name, item in folder.earlier_items():
         earlier[name].append(item)
     made, todo = {}, []
-    for plan in plans:
+    for plan in phase("Looking for changes", plans):
         wanted = [(slot.settings, slot.task) for slot in plan.slots]
         best = Job(plan, {}, {})
         for item in earlier[plan.name]:

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING
 from threadpoolctl import threadpool_limits
 
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.generation.heap import reusing_memory
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.threads import Made, cpu_count, in_threads
 
@@ -70,7 +71,8 @@ def work_through(
     threads = threads or items_at_once(max(job.plan.total_bytes for job in jobs))
     alone = any(job.plan.has_own_method for job in jobs)
     try:
-        with threadpool_limits(1):  # BLAS rounds differently on each number of threads
+        # BLAS rounds differently on each number of threads.
+        with threadpool_limits(1), reusing_memory():
             yield from in_threads(function, jobs, 1 if alone else threads)
     finally:
         jobs[-1].plan.release()
@@ -121,7 +123,7 @@ def _make_in_process(job: Job, directory: str, methods: dict[str, "Method"]) -> 
     os.chdir(directory)
     for name, method in methods.items():
         register_method(name, method)
-    with threadpool_limits(1):
+    with threadpool_limits(1), reusing_memory():
         return make_item(job)
 
 

@@ -15,6 +15,7 @@ from stimuli_gen.audio import read_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, Design, FileItem, MethodChoice, PaeDesign
 from stimuli_gen.dsp.signals import is_silent
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.file_cache import open_cache
 from stimuli_gen.generation.inspection import Finding, ItemFacts, inspect
 from stimuli_gen.limits import MAX_SECONDS
 
@@ -26,7 +27,10 @@ def inspect_audio(
     findings, facts = list(_unreadable(file.cut_files)), {}
     if file.study.pae or file.study.items:
         design = build_design(file.study, file.path.parent)
-        inspection = inspect(_usable(design) if file.problems else design, progress)
+        with open_cache(file.path) as cache:
+            inspection = inspect(
+                _usable(design) if file.problems else design, progress, cache=cache
+            )
         findings += inspection.findings
         facts = inspection.items
     findings += _level_findings(file, max((item.channels for item in facts.values()), default=2))

@@ -16,6 +16,7 @@ from mushra.steps.duration import Effort, estimate_effort
 from mushra.steps.media import media_problems
 from mushra.study import Problem, StudyError, read_study
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.file_cache import open_cache
 from stimuli_gen.generation import endangered
 from stimuli_gen.generation.inspection import ItemFacts
 
@@ -104,7 +105,11 @@ def _check_ratings(project: Project, checkup: Checkup) -> None:
         protection = protection_for_ratings(project, project.meaning)
         if not protection.hashes:
             return
-        if keys := endangered(project.design, project.stimuli_folder, protection.hashes):
+        with open_cache(project.path) as cache:
+            keys = endangered(
+                project.design, project.stimuli_folder, protection.hashes, cache=cache
+            )
+        if keys:
             raise protection.refusal(project, keys)
     except MeaningChangedError as error:
         checkup.errors.append(Problem(0, error.on_one_line()))

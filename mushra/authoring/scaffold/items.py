@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ from stimuli_gen.dsp.anchors import check_rate
 from stimuli_gen.dsp.signals import is_silent
 from stimuli_gen.errors import AudioFileError, StimulusError
 from stimuli_gen.generation.file_items import silent_reference
-from stimuli_gen.generation.lengths import Length, file_length, reason_for_own_lengths
+from stimuli_gen.generation.lengths import reason_for_own_lengths
+from stimuli_gen.generation.recordings import Length, file_length
+from stimuli_gen.phases import phase
 
 # Each item's files by condition.
 Items = dict[str, dict[str, Path]]
@@ -35,12 +37,12 @@ def find_items(
     if REFERENCE not in table:
         kind = _kind_without_reference(shelf, kind, list(table))
     kind = kind or KINDS[DEFAULT_TESTS[0]]
-    measure = cache(file_length)
+    measure = cache(partial(file_length, cache=shelf.cache))
     items: Items = defaultdict(dict)
-    for condition, files in table.items():
-        for item, path in files.items():
-            if _is_usable(shelf, path, measure, is_reference=condition == REFERENCE):
-                items[item][condition] = path
+    found = [(name, *each) for name, files in table.items() for each in files.items()]
+    for condition, item, path in phase("Reading the recordings", found):
+        if _is_usable(shelf, path, measure, is_reference=condition == REFERENCE):
+            items[item][condition] = path
     items = _accepted(shelf, kind, _comparable(shelf, kind, items))
     _warn_of_gaps(shelf, items)
     return {

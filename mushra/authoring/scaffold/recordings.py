@@ -9,10 +9,11 @@ from mushra.errors import MushraError
 from mushra.messages import listing, printable
 from mushra.study.files import fold_name, typed_path
 from stimuli_gen.design import Design
+from stimuli_gen.file_cache import FileCache
 from stimuli_gen.formats import AUDIO_SUFFIXES, UNREADABLE_SUFFIXES
 from stimuli_gen.generation.inspection import inspect
 
-MAX_FILES = 10_000
+MAX_FILES = 20_000
 _MOST_NAMED = 8
 
 # Where this package puts what it generates.
@@ -28,6 +29,7 @@ class Shelf:
     folder: Path
     warnings: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
+    cache: FileCache = field(default_factory=FileCache)
 
     def find(self, place: Path, *, suffixes: bool = False) -> dict[str, Path]:
         """The recordings in a folder at any depth, by their path in it.
@@ -69,7 +71,8 @@ class Shelf:
 
     def faulty(self, design: Design) -> set[Path]:
         """The files that `mushra check` would refuse."""
-        errors = [finding for finding in inspect(design).findings if finding.level == "error"]
+        findings = inspect(design, cache=self.cache).findings
+        errors = [finding for finding in findings if finding.level == "error"]
         self.warnings += [f"Left out: {error.message}" for error in errors if error.path]
         paths = {error.path for error in errors if error.path}
         if errors and not paths:

@@ -11,10 +11,11 @@ from mushra.authoring.scaffold.layouts import LAYOUT_CURE
 from mushra.authoring.scaffold.pairs import find_pairs, usual_folders
 from mushra.authoring.scaffold.recordings import GENERATED, Shelf, audio_files
 from mushra.errors import MushraError
-from mushra.kinds import kind_named
+from mushra.kinds import KindOfTest, kind_named
 from mushra.messages import count, listing, nearest
 from mushra.study.schema import schema_text
 from mushra.study.writing import free_name, require_new, write_new
+from stimuli_gen.file_cache import open_cache
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,22 @@ def start_study(
         raise MushraError(f"--test: {error}") from None
     path = folder / "study.yaml"
     require_new(path)
-    shelf, title = Shelf(folder), free_name(folder.resolve().name, ())
+    with open_cache(path) as cache:
+        return _describe(
+            Shelf(folder, cache=cache), path, kind, reference, layout, primary, ambient
+        )
+
+
+def _describe(
+    shelf: Shelf,
+    path: Path,
+    kind: KindOfTest | None,
+    reference: str | None,
+    layout: str | None,
+    primary: Sequence[Path],
+    ambient: Sequence[Path],
+) -> Started:
+    folder, title = shelf.folder, free_name(shelf.folder.resolve().name, ())
     asked_for_pae = bool(primary or ambient)
     primary = primary or usual_folders(folder, "primary")
     ambient = ambient or usual_folders(folder, "ambient")

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 from tests.mushra.commands import mushra
+from tests.studies import write_study
 
 SCRIPT = """
 import sys
@@ -18,6 +19,14 @@ def test_help_imports_no_library_but_click():
     assert result.returncode == 0, result.stderr
     libraries = set(result.stderr.split()) - sys.stdlib_module_names - {"colorama"}
     assert libraries == {"click", "mushra", "analysis", "stimuli_gen"}
+
+
+def test_generating_ready_made_audio_imports_no_large_library(tmp_path):
+    script = "import sys, mushra.cli as c; c.main(standalone_mode=False); print(*sys.modules)"
+    command = [sys.executable, "-c", script, "generate", write_study(tmp_path, seconds=0.1)]
+    modules = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+    assert "numpy" in modules.split()
+    assert {"scipy", "pandas", "sqlalchemy", "flask"}.isdisjoint(modules.split())
 
 
 def test_a_mistyped_command_gets_a_suggestion():

@@ -1,0 +1,33 @@
+"""Keeping freed memory for the next array, while stimuli are made.
+
+glibc hands large blocks back to the system, which then has to fault each page in again. Threads
+do that far more often than one process does, and wait for each other while they do.
+"""
+
+import ctypes
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# From malloc.h.
+_TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3
+_MEGABYTE = 2**20
+
+
+@contextmanager
+def reusing_memory() -> Iterator[None]:
+    """Does nothing with another C library."""
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if libc is None or not hasattr(libc, "malloc_trim"):
+        yield
+        return
+    libc.mallopt(_MMAP_THRESHOLD, 32 * _MEGABYTE)  # the most that it takes
+    libc.mallopt(_TRIM_THRESHOLD, 1024 * _MEGABYTE)
+    libc.mallopt(_TOP_PAD, 64 * _MEGABYTE)  # or a thread's heaps of that size are still unmapped
+    try:
+        yield
+    finally:
+        # Where glibc's own tuning ends up once it has seen large blocks.
+        libc.mallopt(_TRIM_THRESHOLD, 64 * _MEGABYTE)
+        libc.mallopt(_TOP_PAD, _MEGABYTE // 8)
+        libc.malloc_trim(0)
