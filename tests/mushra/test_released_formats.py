@@ -9,11 +9,14 @@ import pandas as pd
 import pytest
 import soundfile as sf
 from alembic.autogenerate import compare_metadata
+from alembic.command import upgrade
 from alembic.runtime.migration import MigrationContext
+from sqlalchemy import inspect
 
 from mushra.errors import MushraError
 from mushra.project import Project
 from mushra.storage import Database, schema
+from mushra.storage.migrations import alembic_config
 from stimuli_gen import methods
 from stimuli_gen.manifest import read_manifest
 from tests.files import contents
@@ -166,9 +169,28 @@ def test_a_half_rated_study_of_several_kinds_is_finished(database, start_app, tm
     assert set(given.nunique(axis=1, dropna=False)) == {1}
 
 
-def test_the_migrations_arrive_at_todays_schema(database, tmp_path):
-    with Database(database or tmp_path / "new.sqlite3") as opened, opened.read() as connection:
+def layout(connection):
+    found = inspect(connection)
+    parts = ("pk_constraint", "foreign_keys", "unique_constraints", "check_constraints", "indexes")
+    tables = {}
+    for table in found.get_table_names():
+        tables[table] = [[repr(column) for column in found.get_columns(table)]]
+        for part in parts:
+            described = getattr(found, f"get_{part}")(table)
+            tables[table].append(sorted(described, key=repr) if part != parts[0] else described)
+    return tables
+
+
+def test_the_migrations_arrive_at_what_a_new_database_has(database, tmp_path):
+    with Database(database or tmp_path / "new.sqlite3") as opened, opened.write() as connection:
+        new = layout(connection)
+        schema.metadata.drop_all(connection)
+        connection.exec_driver_sql("DROP TABLE alembic_version")
+        config = alembic_config()
+        config.attributes["connection"] = connection
+        upgrade(config, "head")
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+        assert layout(connection) == new
 
 
 @pytest.mark.parametrize(

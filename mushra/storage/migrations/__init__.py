@@ -1,6 +1,7 @@
 """Brings a database of any released format to today's, in one transaction."""
 
 import secrets
+from functools import cache
 from pathlib import Path
 
 from alembic import command
@@ -22,9 +23,14 @@ def alembic_config() -> Config:
     return config
 
 
+@cache
+def _scripts() -> ScriptDirectory:
+    return ScriptDirectory.from_config(alembic_config())
+
+
 def is_current(connection: Connection, name: str) -> bool:
     """Whether the database called `name` has today's format. Raises for an unknown one."""
-    scripts = ScriptDirectory.from_config(alembic_config())
+    scripts = _scripts()
     found = MigrationContext.configure(connection).get_current_revision()
     if found is not None and found not in {script.revision for script in scripts.walk_revisions()}:
         raise MushraError(
@@ -42,9 +48,12 @@ def migrate(connection: Connection, name: str, *, simulated: bool, create: bool)
         raise MushraError(f"{name} holds another program's tables. Name an empty database.")
     if not tables and not create:
         raise NoDatabaseError(f"The database {name} is empty.")
-    config = alembic_config()
-    config.attributes["connection"] = connection
-    command.upgrade(config, "head")
-    if not tables:
-        row = {"id": 1, "key": secrets.token_hex(8), "state": "open", "simulated": simulated}
-        connection.execute(insert(schema.study).values(**row, enrolled=0, failed_logins=0))
+    if tables:
+        config = alembic_config()
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+        return
+    schema.metadata.create_all(connection, checkfirst=False)
+    MigrationContext.configure(connection).stamp(_scripts(), "head")
+    row = {"id": 1, "key": secrets.token_hex(8), "state": "open", "simulated": simulated}
+    connection.execute(insert(schema.study).values(**row, enrolled=0, failed_logins=0))
