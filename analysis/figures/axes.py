@@ -15,8 +15,8 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
 from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
 from analysis.figures.ticks import QuickAxes, name_ticks
-from analysis.stats.description import beyond_fences, hinges
-from analysis.stats.task_results import TaskResults
+from analysis.stats.description import Level, beyond_fences, hinges
+from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.labels import wrap
 
 CHARACTER_WIDTH = 0.06
@@ -131,3 +131,9 @@ def error_bars(centres: Any, lows: Any, highs: Any) -> np.ndarray:
     """Lengths for `errorbar`; an interval that does not exist has none."""
     centres, lows, highs = (np.array(values, float) for values in (centres, lows, highs))
     return np.abs([centres - lows, highs - centres])
+
+
+def level_bars(task: TaskResults, cells: Sequence[Level]) -> np.ndarray:
+    axis = task.axis
+    shown = (axis.cut(Interval(cell.mean, cell.ci95_low, cell.ci95_high)) for cell in cells)
+    return error_bars(*zip(*shown, strict=True))

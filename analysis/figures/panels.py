@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from analysis.figures.axes import colour, draw_boxes, error_bars, fill, tint
+from analysis.figures.axes import colour, draw_boxes, error_bars, fill, level_bars, tint
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS
 from analysis.stats.description import level_name
 from analysis.stats.task_results import TaskResults
@@ -19,7 +19,7 @@ def draw_estimates(
     """Each estimate with its interval. Groups that do not compare differ in colour and marker."""
     upright = orientation == "vertical"
     groups = {name: number for number, group in enumerate(task.apart) for name in group}
-    for name, (value, low, high) in task.estimates.items():
+    for name, (value, low, high) in task.shown.items():
         position, bars = task.order.index(name), error_bars([value], [low], [high])
         ink = COLOURS[groups[name] % len(COLOURS)] if name in groups else colour(task, name)
         x, y, xerr, yerr = (
@@ -49,7 +49,7 @@ def draw_shares(axes: Axes, task: TaskResults, chances: Mapping[str, float]) -> 
     """A bar with its interval for each share, and a dashed line at chance."""
     names = list(task.estimates)
     positions = [task.order.index(name) for name in names]
-    shares, lows, highs = zip(*task.estimates.values(), strict=True)
+    shares, lows, highs = zip(*task.shown.values(), strict=True)
     axes.bar(
         positions,
         shares,
@@ -73,7 +73,7 @@ def draw_levels(axes: Axes, task: TaskResults, factor: str, levels: Sequence[str
         ink = colour(task, name)
         for level, (offset, strength) in _slots(levels).items():
             if cell := own.get(level):
-                bars = error_bars([cell.mean], [cell.ci95_low], [cell.ci95_high])
+                bars = level_bars(task, [cell])
                 place, face = task.order.index(name) + offset, tint(ink, strength)
                 axes.plot([place] * 2, cell.mean + bars[:, 0] * [-1, 1], color=ink, linewidth=0.8)
                 axes.plot(place, cell.mean, "o", color=ink, mfc=face, mew=0.7)

@@ -16,6 +16,7 @@ from analysis.figures.axes import (
     distinct_labels,
     draw_boxes,
     error_bars,
+    level_bars,
     row_figure,
     value_axis,
 )
@@ -137,7 +138,7 @@ def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
             axes.errorbar(
                 means,
                 [task.order.index(cell.condition) + offset for cell in cells],
-                xerr=error_bars(means, [c.ci95_low for c in cells], [c.ci95_high for c in cells]),
+                xerr=level_bars(task, cells),
                 color=ink,
                 elinewidth=0.9,
                 **look,

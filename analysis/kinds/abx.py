@@ -49,6 +49,7 @@ class AbxTask(MeansTask):
     """By condition and listener. Adjustment is over all of them."""
 
     test = "abx"
+    one_answer = True
     columns = ("condition", "correct")
     procedure = "In each ABX trial, listeners said which of two versions a third was the same as."
     blinding = "The stimuli were presented blind, and X was drawn at random."
@@ -65,8 +66,8 @@ class AbxTask(MeansTask):
 
     @classmethod
     def responses(cls, ratings: pd.DataFrame) -> pd.Series:
-        """The table does not tell A from B, and always being right is no fault."""
-        return ratings["score"].iloc[:0]
+        """A or B, where the table tells. Always being right is no fault."""
+        return ratings["side_chosen"].mask(ratings["score"] == 0.5, "undecided")
 
     @classmethod
     def analyze(cls, given: TaskInput) -> Self:

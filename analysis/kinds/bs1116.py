@@ -65,6 +65,7 @@ class Bs1116Task(AnovaTask):
     """Of all trials."""
 
     test = "bs1116"
+    one_answer = True
     columns = ("condition", "score", "reference_score")
     procedure = (
         "In a test based on ITU-R BS.1116, listeners graded a system and a hidden reference "
@@ -75,6 +76,11 @@ class Bs1116Task(AnovaTask):
     @classmethod
     def read_scores(cls, frame: pd.DataFrame) -> pd.Series:
         return (numbers(frame) - numbers(frame, "reference_score")).round(10)
+
+    @classmethod
+    def responses(cls, ratings: pd.DataFrame) -> pd.Series:
+        """B's grade minus C's, where the table tells which was the system."""
+        return ratings["score"].mask(ratings["position"] == 2, -ratings["score"])
 
     @classmethod
     def screen(cls, given: TaskInput) -> Screening:

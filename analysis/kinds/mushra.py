@@ -26,6 +26,7 @@ from analysis.ratings import (
 )
 from analysis.ratings.exclusions import FAILED, Screening
 from analysis.ratings.roles import Roles
+from analysis.rules import NEARLY_PERFECT, ONE_SLIP_ITEMS, too_many_slips
 from analysis.stats.checks import SKEW_LIMIT
 from analysis.study_info import StudyInfo
 from analysis.text.names import count, listing, natural_order, quoted
@@ -34,14 +35,10 @@ from analysis.text.tables import UNDEFINED, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_THRESHOLD = 90
 _LOW_REFERENCE = 80
 _EXCELLENT = 80
 _LEAST_FOR_SKEW = 8  # With fewer listeners, chance alone skews many stimuli.
-_PERCENT_OF_ITEMS = 15
 _PERCENT_OF_LISTENERS = 25
-ONE_SLIP_ITEMS = 100 // _PERCENT_OF_ITEMS
-"""With this many items or fewer, a single slip is more than 15% of them."""
 
 
 @dataclass(frozen=True)
@@ -203,9 +200,9 @@ def _reference_not_on_top(task: MushraTask) -> Iterator[str]:
     mean = everyone.loc[everyone["condition"] == task.roles.reference, "score"].mean()
     if task.scale.is_mushra and mean < _LOW_REFERENCE:
         yield (
-            f"The hidden reference has a mean score of {mean:.1f}, far below the {_THRESHOLD} that "
-            "MUSHRA expects. If it need not be the top of the scale, analyse the ratings with "
-            "--test rating, which screens nobody on it."
+            f"The hidden reference has a mean score of {mean:.1f}, far below the "
+            f"{NEARLY_PERFECT} that MUSHRA expects. If it need not be the top of the scale, "
+            "analyse the ratings with --test rating, which screens nobody on it."
         )
 
 
@@ -248,8 +245,8 @@ def apply_rules(
         rows = ratings[ratings["condition"] == condition]
         return rows.groupby(["listener", "item"])["score"].mean()
 
-    missed = scores(roles.reference) < _THRESHOLD
-    overrated = scores(roles.mid_anchor) > _THRESHOLD
+    missed = scores(roles.reference) < NEARLY_PERFECT
+    overrated = scores(roles.mid_anchor) > NEARLY_PERFECT
     panel = overrated[~overrated.index.isin(list(aside), level="listener")].groupby("item")
     exempt = natural_order(
         panel.size().index[100 * panel.sum() > _PERCENT_OF_LISTENERS * panel.size()]
@@ -279,7 +276,7 @@ def _broken(check: Check) -> str:
     return "; ".join(
         f"rated {what} on {slips} of {count(items, 'item')}"
         for what, slips, items in rules
-        if 100 * slips > _PERCENT_OF_ITEMS * items
+        if too_many_slips(slips, items)
     )
 
 

@@ -41,6 +41,7 @@ class PairsTask(ComparisonTask):
     """Of the largest group's scale."""
 
     test = "pairs"
+    one_answer = True
     columns = ("a", "b", "choice")
     neutral = 0.5
     logistic = True

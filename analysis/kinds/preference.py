@@ -36,6 +36,7 @@ class PreferenceTask(Task):
     """The test of whether any version is favoured."""
 
     test = "preference"
+    one_answer = True
     procedure = "In each preference trial, listeners chose their favourite of the versions offered."
     optional_reference = True
     standard_roles = True

@@ -104,7 +104,7 @@ def prepare(
 
     scores = _numbers(column("score")) if frame.empty else read_scores(frame)
     named = [name for name in NAMED if name in columns]
-    words = [*KEY[:3], *named, "scale", "answer", "sha256", "close_to", *COMMENTS]
+    words = [*KEY[:3], *named, "scale", "answer", "side_chosen", "sha256", "close_to", *COMMENTS]
     ratings = pd.DataFrame({name: texts(column(name)) for name in words})
     ratings[[name for name in NAMED if name not in named]] = None
     if ratings["task"].isna().all():

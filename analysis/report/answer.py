@@ -37,13 +37,15 @@ class Answer:
     """The letters that several conditions have."""
     untested: bool
     """Whether some conditions share a letter only because they have no test."""
+    cut: bool = False
+    """Whether an interval is shown only as far as the end of the scale."""
 
 
 def answer(task: Task, *, simulated: bool) -> Answer:
     basis = panel(task, simulated=simulated)
     if not task.listeners:
         return Answer(basis, "", "", [], [], untested=False)
-    names, estimates = _ranked(task), task.estimates
+    names, estimates = _ranked(task), task.shown
     tested = [pair.p_adjusted is not None for pair in task.pairs]
     groups = alike_groups(names, task.pairs) if any(tested) else []
     rows = []
@@ -59,7 +61,14 @@ def answer(task: Task, *, simulated: bool) -> Answer:
         rows.append(Row(name, *look, value, interval, letters, found and _places(task, found)))
     heading = task.axis.estimate if task.axis.estimate.isupper() else task.axis.heading
     shared = [_letter(number) for number, group in enumerate(groups) if len(group) > 1]
-    return Answer(task.headline(), basis, heading, rows, shared, any(tested) and not all(tested))
+    untested = any(tested) and not all(tested)
+    cut = any(
+        task.axis.show(end) != task.axis.show(whole)
+        for name, found in estimates.items()
+        for end, whole in zip(found, task.estimates[name], strict=True)
+        if end is not None and whole is not None
+    )
+    return Answer(task.headline(), basis, heading, rows, shared, untested, cut)
 
 
 def doubts(results: Content) -> list[str]:

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -11,12 +12,11 @@ from analysis.kinds import Task
 from analysis.ratings import KEY
 from analysis.report.unfair_stimuli import unfair_stimuli
 from analysis.reuse import Reuse
+from analysis.rules import SHORTEST_LISTEN, listened_little, never_varies
 from analysis.text.names import listing, natural_order, quoted
 
 _TRAINING = re.compile(r"training|practice|familiari[sz]|warm.?up|tutorial|übung", re.IGNORECASE)
 _MANY_ROWS = 6
-_LEAST_ALIKE = 8
-_LEAST_SECONDS = 0.5
 
 
 def remarks(
@@ -67,15 +67,19 @@ def _warnings(task: Task, ratings: pd.DataFrame, renamed: Mapping[str, str]) -> 
     yield from _same_audio(ratings)
     yield from unfair_stimuli(ratings, renamed)
     analysed = ratings[ratings["listener"].isin(task.listeners)]
-    responses = task.responses(analysed).dropna().groupby(analysed["listener"])
-    alike = (responses.size() >= _LEAST_ALIKE) & (responses.nunique() == 1)
+    answers = task.responses(analysed).dropna()
+    places = analysed["position"][answers.index].fillna(0) * (not task.one_answer)
+    placed = pd.Series(list(zip(places, answers, strict=True)), answers.index, dtype=object)
     timed = analysed[analysed["heard"].notna() & ~analysed["simulated"]]
-    hurried = (timed["heard"] < _LEAST_SECONDS).groupby(timed["listener"]).mean() > 0.25
-    for suspect, what in [
-        (alike, "gave the same answer throughout"),
-        (hurried, f"heard over a quarter of the stimuli for less than {_LEAST_SECONDS} s"),
-    ]:
-        if names := natural_order(suspect.index[suspect]):
+    hurried = f"heard over a quarter of the stimuli for less than {SHORTEST_LISTEN} s"
+    rules: list[tuple[Callable[[list[Any]], bool], pd.Series, str]] = [
+        (never_varies, placed, "gave the same answer throughout"),
+        (listened_little, timed["heard"], hurried),
+    ]
+    for applies, column, what in rules:
+        values, by_listener = column.to_numpy(), column.groupby(analysed["listener"]).indices
+        suspects = (name for name, rows in by_listener.items() if applies(values[rows].tolist()))
+        if names := natural_order(suspects):
             verb = "is" if len(names) == 1 else "are"
             yield (
                 f"{listing(names)} {what}, and {verb} counted. To drop one, use --exclude-listener."

@@ -19,11 +19,11 @@ class Results(Content):
 
         return summary(self)
 
-    def html(self, reuse: Reuse | None = None) -> str:
+    def html(self, reuse: Reuse | None = None, progress: "Progress | None" = None) -> str:
         """The report as one page, with no script and no request to anywhere."""
         from analysis.report.page import build_report
 
-        return build_report(self, ["svg"], reuse=reuse).html
+        return build_report(self, ["svg"], reuse=reuse, progress=progress).html
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""

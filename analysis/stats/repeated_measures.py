@@ -58,7 +58,8 @@ class AnovaResults(TaskResults):
     @property
     def axis(self) -> ValueAxis:
         marks = scale_marks(self.scale_info)
-        return ValueAxis(self.scale.low, self.scale.high, self.scale.places, marks=marks)
+        scale, known = self.scale, self.scale.is_mushra and not (self.ratings["score"] > 100).any()
+        return ValueAxis(scale.low, scale.high, scale.places, marks=marks, bounded=known)
 
     @property
     def estimates(self) -> dict[str, Interval]:

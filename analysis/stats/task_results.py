@@ -40,11 +40,20 @@ class ValueAxis:
     """The value that means no difference, or chance."""
     marks: Mapping[float, str] = field(default_factory=dict)
     """The scale's labels, each at its place."""
+    bounded: bool = field(default=False, compare=False)
+    """Whether the ends are known to be those of the scale, which no true mean can pass."""
 
     @property
     def noun(self) -> str:
         """`estimate` within a sentence."""
         return self.estimate if self.estimate[1].isupper() else self.estimate.lower()
+
+    def cut(self, found: Interval) -> Interval:
+        """For sentences and figures: without what reaches past the scale, but never its value."""
+        value, low, high = found
+        if low is None or high is None or not (self.bounded or self.shares):
+            return found
+        return Interval(value, max(low, min(self.low, value)), min(high, max(self.high, value)))
 
     def show(self, value: float) -> str:
         return percent(value) if self.shares else decimals(self.places)(value)
@@ -100,6 +109,12 @@ class TaskResults(ABC):
     @abstractmethod
     def estimates(self) -> dict[str, Interval]:
         """The figure by which the conditions are ranked and drawn, for those that have one."""
+
+    @property
+    def shown(self) -> dict[str, Interval]:
+        """The `estimates`, with intervals that stop at the ends of the scale."""
+        axis = self.axis
+        return {name: axis.cut(found) for name, found in self.estimates.items()}
 
     @property
     def modelled(self) -> bool:

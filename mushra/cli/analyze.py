@@ -2,15 +2,20 @@
 
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from analysis.memory import loading_libraries
+from analysis.study_info import StudyInfo
 from mushra.cli.options import database_option, simulated_option, workdir_option
-from mushra.cli.progress import progress_bar
+from mushra.cli.progress import progress_bar, working
 from mushra.cli.unserved import warn_if_unserved
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _COLUMNS = {
     "listener": "the listener",
@@ -139,10 +144,6 @@ def command(
     Give a study file, or one or more ratings files: long or wide tables as CSV, TSV, xlsx or JSON
     records, or the results of webMUSHRA, pymushra, Qualtrics, Go Listen or MTurk.
     """
-    with progress_bar("Starting", plain=True), loading_libraries():
-        import analysis.report.folder  # noqa: F401
-        from analysis import StudyInfo, analyze, read_ratings
-
     columns = {field: name for field in _COLUMNS if (name := options.pop(f"{field}_column"))}
     reading = {name: options.pop(name) for name in _FOR_FILES}
     if any(source.suffix.lower() in (".yaml", ".yml") for source in sources):
@@ -155,23 +156,22 @@ def command(
                 "--test and the options for columns, encoding, sheets and names are for ratings "
                 "files. A study needs none."
             )
-        with loading_libraries():
-            from mushra.project import Project
-            from mushra.running.study_info import study_ratings
-            from mushra.storage import tables  # noqa: F401
-
-        project = Project.open(sources[0], workdir=workdir, database=database, simulated=simulated)
-        (frame, study), home = study_ratings(project), project.workdir
-        warn_if_unserved(project, (out or home / "report") / "report.html")
+        frame, study, home = _study_ratings(sources[0], out, workdir, database, simulated)
     else:
         for source in sources:
             if (inside := source / "study.yaml").is_file():
                 raise click.ClickException(
                     f"{source} is a study's folder. Name {inside}, or the tables to analyse."
                 )
-        frame = read_ratings(sources, columns=columns, **reading)
+        with working("Reading"):
+            _load_analysis()
+            from analysis import read_ratings
+
+            frame = read_ratings(sources, columns=columns, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
-    with progress_bar("Analysing", plain=True):
+    from analysis import analyze
+
+    with working("Analysing"):
         results = analyze(frame, screening=not no_screening, study=study, **options)
     folder = out or home / ("simulated-report" if results.simulated else "report")
     with progress_bar("Drawing", plain=True) as progress:
@@ -180,3 +180,32 @@ def command(
     encoding = sys.stdout.encoding or "utf-8"
     text = f"{results.summary()}\n\nReport: {page}"
     click.echo(text.encode(encoding, errors="replace").decode(encoding))
+
+
+def _load_analysis() -> None:
+    with loading_libraries():
+        import_module("analysis.report.folder")
+
+
+def _study_ratings(
+    study: Path, out: Path | None, workdir: Path | None, database: str | None, simulated: bool
+) -> tuple["pd.DataFrame", StudyInfo, Path]:
+    """With the work folder. Another core reads them while this one loads the analysis."""
+    from analysis.processes import in_forks, usable_cores
+
+    def read() -> tuple["pd.DataFrame", StudyInfo, Path]:
+        with loading_libraries():
+            from mushra.project import Project
+            from mushra.running.study_info import study_ratings
+
+        project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
+        frame, info = study_ratings(project)
+        warn_if_unserved(project, (out or project.workdir / "report") / "report.html")
+        return frame, info, project.workdir
+
+    helpers = int("analysis.report.folder" not in sys.modules and usable_cores() > 1)
+    with loading_libraries():
+        import_module("pandas")  # Both need it.
+    with in_forks([read], helpers) as results, working("Reading"):
+        _load_analysis()
+        return next(results)

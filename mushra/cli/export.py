@@ -2,7 +2,9 @@ from pathlib import Path
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import database_option, simulated_option, study_argument, workdir_option
+from mushra.cli.progress import working
 from mushra.cli.unserved import warn_if_unserved
 
 
@@ -42,9 +44,10 @@ def command(
     simulated: bool,
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
-    from analysis.text.spreadsheets import write_table
-    from mushra.messages import printable
-    from mushra.project import Project
+    with working("Starting"), loading_libraries():
+        from analysis.text.spreadsheets import write_table
+        from mushra.messages import printable
+        from mushra.project import Project
 
     if layout == "webmushra" and table != "ratings":
         raise click.UsageError("--format webmushra holds the ratings. Leave out --table.")
@@ -54,14 +57,17 @@ def command(
     if layout == "webmushra":
         from mushra.authoring.webmushra.results import LISTENER_COLUMN, export_results
 
-        exported = export_results(project)
+        with working("Reading"):
+            exported = export_results(project)
         files, listener = exported.by_path(out), LISTENER_COLUMN
         for note in exported.notes:
             click.echo(f"Note: {printable(note)}", err=True)
     else:
-        files, listener = {out: project.table(table)}, "listener"
+        with working("Reading"):
+            files, listener = {out: project.table(table)}, "listener"
     for path in files:
         warn_if_unserved(project, path)
     for path, frame in files.items():
-        write_table(frame, path, unix_lines=layout == "webmushra")
+        with working("Writing"):
+            write_table(frame, path, unix_lines=layout == "webmushra")
         click.echo(f"Wrote {path} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

@@ -1,6 +1,7 @@
 """Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
@@ -84,3 +85,28 @@ def _in_a_log(title: str) -> Iterator[Report]:
 
     with watching(log_phase):
         yield report
+
+
+@contextmanager
+def working(title: str) -> Iterator[None]:
+    """For work without steps to count: a terminal sees the seconds go by. No thread outlasts it."""
+    ended = threading.Event()
+
+    def tick() -> None:
+        seconds = 0
+        while not ended.wait(1):
+            seconds += 1
+            line = f"{title}... {seconds} s"
+            click.echo(f"{line}\r", nl=False, err=True)
+        if seconds:
+            click.echo(" " * len(line) + "\r", nl=False, err=True)
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    if sys.stderr.isatty():
+        ticker.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        if ticker.is_alive():
+            ticker.join()

@@ -89,8 +89,11 @@ class AbxKind(TwoSides):
         x = rows[rows["position"] == 3].set_index("step_id")
         tested = rows[(rows["position"] < 3) & (rows["role"] != "reference")]
         trials = tested["step_id"]
+        chosen = rows[(rows["position"] < 3) & (rows["score"] == 1)].set_index("step_id")
         return tested.drop(columns="score").assign(
-            correct=trials.map(x["score"]), x=trials.map(x["condition"])
+            correct=trials.map(x["score"]),
+            x=trials.map(x["condition"]),
+            side_chosen=trials.map(chosen["position"]).map({1: "A", 2: "B"}),
         )
 
     def show(self, rows: Sequence[Any]) -> list[Shown]:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from analysis.rules import NEARLY_PERFECT, ONE_SLIP_ITEMS, PERCENT_OF_SLIPS, too_many_slips
 from analysis.text.role_names import is_called_anchor
 from mushra.bodies import Json, TrialBody
 from mushra.keys.problems import Findings, Place, Remarks
@@ -22,10 +23,6 @@ from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, REFERENCE
 STANDARD = "ITU-R BS.1534-3"
 LABELS = list(QUALITY)
 MOST_LABELS = 10
-LEAST_FOR_THE_REFERENCE = 90
-PERCENT_OF_SLIPS = 15
-# With this many items or fewer, one slip is too many.
-ONE_SLIP_ITEMS = 100 // PERCENT_OF_SLIPS
 
 # Keys that the standard needs to be true, and what it asks for.
 _RULES = {
@@ -112,13 +109,13 @@ class MushraKind(OnAScale):
         return score
 
     def right_answer(self, conditions: Sequence[str]) -> Expected:
-        return Expected([(conditions.index(REFERENCE), LEAST_FOR_THE_REFERENCE, 100)])
+        return Expected([(conditions.index(REFERENCE), NEARLY_PERFECT, 100)])
 
     def already_failed(self, references: Sequence[float], items: int) -> str | None:
-        slips = sum(score < LEAST_FOR_THE_REFERENCE for score in references)
-        if 100 * slips <= PERCENT_OF_SLIPS * items:
+        slips = sum(score < NEARLY_PERFECT for score in references)
+        if not too_many_slips(slips, items):
             return None
-        return f"rated the hidden reference below 90 in {slips} of {items} items"
+        return f"rated the hidden reference below {NEARLY_PERFECT} in {slips} of {items} items"
 
     def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         best = max(impressions, key=impressions.__getitem__)
@@ -133,8 +130,8 @@ def _size(task: TaskSetup) -> Remarks:
     if items <= ONE_SLIP_ITEMS:
         message = (
             f"With {ONE_SLIP_ITEMS} items or fewer for each listener (here {items}), one slip "
-            "excludes a listener: a single hidden reference below 90 is over the 15% that "
-            "screening allows. Use more items if you can."
+            f"excludes a listener: a single hidden reference below {NEARLY_PERFECT} is over the "
+            f"{PERCENT_OF_SLIPS}% that screening allows. Use more items if you can."
         )
         yield "warning", place, message
     if (most := max(map(len, task.items.values()))) > task.max_signals:

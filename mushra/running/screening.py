@@ -8,16 +8,13 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Row
 
+from analysis.rules import FEWEST_TO_VARY, listened_little, never_varies
 from mushra.keys.flow import Screening
 from mushra.messages import count
 from mushra.running.experiment import Experiment
 from mushra.steps import Response
 from mushra.storage.progress import trials_so_far
 from mushra.study import Study
-
-# Fewer equal answers than this can be a coincidence.
-FEWEST_TO_VARY = 8
-SHORTEST_LISTEN = 0.5
 
 
 class Vote(NamedTuple):
@@ -82,20 +79,39 @@ def too_little_variance(study: Study, votes: Iterable[Vote]) -> Iterator[str]:
 
 def doubts(study: Study, votes: Sequence[Vote]) -> list[str]:
     """What the experimenter should look at. It excludes nobody."""
-    heard = [vote.heard_seconds for vote in votes if vote.heard_seconds is not None]
-    hurried = 4 * sum(seconds < SHORTEST_LISTEN for seconds in heard) > len(heard)
-    flat = 0 in _variances(study, votes).values()
+    by_scale = defaultdict(list)
+    for vote in _answers(study, votes):
+        by_scale[vote.task, vote.scale].append(vote)
+    hurried = any(
+        listened_little([vote.heard_seconds for vote in own if vote.heard_seconds is not None])
+        for own in by_scale.values()
+    )
+    flat = any(never_varies((v.position, v.score) for v in own) for own in by_scale.values())
     return ["Little listening"] * hurried + ["Answers never vary"] * flat
+
+
+def _answers(study: Study, votes: Iterable[Vote]) -> list[Vote]:
+    """A vote for each answer outside the checks.
+
+    One answer about several stimuli is stored with each. Its first vote stands for it, with the
+    shortest time that any of them was heard.
+    """
+    answers: dict[tuple[int, int, str], Vote] = {}
+    for vote in sorted(votes, key=lambda vote: vote.position or 0):
+        if vote.check is None and vote.position and vote.score is not None:
+            task = study.setups[vote.task]
+            place = task.kind.votes(task, vote.position) // max(1, len(task.scales))
+            first = answers.setdefault((vote.trial, place, vote.scale), vote)
+            if (heard := vote.heard_seconds) is not None and heard < (first.heard_seconds or 0):
+                answers[vote.trial, place, vote.scale] = first._replace(heard_seconds=heard)
+    return list(answers.values())
 
 
 def _variances(study: Study, votes: Iterable[Vote]) -> dict[str, float]:
     """By task. Each place is taken by itself, so that always choosing one side has none."""
-    scores: dict[str, dict[tuple[int, str], list[float]]] = defaultdict(lambda: defaultdict(list))
-    for vote in votes:
-        if vote.check is None and vote.position and vote.score is not None:
-            task = study.setups[vote.task]
-            if task.kind.votes(task, vote.position) >= vote.position * max(1, len(task.scales)):
-                scores[vote.task][vote.position, vote.scale].append(vote.score)
+    scores: dict[str, dict[Any, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for vote in _answers(study, votes):
+        scores[vote.task][vote.position, vote.scale].append(vote.score)
     enough = {
         task: [variance(each) for each in places.values() if len(each) >= FEWEST_TO_VARY]
         for task, places in scores.items()

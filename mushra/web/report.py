@@ -1,33 +1,87 @@
 """The report on the ratings so far, as a page."""
 
 import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from typing import Any
 
-from flask import Response, current_app
+from flask import Response, current_app, request
+from markupsafe import Markup
 
+from analysis.errors import AnalysisError
 from analysis.memory import collector_paused, loading_libraries
 from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.web.headers import REPORT_POLICY
 
+SILENT_SECONDS = 1.5
+"""A browser that has waited this long is shown a progress bar."""
+_UPDATE_SECONDS = 0.3
+
 # Drawing takes seconds. Requests that queued for it would use up the threads that saves need.
 _DRAWING = threading.Lock()
+
+# The report may have no script. So its page begins with bars, of which the latest is shown.
+_WAITING = Markup("""<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<style>
+#waiting { margin: 30vh auto; width: min(22rem, 90vw); font: 16px/2 system-ui, sans-serif; }
+#waiting progress { width: inherit; accent-color: #00629b; }
+#waiting progress:not(:last-of-type) { display: none; }
+</style>
+<div id="waiting" role="status"><div>%s</div><progress></progress>
+""")
+_WAITED = "</div><style>#waiting { display: none; }</style>\n"
 
 
 def report_response(experiment: Experiment, *, for_listeners: bool = False) -> Response:
     """Listeners are not shown what others wrote, or why they were left out."""
+    say: Callable[[str], str] = experiment.language.say if for_listeners else str
     if not _DRAWING.acquire(blocking=False):
-        text = phrase("The report is being drawn. This page reloads by itself.")
-        text = experiment.language.say(text) if for_listeners else text
+        text = say(phrase("The report is being drawn. This page reloads by itself."))
         return Response(text, 503, {"Refresh": "3", "Retry-After": "3"}, "text/plain")
+    kept, report, steps = current_app.extensions, Future[str](), list[tuple[int, int]]()
+
+    def draw() -> None:
+        try:
+            try:
+                with collector_paused():
+                    html = _current_report(experiment, for_listeners, kept, steps.append)
+            finally:
+                _DRAWING.release()
+            report.set_result(html)
+        except Exception as error:
+            report.set_exception(error)
+
+    if "text/html" in request.accept_mimetypes.values():
+        threading.Thread(target=draw, name="report", daemon=True).start()
+        wait([report], SILENT_SECONDS)
+    else:
+        draw()
+    waiting = _with_progress(report, steps, say(phrase("The report is being drawn.")))
+    headers = {"Content-Security-Policy": REPORT_POLICY, "X-Accel-Buffering": "no"}
+    return Response(report.result() if report.done() else waiting, 200, headers, "text/html")
+
+
+def _with_progress(report: Future[str], steps: list[tuple[int, int]], text: str) -> Iterator[str]:
+    yield _WAITING % text
+    shown = 0
+    while wait([report], _UPDATE_SECONDS).not_done:
+        if len(steps) > shown:
+            shown = len(steps)
+            yield '<progress value="{}" max="{}"></progress>\n'.format(*steps[-1])
     try:
-        with collector_paused():
-            html = _current_report(experiment, for_listeners)
-    finally:
-        _DRAWING.release()
-    return Response(html, mimetype="text/html", headers={"Content-Security-Policy": REPORT_POLICY})
+        yield _WAITED + report.result()
+    except AnalysisError as error:  # It is too late for an error's status.
+        yield Markup("<p>{}</p></div>").format(error)
 
 
-def _current_report(experiment: Experiment, for_listeners: bool) -> str:
+def _current_report(
+    experiment: Experiment,
+    for_listeners: bool,
+    kept: dict[str, Any],
+    progress: Callable[[tuple[int, int]], None],
+) -> str:
     """Only the tasks and figures whose ratings have changed are made again."""
     with loading_libraries():
         import analysis.report.page  # noqa: F401
@@ -44,9 +98,10 @@ def _current_report(experiment: Experiment, for_listeners: bool) -> str:
             ratings.loc[ratings[column].notna(), column] = "reason not shown"
     study = with_current_legend(study_info(experiment.study), experiment.project)
     state = (digest(ratings), repr(study))
-    reuse = current_app.extensions.setdefault("report parts", Reuse())
-    drawn: dict[tuple[str, str], str] = current_app.extensions.setdefault("report", {})
+    reuse = kept.setdefault("report parts", Reuse())
+    drawn: dict[tuple[str, str], str] = kept.setdefault("report", {})
     if state not in drawn:
         drawn.clear()
-        drawn[state] = analyze(ratings, study=study, reuse=reuse).html(reuse)
+        results = analyze(ratings, study=study, reuse=reuse)
+        drawn[state] = results.html(reuse, lambda done, total, _: progress((done, total)))
     return drawn[state]

@@ -75,6 +75,22 @@ def test_every_kind_answers(test, start):
     assert list(letters(found).items()) == [("top", "a"), ("mid", "b"), ("low", "c")]
 
 
+def test_an_exact_tie_is_said_once():
+    frame = synthetic.ratings({"x": 30, "y": 70}, listeners=6, items=2)
+    twin = frame[frame["condition"] == "y"].assign(condition="z")
+    sentence = answered(pd.concat([frame, twin])).sentence
+    assert sentence == "“y” and “z” share first place, significantly above “x”."
+
+
+def test_an_interval_is_shown_up_to_the_end_of_the_scale_and_stored_whole():
+    frame = synthetic.of_kind("mos")
+    frame.loc[frame["condition"] == "top", "score"] = 5
+    (task,) = analyze(frame).tasks.values()
+    found, stored = answer(task, simulated=False), task.conditions["top"]
+    assert stored.ci95_high > 5.05
+    assert (found.rows[0].interval, found.cut) == (f"{stored.ci95_low:.2f}–5.00", True)
+
+
 def test_a_baseline_is_ranked_where_it_stands():
     trials = synthetic.of_kind("cmos", listeners=20).query("a != b")
     found = answered(trials[(trials["a"] == "mid") | (trials["b"] == "mid")])

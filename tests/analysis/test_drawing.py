@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from analysis import Reuse, analyze
+from analysis import Reuse, analyze, processes
 from analysis.report import drawing
 from analysis.report.page import build_report
 from tests.analysis import synthetic
@@ -53,18 +53,16 @@ def test_processes_draw_only_where_there_is_no_other_thread(drawn, monkeypatch, 
     steps = []
     results = analyze(synthetic.ratings(listeners=3, items=2))
     report = build_report(results, ["svg"], may_fork=True, progress=lambda *s: steps.append(s))
-    names, processes = zip(
-        *(file.decode().split() for file in report.figures.values()), strict=True
-    )
+    names, drawers = zip(*(file.decode().split() for file in report.figures.values()), strict=True)
     assert [f"{name}.svg" for name in names] == list(report.figures)
-    assert (str(os.getpid()) not in processes) == forks
+    assert (str(os.getpid()) not in drawers) == forks
     assert steps == [(done, len(names), name) for done, name in enumerate(names, 1)]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 @pytest.mark.filterwarnings("ignore:.*use of fork")
 def test_a_process_that_dies_costs_no_figure(drawn, monkeypatch):
-    monkeypatch.setattr(drawing, "_processes", lambda _: 2)
-    monkeypatch.setattr(drawing, "_start", lambda _: os._exit(1))
+    monkeypatch.setattr(drawing, "usable_cores", lambda: 2)
+    monkeypatch.setattr(processes, "_start", lambda _: os._exit(1))
     report = build_report(analyze(synthetic.ratings(listeners=3, items=2)), ["svg"], may_fork=True)
     assert [f"{name}.svg" for name in drawn] == list(report.figures) != []

@@ -39,9 +39,19 @@ def headline(task: TaskResults) -> str:
         figure = f"“{first}” has a {task.axis.noun} of {task.axis.show(top)}"
         return f"{figure}{_standing(task, first, others, 'condition')}."
     tied = [name for name in others if task.estimates[name].value > top - ROUNDING]
-    place = f"shares first place with {quoted(tied, 3)}" if tied else "ranks first"
     among = " among the systems" * (noun == "system")
-    return f"“{first}” {place}{among}{_standing(task, first, others, 'one' if among else noun)}."
+    if not tied:
+        standing = _standing(task, first, others, "one" if among else noun)
+        return f"“{first}” ranks first{among}{standing}."
+    leaders, rest = [first, *tied], [name for name in others if name not in tied]
+    below = [n for n in rest if all(verdicts_on(task, each, [n])["above"] for each in leaders)]
+    ending = ""
+    if below:
+        ending = f", significantly above {quoted(below, 3)}"
+    if close := [name for name in rest if name not in below]:
+        who = "not both are" if len(leaders) == 2 else "not all are"
+        ending += f"; {who} shown to be above {quoted(close, 3)}"
+    return f"{quoted(leaders, 4)} share first place{among}{ending}."
 
 
 def _standing(task: TaskResults, name: str, others: Sequence[str], noun: str) -> str:
@@ -117,7 +127,7 @@ def uneven(task: TaskResults, names: Sequence[str]) -> str:
 
 
 def interval(task: TaskResults, name: str) -> str:
-    _, low, high = task.estimates[name]
+    _, low, high = task.shown[name]
     if low is None or high is None or high - low < ROUNDING:
         return ""
     return f" (95% interval {span(task, low, high)})"
@@ -205,7 +215,7 @@ def with_figures(task: TaskResults, names: Sequence[str]) -> str:
     """`“a” (4.20, 95% interval 4.00 to 4.40) and “b” (3.10, 2.80 to 3.40)`"""
     parts, label = [], "95% interval "
     for name in names:
-        found, figures = task.estimates[name], [task.axis.show(task.estimates[name].value)]
+        found, figures = task.shown[name], [task.axis.show(task.estimates[name].value)]
         if found.low is not None and found.high is not None:
             figures.append(f"{label}{span(task, found.low, found.high)}")
             label = ""
@@ -214,8 +224,6 @@ def with_figures(task: TaskResults, names: Sequence[str]) -> str:
 
 
 def span(task: TaskResults, low: float, high: float) -> str:
-    """A t interval of a share can reach past what a share can be."""
-    low, high = (max(0, low), min(1, high)) if task.axis.shares else (low, high)
     return f"{task.axis.show(low)} to {task.axis.show(high)}"
 
 

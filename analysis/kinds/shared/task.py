@@ -110,6 +110,8 @@ class Task(TaskResults):
     """Whether the reference and the 7 kHz anchor must be found beyond doubt, as in BS.1534."""
     count_repeats: ClassVar[bool] = True
     """Whether a listener who skipped only repeats has not finished."""
+    one_answer: ClassVar[bool] = False
+    """Whether `responses` are about whole trials, and not about the stimulus in a row's place."""
 
     procedure: ClassVar[str] = "⟦Describe a trial.⟧"
     blinding: ClassVar[str] = "The stimuli of a trial were presented blind and in random order."

@@ -114,6 +114,7 @@ class VotesTask(Task):
             plural=plural,
             neutral=neutral,
             marks=self.scale.marks,
+            bounded=self.scale.stated is not None or span == self.usual_scale,
         )
 
     @property

@@ -1,6 +1,7 @@
 """What the dashboard shows."""
 
 import io
+import threading
 from datetime import datetime, timedelta
 
 import pandas as pd
@@ -247,3 +248,24 @@ def test_a_duration_is_right_to_its_last_unit(seconds):
     units = [{"d": 86400, "h": 3600, "min": 60, "s": 1}[unit] for unit in words[1::2]]
     said = sum(int(number) * unit for number, unit in zip(words[::2], units, strict=True))
     assert 0 <= seconds - said < units[-1]
+
+
+def test_a_browser_sees_progress_while_a_slow_report_is_drawn(start_app, monkeypatch):
+    go_on = threading.Event()
+
+    def slow(experiment, for_listeners, kept, progress):
+        progress((2, 5))
+        assert go_on.wait(30)
+        return "The report itself"
+
+    monkeypatch.setattr("mushra.web.report._current_report", slow)
+    monkeypatch.setattr("mushra.web.report.SILENT_SECONDS", 0)
+    app = start_app()
+    client = app.test_client()
+    client.get(f"/admin?secret={app.config['ADMIN_SECRET']}")
+    parts = client.get("/admin/report", headers={"Accept": "text/html"}).iter_encoded()
+    assert b"The report is being drawn." in next(parts)
+    assert b'<progress value="2" max="5">' in next(parts)
+    go_on.set()
+    assert b"".join(parts).endswith(b"The report itself")
+    assert client.get("/admin/report").text == "The report itself"

@@ -197,6 +197,10 @@ def test_one_answer_throughout_is_pointed_out_and_can_fail(start_app, test):
     client.get(f"/admin?secret={app.config['ADMIN_SECRET']}")
     page = client.get("/admin/listeners").text
     assert (page.count("Answers never vary"), page.count("Little listening")) == (1, 1)
+    warnings = analyze(app.project.ratings(), screening=False).warnings
+    alike, hurried = (warning for warning in warnings if warning.startswith("L0"))
+    assert alike.startswith("L002 gave the same answer")
+    assert hurried.startswith("L002 heard over a quarter")
 
 
 def test_simulated_listeners_are_not_failed(study_with, blank_figures):

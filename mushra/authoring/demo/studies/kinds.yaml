@@ -42,7 +42,8 @@ tasks:
   # What happened to the speech, to the noise, and overall? (ITU-T P.835)
   p835: {test: p835, title: Speech and noise, items: [speech]}
   # How large is a small fault? (ITU-R BS.1116-3)
-  bs1116: {test: bs1116, title: Small impairments, items: [melody]}
+  # Listeners are screened by a test of their own grades, which needs several trials.
+  bs1116: {test: bs1116, title: Small impairments, repeats: 2}
   # Can a difference be heard at all? A real test needs about 16 trials of each condition.
   abx: {test: abx, title: ABX, items: [melody], repeats: 2}
   # How do the versions rank?
