@@ -199,10 +199,11 @@ def _reference_not_on_top(task: MushraTask) -> Iterator[str]:
     everyone = pd.concat([task.ratings, task.screened_out])
     mean = everyone.loc[everyone["condition"] == task.roles.reference, "score"].mean()
     if task.scale.is_mushra and mean < _LOW_REFERENCE:
+        cure = "--no-screening" if task.info else "--test rating, which screens nobody on it"
         yield (
             f"The hidden reference has a mean score of {mean:.1f}, far below the "
             f"{NEARLY_PERFECT} that MUSHRA expects. If it need not be the top of the scale, "
-            "analyse the ratings with --test rating, which screens nobody on it."
+            f"analyse the ratings with {cure}."
         )
 
 

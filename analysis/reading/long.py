@@ -15,7 +15,6 @@ from analysis.text.factors import factor_columns
 _NUMBERS = {"position", "seconds", "heard_seconds", "browser_rate"}
 _FLAGS = {"finished", "simulated"}
 _TEXTS = {"role", "excluded", "trial", "trial_comment", "sha256", "close_to", "participant"}
-_TEXTS |= {"side_chosen"}
 
 
 def named_columns(table: pd.DataFrame, taken: dict[str, str]) -> pd.DataFrame:

@@ -99,9 +99,10 @@ def overview(
         elif angle:
             axes.tick_params(axis="x", pad=4)
         name_ticks(axes.xaxis, names, fontsize=7 if angle == 90 else 8, **slanted(angle))
-        title = wrap(task.title, int(width / columns / CHARACTER_WIDTH) - 8)
+        letters = int(width / columns / CHARACTER_WIDTH)
+        title, note = wrap(task.title, letters - 8), wrap(task.panel_note, letters - 8)
         title = f"({ascii_lowercase[index % 26]}) {title}" if len(tasks) > 1 else ""
-        axes.set_title(f"{title}\n{task.panel_note}".strip())
+        axes.set_title(f"{title}\n{note}".strip())
         if gammas and task.views.get(_SPLIT):
             task.draw_split_panel(axes, _SPLIT, gammas)
         else:

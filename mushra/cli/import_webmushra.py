@@ -38,4 +38,4 @@ def command(config: Path, out: Path, root: Path | None, training: tuple[str, ...
     for warning in imported.warnings:
         click.echo(f"Warning: {warning.describe(config)}", err=True)
     click.echo(f"Wrote {imported.path} (items: {imported.items}).")
-    click.echo("Read it through, then run `mushra check` and `mushra serve` on it.")
+    click.echo("Read it through, then run `mushra check` and `mushra preview` on it.")

@@ -61,4 +61,4 @@ def command(
         click.echo(f"Warning: {printable(warning)}", err=True)
     for line in (f"Wrote {started.path}: {started.summary}.", *started.overview):
         click.echo(printable(line))
-    click.echo("Edit the study, then run `mushra check` and `mushra serve` on it.")
+    click.echo("Edit the study, then run `mushra check` and `mushra preview` on it.")

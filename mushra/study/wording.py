@@ -1,5 +1,8 @@
 """What listeners are told where the study does not word it."""
 
+import re
+from collections import defaultdict
+
 from mushra.languages import ENGLISH, Language, phrase
 from mushra.study.model import DEFAULT_TASK, Study
 from mushra.study.tasks import Task
@@ -33,6 +36,7 @@ _PAE_TASKS = {
     ),
 }
 _UNWORDED = Task()
+_PUNCTUATION, _ESCAPED = re.compile(r"[\\`*_\[\]<>&~!]"), r"\\\g<0>"
 
 
 def task_title(study: Study, task: str) -> str:
@@ -59,7 +63,14 @@ def welcome(study: Study, language: Language = ENGLISH, *, surround: bool = Fals
     """Markdown."""
     if study.instructions:
         return study.instructions
-    actions = dict.fromkeys(task.kind.welcome(task) for task in study.setups.values())
+    titles = defaultdict(list)
+    for name, task in study.setups.items():
+        titles[language.say(task.kind.welcome(task))].append(language.say(task_title(study, name)))
+    # Where the tasks differ in what listeners do, each sentence says which it is about.
+    actions = [
+        f"**{_PUNCTUATION.sub(_ESCAPED, ', '.join(names))}:** " * (len(titles) > 1) + action
+        for action, names in titles.items()
+    ]
     advice = phrase(
         "Please use headphones, in a quiet room. Each trial is saved as you go, so you can stop "
         "and come back later."
@@ -69,4 +80,4 @@ def welcome(study: Study, language: Language = ENGLISH, *, surround: bool = Fals
             "You need surround loudspeakers, in a quiet room. Each trial is saved as you go, so "
             "you can stop and come back later."
         )
-    return "\n\n".join(language.say([*actions, advice]))
+    return "\n\n".join([*actions, language.say(advice)])

@@ -1,5 +1,6 @@
 """The report on the ratings so far, as a page."""
 
+import re
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -21,16 +22,18 @@ _UPDATE_SECONDS = 0.3
 # Drawing takes seconds. Requests that queued for it would use up the threads that saves need.
 _DRAWING = threading.Lock()
 
-# The report may have no script. So its page begins with bars, of which the latest is shown.
+# The report may have no script. So its page begins with bars, each drawn over the last.
 _WAITING = Markup("""<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:,">
 <style>
-#waiting { margin: 30vh auto; width: min(22rem, 90vw); font: 16px/2 system-ui, sans-serif; }
-#waiting progress { width: inherit; accent-color: #00629b; }
-#waiting progress:not(:last-of-type) { display: none; }
+#waiting { display: grid; margin: 30vh auto; width: 18rem; font: 16px/2 system-ui, sans-serif; }
+#waiting progress { grid-area: 2 / 1; width: 18rem; accent-color: #00629b; }
 </style>
 <div id="waiting" role="status"><div>%s</div><progress></progress>
 """)
+# Browsers take it only in a page's head. The response's header says the same.
+_OWN_POLICY = re.compile('<meta http-equiv="Content-Security-Policy".*?>')
 _WAITED = "</div><style>#waiting { display: none; }</style>\n"
 
 
@@ -71,7 +74,7 @@ def _with_progress(report: Future[str], steps: list[tuple[int, int]], text: str)
             shown = len(steps)
             yield '<progress value="{}" max="{}"></progress>\n'.format(*steps[-1])
     try:
-        yield _WAITED + report.result()
+        yield _WAITED + _OWN_POLICY.sub("", report.result(), count=1)
     except AnalysisError as error:  # It is too late for an error's status.
         yield Markup("<p>{}</p></div>").format(error)
 

@@ -292,8 +292,14 @@ def test_twelve_stimuli_fit_a_laptop(new_page, serve_study, assert_accessible, h
         for control in [slider(page, "A"), slider(page, "L"), button(page, "Next")]:
             expect(control).to_be_in_viewport(ratio=1)
         assert page.evaluate("scrollY") == 0
+    keys, actions = (page.locator(part).bounding_box() for part in (".keys", ".actions"))
+    beside = keys["x"] + keys["width"] <= actions["x"]
+    assert beside or actions["y"] + actions["height"] <= keys["y"]
     assert_fits(page)
     assert_accessible(page)
+    page.set_viewport_size({"width": 360, "height": 700})
+    best, worst = (page.locator(".rows .scale").get_by_text(word) for word in ("Excellent", "Bad"))
+    assert best.bounding_box()["height"] == worst.bounding_box()["height"]
 
 
 def test_the_sliders_are_ten_centimetres_long_on_a_small_laptop(new_page, serve_study):
