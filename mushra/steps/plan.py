@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import cycle
 from random import Random
 
@@ -14,6 +15,7 @@ from mushra.steps.page import PageKind
 from mushra.steps.subsets import Trial, choose_trials
 from mushra.steps.trial import TrialKind, add_examples, counted_as
 from mushra.study import Study
+from stimuli_gen.limits import MAX_STIMULI
 
 MAX_EXAMPLES = 6
 # A subset is chosen from this many trials at most, since others wait while a plan is drawn.
@@ -71,7 +73,7 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
     order = task.order
     if order.random == [] or order.sequence == []:
         group = "random" if order.random == [] else "sequence"
-        order = Entry.model_validate({group: items})
+        order = order.model_copy(update={group: list(map(_entry, items))})
     placed = {entry.item for entry in order.walk()}
     practice = list(task.practice_items) if task.training else []
     order = Entry(sequence=[*(Entry(item=item) for item in practice if item not in placed), order])
@@ -96,6 +98,12 @@ def _task_steps(draft: Draft, task: TaskSetup, items: list[str], counts: Counts)
         _show_the_range(draft, next(s for s in steps if s.spec.get("training")), task, items)
     steps[first].spec["first"] = True
     return [each for step in steps for each in with_attempts(draft, task, step)]
+
+
+@lru_cache(maxsize=MAX_STIMULI)
+def _entry(item: str) -> Entry:
+    """Shared by all plans, as making one for each of thousands of items holds up a listener."""
+    return Entry(item=item)
 
 
 def _deal(draft: Draft, task: TaskSetup, items: Iterable[str]) -> list[Trial]:
