@@ -1,29 +1,36 @@
 """How `generate` gains from cores, from shared work and from an earlier run.
 
-Run as `python -m benchmarks.generation_speed`. It uses the demo's synthetic sounds.
+Run as `python -m benchmarks.generation_speed`, on Linux. It uses the demo's synthetic sounds.
 """
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from joblib import cpu_count
-
+from benchmarks.markdown import markdown_table, number
 from mushra.authoring.demo import write_demo
 from mushra.study import load_study
 from mushra.study.design import build_design
 from stimuli_gen import METHODS
 from stimuli_gen.design import MethodChoice, PaeDesign
-from stimuli_gen.generation import generate
+from stimuli_gen.generation import generate, heap, workers
 
 
-def seconds(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
+def cost(*actions: Callable[[], object]) -> tuple[float, float, int, int]:
+    """Seconds, the system's seconds, page faults and waits. Each action gets a forked process."""
+    start, children = time.perf_counter(), []
+    for action in actions:
+        if (child := os.fork()) == 0:
+            action()
+            os._exit(0)
+        children.append(child)
+    _, statuses, usages = zip(*(os.wait4(child, 0) for child in children), strict=True)
+    assert not any(statuses)
+    counted = [(usage.ru_stime, usage.ru_minflt, usage.ru_nvcsw) for usage in usages]
+    return time.perf_counter() - start, *map(sum, zip(*counted, strict=True))
 
 
 def main() -> None:
@@ -34,32 +41,49 @@ def main() -> None:
         choices = tuple(MethodChoice(name, name) for name in METHODS)
         tasks = ("primary", "ambient", "diffuseness")
         design = replace(demo, k=(1, 2), gamma=(0.3, 0.7), methods=choices, tasks=tasks)
-        folders = (Path(scratch, f"stimuli-{number}") for number in count())
-        generate(replace(demo, methods=choices), next(folders))  # loads and warms everything
-
-        def one_by_one() -> None:
-            for choice in choices:
-                generate(replace(design, methods=(choice,)), next(folders), jobs=1)
-
-        kept, cores = next(folders), cpu_count()
         added = replace(design, methods=(*choices, MethodChoice("als", "als-0.2", {"beta": 0.2})))
-        runs: dict[str, Callable[[], object]] = {
-            "One core": lambda: generate(design, next(folders), jobs=1),
-            "One core, each method as a study of its own": one_by_one,
-            f"{cores} cores, as by default": lambda: generate(design, kept),
-            f"{cores} processes, their start included": lambda: generate(
-                design, next(folders), jobs=cores
-            ),
-            "Again, with one method added": lambda: generate(added, kept),
-            "Again, unchanged": lambda: generate(added, kept),
+        cores = 2
+        workers.cpu_count = lambda: cores
+
+        def run(
+            folder: str, *parts: PaeDesign, jobs: int | None = None, reuse: bool = True
+        ) -> Callable[[], None]:
+            def action() -> None:
+                glibc = heap._glibc
+                heap._glibc = glibc if reuse else lambda: None
+                for part in parts:
+                    generate(part, Path(scratch, folder), jobs=jobs)
+                heap._glibc = glibc
+
+            return action
+
+        small = replace(demo, pairs=demo.pairs[:1], duration=0.5, methods=choices)
+        run("warm", small, jobs=1, reuse=False)()  # loads everything
+        halves = [replace(design, k=(k,)) for k in design.k]
+        singly = [replace(design, methods=(choice,)) for choice in choices]
+        runs = {
+            "One core": [run("one", design, jobs=1)],
+            "Two threads, as by default": [run("kept", design)],
+            "Two threads, handing freed memory back": [run("back", design, reuse=False)],
+            "Two independent processes, with half the items each": [
+                run(f"half-{half.k}", half, jobs=1) for half in halves
+            ],
+            "`--jobs 2`, their start included": [run("jobs", design, jobs=cores)],
+            "One core, each method as a study of its own": [run("singly", *singly, jobs=1)],
+            "Again, with one method added": [run("kept", added)],
+            "Again, unchanged, with no cache": [run("kept", added)],
         }
-        times = {name: seconds(run) for name, run in runs.items()}
+        costs = {name: cost(*actions) for name, actions in runs.items()}
 
     items = len(design.pairs) * len(design.k) * len(design.gamma)
     print(f"{items} items of 4 s, {len(choices)} methods, {len(tasks)} tasks.\n")
-    print("| Run | Seconds | Time against one core |\n|---|---:|---:|")
-    for name, taken in times.items():
-        print(f"| {name} | {taken:.2f} | {taken / times['One core']:.2f} |")
+    one = costs["One core"][0]
+    rows = [
+        [name, *map(number, (taken, taken / one, system)), f"{faults:,}", f"{waits:,}"]
+        for name, (taken, system, faults, waits) in costs.items()
+    ]
+    header = ["Run", "Seconds", "Against one core", "In the system, s", "Page faults", "Waits"]
+    print(markdown_table(header, rows))
 
 
 if __name__ == "__main__":
