@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 
@@ -17,7 +18,8 @@ def command(study: Path, workdir: Path | None, database: str | None) -> None:
     standard.
     Nothing is written. Errors end with status 1; warnings alone with 0.
     """
-    from mushra.authoring.checking import check_study
+    with loading_libraries():
+        from mushra.authoring.checking import check_study
 
     # Standard error holds only errors where a script reads it.
     with progress_bar("Checking", logged=False) as progress:

@@ -1,7 +1,9 @@
+from importlib import import_module
 from pathlib import Path
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 
@@ -16,7 +18,10 @@ def command(study: Path, workdir: Path | None, database: str | None, jobs: int |
 
     Only what has changed is redone, and audio that has been rated is never overwritten.
     """
-    from mushra.project import Project
+    with loading_libraries():
+        from mushra.project import Project
+
+        import_module("stimuli_gen.generation")
 
     project = Project.open(study, workdir=workdir, database=database)
     with progress_bar("Generating") as progress:

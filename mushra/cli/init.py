@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.progress import progress_bar
 
 _recordings = click.Path(exists=True, path_type=Path)
@@ -50,8 +51,9 @@ def command(
     like bee_ref.wav and bee_opus.wav, or primary and ambient recordings. A new or empty DIR gets
     an example. Nothing is overwritten.
     """
-    from mushra.authoring.scaffold import start_study
-    from mushra.messages import printable
+    with loading_libraries():
+        from mushra.authoring.scaffold import start_study
+        from mushra.messages import printable
 
     with progress_bar("Matching the recordings"):
         started = start_study(

@@ -4,6 +4,7 @@ from tempfile import TemporaryDirectory
 import click
 from click.core import ParameterSource
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import port_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 
@@ -21,11 +22,12 @@ def command(context: click.Context, study: Path, port: int, workdir: Path | None
     The page follows each change to the study file or its audio. Where the default port is taken,
     it takes a free one.
     """
-    from mushra.project import Project
-    from mushra.web import server
-    from mushra.web.preview import create_preview
-    from mushra.web.preview.rehearsal import Rehearsal
-    from mushra.web.waitress_server import run_waitress
+    with loading_libraries():
+        from mushra.project import Project
+        from mushra.web import server
+        from mushra.web.preview import create_preview
+        from mushra.web.preview.rehearsal import Rehearsal
+        from mushra.web.waitress_server import run_waitress
 
     stimuli = Project.open(study, workdir=workdir).stimuli_folder
     is_default = context.get_parameter_source("port") is ParameterSource.DEFAULT

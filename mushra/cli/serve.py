@@ -1,8 +1,10 @@
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import quote
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import (
     database_option,
     host_option,
@@ -45,10 +47,13 @@ def command(
     workers: int = 1,
 ) -> None:
     """Generate what is missing, then serve the test."""
-    from mushra.project import Project
-    from mushra.project.workdir import mark_as_served
-    from mushra.running.enrolment import participant_query
-    from mushra.web import create_app, server
+    with loading_libraries():
+        from mushra.project import Project
+        from mushra.project.workdir import mark_as_served
+        from mushra.running.enrolment import participant_query
+        from mushra.web import create_app, server
+
+        import_module("stimuli_gen.generation")
 
     project = Project.open(study, workdir=workdir, database=database)
     with server.listen(host, port) as listener:

@@ -1,7 +1,9 @@
+from importlib import import_module
 from pathlib import Path
 
 import click
 
+from analysis.memory import loading_libraries
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 
@@ -35,10 +37,13 @@ def command(
 
     Their scores go to simulated.sqlite3, never among real ratings.
     """
-    from analysis import analyze
-    from mushra.project import Project
-    from mushra.running.study_info import study_info
-    from mushra.simulation import simulate
+    with loading_libraries():
+        from analysis import analyze
+        from mushra.project import Project
+        from mushra.running.study_info import study_info
+        from mushra.simulation import simulate
+
+        import_module("stimuli_gen.generation")
 
     project = Project.open(study, workdir=workdir, database=database)
     with progress_bar("Generating") as progress:

@@ -1,7 +1,7 @@
 """The files that a study names."""
 
 # Unlike pathlib, os.path answers False for a path that the system refuses.
-# ruff: noqa: PTH100, PTH110, PTH111, PTH112, PTH113, PTH208
+# ruff: noqa: PTH100, PTH110, PTH111, PTH112, PTH113, PTH118, PTH208
 
 import os
 import unicodedata
@@ -42,8 +42,11 @@ def resolve(folder: Path, typed: str) -> Path:
     a part that is missing is looked up under those rules where only one entry fits.
     """
     typed = typed.replace("\\", "/")
+    typed = os.path.expanduser(typed) if typed.startswith("~/") else typed
+    if os.path.exists(path := folder / typed):
+        return path
     path = folder
-    for part in Path(os.path.expanduser(typed) if typed.startswith("~/") else typed).parts:
+    for part in Path(typed).parts:
         if not os.path.exists(path / part):
             folded = fold_name(part)
             alike = [name for name in _entries(path) if fold_name(name) == folded]
@@ -54,12 +57,14 @@ def resolve(folder: Path, typed: str) -> Path:
 
 def typed_path(folder: Path, path: Path) -> str:
     """How a study in `folder` names a file, so that the two can be moved together."""
-    typed = Path(os.path.abspath(path))
-    with suppress(ValueError):  # on another drive
-        typed = Path(os.path.relpath(path, folder))
-        if ".." in typed.parts:  # which leads out of a linked folder's target, not the link
-            typed = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
-    text = typed.as_posix()
+    typed, inside = os.path.abspath(path), os.path.join(os.path.abspath(folder), "")
+    if os.path.normcase(typed).startswith(os.path.normcase(inside)):
+        typed = typed[len(inside) :] or "."
+    else:
+        with suppress(ValueError):  # on another drive
+            # Resolved, since ".." leads out of a linked folder's target, not the link.
+            typed = os.path.relpath(path.parent.resolve() / path.name, folder.resolve())
+    text = typed.replace(os.sep, "/")
     return f"./{text}" if text[0].isspace() or text[0] == "~" else text
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from stimuli_gen.dsp.fourier import fast_length, long_transform
-from stimuli_gen.dsp.signals import energy, inner
 
 MAX_DELAY_SECONDS = 1.0
 COMPARED_SECONDS = 20
@@ -38,7 +37,7 @@ class DelayFinder:
             start = max(0, min(loudest - length // 2, len(self._reference) - length))
             rows = self._rows(self._reference, start, length)
             spectrum = _whitened(transform(rows)).conj()
-            self._prepared = {length: (start, rows, energy(rows), spectrum)}
+            self._prepared = {length: (start, rows, _energy(rows), spectrum)}
         start, reference, reference_energy, spectrum = self._prepared[length]
         version = self._rows(version, start, length)
         cross = _whitened(transform(version))
@@ -49,8 +48,8 @@ class DelayFinder:
 
         aligned = version[:, max(delay, 0) : length + min(delay, 0)]
         overlap = reference[:, max(-delay, 0) : length - max(delay, 0)]
-        shared = sum(abs(inner(a, b)) for a, b in zip(aligned, overlap, strict=True))
-        alike = shared > MIN_CORRELATION * np.sqrt(energy(aligned) * reference_energy)
+        shared = sum(abs(a @ b) for a, b in zip(aligned, overlap, strict=True))
+        alike = shared > MIN_CORRELATION * np.sqrt(_energy(aligned) * reference_energy)
         return delay if alike else None
 
     def _rows(self, samples: np.ndarray, start: int, length: int) -> np.ndarray:
@@ -60,6 +59,10 @@ class DelayFinder:
         kept = rows[:, start : start + length]
         missing = length - kept.shape[1]
         return np.pad(kept, ((0, 0), (0, missing))) if missing else kept
+
+
+def _energy(rows: np.ndarray) -> float:
+    return sum(float(row @ row) for row in rows)
 
 
 def _whitened(spectrum: np.ndarray) -> np.ndarray:

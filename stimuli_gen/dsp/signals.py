@@ -63,7 +63,12 @@ def fade(samples: np.ndarray, length: int) -> np.ndarray:
 
 
 def excerpt(samples: np.ndarray, start: int, length: int) -> np.ndarray:
-    """`length` samples from `start`, which may be negative, with zeros where there are none."""
+    """`length` samples from `start`, which may be negative, with zeros where there are none.
+
+    Without such zeros it is a view, not a copy.
+    """
     kept = samples[max(start, 0) : max(start + length, 0)]
+    if len(kept) == length:
+        return kept
     before = min(max(-start, 0), length)
     return np.pad(kept, ((before, length - before - len(kept)), (0, 0)))

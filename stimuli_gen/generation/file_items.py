@@ -29,7 +29,7 @@ from stimuli_gen.generation import item_plan, lengths, surround
 from stimuli_gen.generation.item_plan import ItemPlan, Rendering, Signal, Slot, Source, Survey
 from stimuli_gen.generation.lengths import PADDING_SAMPLES as PADDING_SAMPLES
 from stimuli_gen.generation.lengths import PADDING_SECONDS as PADDING_SECONDS
-from stimuli_gen.generation.recordings import file_length
+from stimuli_gen.generation.recordings import file_length, hash_ahead
 from stimuli_gen.manifest import Role, Stimulus
 from stimuli_gen.notes import Note
 from stimuli_gen.phases import phase
@@ -204,7 +204,10 @@ class ReadyMadeItem(ItemPlan):
 def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
     """The items, with those of their files that can be used; `survey` is told of the rest."""
     head = surround.find_head(design.binaural, survey)
-    for item in phase("Reading the recordings", list(filter(design.tasks_of, design.items))):
+    items = list(filter(design.tasks_of, design.items))
+    paths = (path for item in items for path in item.files.values())
+    hash_ahead("Hashing the recordings", paths, survey.cache)
+    for item in phase("Reading the headers", items):
         _check_names(design, item)
         sources: dict[str, Source] = {}
         seconds: dict[str, float] = {}

@@ -5,6 +5,7 @@ moved to names that nothing uses, the manifest is replaced in one step, and stal
 A journal lists the files that are ours from before the first move until after the last removal.
 """
 
+import functools
 import json
 import os
 import re
@@ -19,7 +20,7 @@ from stimuli_gen.errors import StimulusError
 from stimuli_gen.file_cache import FileCache, stamp_of
 from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import settings_hash
-from stimuli_gen.generation.recordings import file_hash
+from stimuli_gen.generation.recordings import file_hash, hash_ahead
 from stimuli_gen.manifest import (
     FORMATS,
     MANIFEST,
@@ -41,6 +42,7 @@ class StimulusFolder:
         self._pending = path / PENDING
         self._journal = self._pending / "journal"
         self._cache = cache or FileCache()
+        self._path = functools.cache(path.joinpath)  # pathlib is slow for thousands of files
         self._hashes: dict[Path, str | None] = {}
         # The hash of what this run wrote, by its size, time and inode, which a move keeps.
         self._written: dict[tuple[int, int, int], str] = {}
@@ -60,12 +62,19 @@ class StimulusFolder:
                     items[stimulus.item].stimuli.append(stimulus)
             yield from items.items()
 
+    def verify(self) -> None:
+        """Hash the manifest's files now, which is quicker than one by one in `locate`."""
+        files = {each.file for each in self.manifest.stimuli if OUR_FILE.fullmatch(each.file)}
+        hash_ahead("Hashing the stimuli", map(self._path, files), self._cache, anywhere=True)
+
     def locate(self, stimulus: Stimulus) -> Path | None:
         """Where the stimulus is, if it is intact."""
         if not OUR_FILE.fullmatch(stimulus.file):
             return None
-        places = (self.path / stimulus.file, self._pending / stimulus.sha256)
-        return next((path for path in places if self._hash(path) == stimulus.sha256), None)
+        if self._hash(path := self._path(stimulus.file)) == stimulus.sha256:
+            return path
+        pending = self._pending / stimulus.sha256
+        return pending if self._hash(pending) == stimulus.sha256 else None
 
     def add(self, item: MadeItem, contents: dict[str, bytes]) -> None:
         """Keep a finished item for `commit`, or for the next run if this one is interrupted."""
@@ -84,17 +93,17 @@ class StimulusFolder:
         missing = {
             file: sha256
             for file, sha256 in wanted.items()
-            if self._hash(self.path / file) != sha256
+            if self._hash(self._path(file)) != sha256
         }
         stale = {file: sha256 for file, sha256 in ours.items() if file not in wanted}
         if missing or stale:
             self._write(self._journal, json.dumps(ours | wanted).encode(), durable=True)
 
         holders = {
-            sha256: self.path / file for file, sha256 in wanted.items() if file not in missing
+            sha256: self._path(file) for file, sha256 in wanted.items() if file not in missing
         }
         for file, sha256 in phase("Moving the stimuli into place", missing.items()):
-            target = self.path / file
+            target = self._path(file)
             target.parent.mkdir(exist_ok=True)
             if sha256 in holders:
                 self._write(target, holders[sha256].read_bytes())
@@ -112,7 +121,7 @@ class StimulusFolder:
             self._remove(stale, {source.resolve() for source in sources})
         shutil.rmtree(self._pending, ignore_errors=True)
         for file, sha256 in missing.items():
-            self._remember_as_written(self.path / file, sha256)
+            self._remember_as_written(self._path(file), sha256)
 
     def discard(self) -> None:
         """Forget the items that were added."""
@@ -140,7 +149,7 @@ class StimulusFolder:
 
     def _remove(self, stale: dict[str, str], sources: set[Path]) -> None:
         for file, sha256 in phase("Removing stale stimuli", stale.items()):
-            path = self.path / file
+            path = self._path(file)
             # A file that was edited, or now serves as a source, has become the user's.
             if OUR_FILE.fullmatch(file) and path.resolve() not in sources:
                 with suppress(OSError):  # held open, on Windows, or other files are beside it

@@ -14,20 +14,28 @@ _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3
 _MEGABYTE = 2**20
 
 
+def keep_freed_memory() -> None:
+    """Does nothing with another C library."""
+    if libc := _glibc():
+        libc.mallopt(_MMAP_THRESHOLD, 32 * _MEGABYTE)  # the most that it takes
+        libc.mallopt(_TRIM_THRESHOLD, 1024 * _MEGABYTE)
+        libc.mallopt(_TOP_PAD, 64 * _MEGABYTE)  # or a thread's heaps, of that size, still go
+
+
 @contextmanager
 def reusing_memory() -> Iterator[None]:
-    """Does nothing with another C library."""
-    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
-    if libc is None or not hasattr(libc, "malloc_trim"):
-        yield
-        return
-    libc.mallopt(_MMAP_THRESHOLD, 32 * _MEGABYTE)  # the most that it takes
-    libc.mallopt(_TRIM_THRESHOLD, 1024 * _MEGABYTE)
-    libc.mallopt(_TOP_PAD, 64 * _MEGABYTE)  # or a thread's heaps of that size are still unmapped
+    """`keep_freed_memory` for a while, as in a server that goes on afterwards."""
+    keep_freed_memory()
     try:
         yield
     finally:
-        # Where glibc's own tuning ends up once it has seen large blocks.
-        libc.mallopt(_TRIM_THRESHOLD, 64 * _MEGABYTE)
-        libc.mallopt(_TOP_PAD, _MEGABYTE // 8)
-        libc.malloc_trim(0)
+        if libc := _glibc():
+            # Where glibc's own tuning ends up once it has seen large blocks.
+            libc.mallopt(_TRIM_THRESHOLD, 64 * _MEGABYTE)
+            libc.mallopt(_TOP_PAD, _MEGABYTE // 8)
+            libc.malloc_trim(0)
+
+
+def _glibc() -> ctypes.CDLL | None:
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    return libc if hasattr(libc, "malloc_trim") else None

@@ -1,6 +1,8 @@
 """What is known of a recording without its samples: its header, its length and its hash."""
 
 import hashlib
+from collections.abc import Iterable
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +12,12 @@ from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import FileCache, Stamp, stamp_of
+from stimuli_gen.generation.threads import cpu_count, in_threads
+from stimuli_gen.phases import phase
+
+# In bytes. A larger file may be past a limit, which its header tells sooner.
+LARGEST_AHEAD = 50 * 10**6
+WORTH_THREADS = 50 * 10**6
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,28 @@ def file_length(path: Path, cache: FileCache | None = None) -> Length:
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_ahead(
+    title: str, paths: Iterable[Path], cache: FileCache, *, anywhere: bool = False
+) -> None:
+    """Tells `cache` the hashes that it lacks, on all cores. What fails is left for later."""
+    sizes = {
+        path: stamp.size
+        for path in paths
+        if (stamp := stamp_of(path))
+        and stamp.size < LARGEST_AHEAD
+        and not cache.recall(path, stamp, "sha256", anywhere=anywhere)
+    }
+
+    def measure(path: Path) -> None:
+        with suppress(OSError):
+            if path.is_file():
+                cache.measure(path, "sha256", file_hash)
+
+    if sum(sizes.values()) > WORTH_THREADS:
+        with closing(in_threads(measure, sizes, cpu_count())) as done:
+            list(phase(title, done, len(sizes)))
 
 
 def _header(path: Path, cache: FileCache) -> _Header:

@@ -136,6 +136,7 @@ def _take_stock(
     plans: list[ItemPlan], folder: StimulusFolder, *, rated: bool
 ) -> tuple[dict[str, MadeItem], list[Job]]:
     """The items that are up to date, and a job for each of the others."""
+    folder.verify()
     earlier = defaultdict(list)
     for name, item in folder.earlier_items():
         earlier[name].append(item)
@@ -221,9 +222,13 @@ def _source_paths(plans: list[ItemPlan]) -> set[Path]:
 
 def _portable_names(paths: set[Path]) -> dict[Path, str]:
     """Each path from the folder that holds them all, so that the study can be moved."""
-    absolute = {path: Path(os.path.normpath(path.absolute())) for path in paths}
+    # As text, since pathlib takes a second for a large study.
+    absolute = {path: os.path.abspath(path) for path in paths}  # noqa: PTH100
     try:
-        root = os.path.commonpath([path.parent for path in absolute.values()])
+        root = os.path.commonpath(list(set(map(os.path.dirname, absolute.values()))))
     except ValueError:  # on several drives
         return {path: path.name for path in paths}
-    return {path: absolute[path].relative_to(root).as_posix() for path in paths}
+    return {
+        path: text[len(root) :].lstrip(os.sep).replace(os.sep, "/")
+        for path, text in absolute.items()
+    }

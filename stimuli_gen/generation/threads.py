@@ -12,24 +12,28 @@ Made = TypeVar("Made")
 def in_threads(
     function: Callable[[Given], Made], inputs: Iterable[Given], count: int
 ) -> Generator[Made]:
-    """The results in order. Only a few are made ahead, so a slow reader costs no memory.
-
-    Closing it waits for those under way: a thread that Python's exit finds in C++ aborts it.
-    """
+    """Closing it waits for those under way: a thread that Python's exit finds in C++ aborts it."""
     if count == 1:
         yield from map(function, inputs)
         return
     pool = ThreadPoolExecutor(count)
-    ahead: deque[Future[Made]] = deque()
     try:
-        for each in inputs:
-            ahead.append(pool.submit(function, each))
-            if len(ahead) >= 2 * count:
-                yield ahead.popleft().result()
-        while ahead:
-            yield ahead.popleft().result()
+        yield from in_order(lambda each: pool.submit(function, each), inputs, count)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_order(
+    submit: Callable[[Given], Future[Made]], inputs: Iterable[Given], workers: int
+) -> Generator[Made]:
+    """Only a few results are made ahead, so a slow reader, such as a disk, costs no memory."""
+    ahead: deque[Future[Made]] = deque()
+    for each in inputs:
+        ahead.append(submit(each))
+        if len(ahead) > 2 * workers:
+            yield ahead.popleft().result()
+    while ahead:
+        yield ahead.popleft().result()
 
 
 def cpu_count() -> int:

@@ -1,26 +1,25 @@
 """Making items on all cores, with the same bytes as on one.
 
 A small study is done before processes could start, so it gets threads, as numpy works outside
-the interpreter's lock. A large one gets processes, which scale further. A user's own method may
-not be safe in threads, and never runs in them.
+the interpreter's lock. A large one on many cores gets processes, which scale further. A user's
+own method may not be safe in threads, and never runs in them.
 """
 
 import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.generation.heap import reusing_memory
+from stimuli_gen.generation.heap import keep_freed_memory, reusing_memory
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
-from stimuli_gen.generation.threads import Made, cpu_count, in_threads
+from stimuli_gen.generation.threads import Made, cpu_count, in_order, in_threads
 
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method
@@ -28,33 +27,28 @@ if TYPE_CHECKING:
 # The size of the stimuli from which processes are worth their start.
 LARGE_BYTES = 1000 * 10**6
 LARGE_BYTES_WITH_OWN_METHOD = 30 * 10**6
+# On so few cores, threads lose less to the lock than processes do by sending their files back.
+CORES_FOR_THREADS = 2
 MEMORY_BUDGET = 8 * 10**9
 MEMORY_PER_BYTE_WRITTEN = 8
-IDLE_SECONDS = 10
 
 Result = tuple[MadeItem, dict[str, bytes]]
 
 
 def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
-    """Each job's result as it is ready, on `processes`, or else in the way that suits the jobs."""
+    """Each job's result in turn, on `processes`, or else in the way that suits the jobs."""
     if not jobs:
         return
     from joblib import effective_n_jobs
 
     sizes = [job.plan.total_bytes for job in jobs]
     own_method = any(job.plan.has_own_method for job in jobs)
-    large = sum(sizes) > (LARGE_BYTES_WITH_OWN_METHOD if own_method else LARGE_BYTES)
     count = min(len(jobs), effective_n_jobs(processes or items_at_once(max(sizes))))
-    if count > 1 and (processes or large):
-        results = _in_processes(jobs, count)
+    large = sum(sizes) > (LARGE_BYTES_WITH_OWN_METHOD if own_method else LARGE_BYTES)
+    if count > 1 and (processes or (large and (own_method or count > CORES_FOR_THREADS))):
+        yield from _in_processes(jobs, count)
     else:
-        results = work_through(make_item, jobs, count)
-    try:
-        for result in results:  # noqa: UP028 - `yield from` would close it with joblib's warning
-            yield result
-    finally:
-        with warnings.catch_warnings(action="ignore"):
-            results.close()
+        yield from work_through(make_item, jobs, count)
 
 
 def items_at_once(largest_bytes: int) -> int:
@@ -79,29 +73,28 @@ def work_through(
 
 
 def _in_processes(jobs: list[Job], count: int) -> Generator[Result]:
-    from joblib import Parallel, delayed
+    from joblib.externals.loky import ProcessPoolExecutor
 
     from stimuli_gen.methods import registered_methods
 
-    parallel = Parallel(
-        count,
-        "loky",
-        return_as="generator_unordered",
-        batch_size=1,
-        idle_worker_timeout=IDLE_SECONDS,
-        initializer=_serve,
-        initargs=(os.getpid(),),
-    )
+    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
     setting = (os.getcwd(), registered_methods())  # noqa: PTH109
+
+    def submit(job: Job) -> Future[Result]:
+        # The first job starts the processes.
+        with _deaf_to_interrupts() if job is jobs[0] else nullcontext():
+            future: Future[Result] = pool.submit(_make_in_process, job, *setting)
+        return future
+
     try:
-        with _deaf_to_interrupts():
-            results = parallel(delayed(_make_in_process)(job, *setting) for job in jobs)
-        yield from results
+        yield from in_order(submit, jobs, count)
     except BrokenExecutor as error:
         raise StimulusError(
             "A process that was making stimuli ended abruptly, for lack of memory or in a method's "
             "own code. Run again with fewer jobs: finished items are kept."
         ) from error
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 @contextmanager
@@ -123,7 +116,7 @@ def _make_in_process(job: Job, directory: str, methods: dict[str, "Method"]) -> 
     os.chdir(directory)
     for name, method in methods.items():
         register_method(name, method)
-    with threadpool_limits(1), reusing_memory():
+    with threadpool_limits(1):
         return make_item(job)
 
 
@@ -136,5 +129,6 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    keep_freed_memory()
     if os.name == "posix":  # elsewhere a process's parent id never changes
         threading.Thread(target=watch, daemon=True).start()

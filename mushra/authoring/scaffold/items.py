@@ -1,5 +1,6 @@
 """A study's kind, items and anchors, from the recordings in a folder."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, partial
@@ -11,7 +12,7 @@ from mushra.authoring.scaffold.recordings import Shelf
 from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest
 from mushra.messages import listing
 from mushra.study import read_study
-from mushra.study.writing import present, section
+from mushra.study.writing import present
 from stimuli_gen.audio import open_audio
 from stimuli_gen.design import LOWPASS_ANCHORS, REFERENCE, FileItem
 from stimuli_gen.dsp.anchors import check_rate
@@ -111,7 +112,8 @@ def _comparable(shelf: Shelf, kind: KindOfTest, items: Items) -> Items:
 def _accepted(shelf: Shelf, kind: KindOfTest, items: Items) -> Items:
     """Without the items that the kind of test refuses, as for too few conditions."""
     if items:
-        text = section({"test": kind.name, "items": _typed(shelf, items)})
+        keys = {"test": kind.name, "items": _typed(shelf, items)}
+        text = json.dumps(keys, indent=0, ensure_ascii=False)  # which is YAML, and quick to write
         draft = read_study(shelf.folder / "study.yaml", text=text, check_sources=False)
         names = {draft.document.line("items", name): name for name in items}
         refused = defaultdict(list)

@@ -43,8 +43,11 @@ def find_table(
     shelf.leave_out([path for name, path in files.items() if name not in placed], why)
 
     items: dict[str, str] = {}
+    taken: set[str] = set()
     for item in sorted(turned(grid), key=natural_order):
-        items[item] = free_name(item or Path(os.path.realpath(root)).name, items.values())
+        name = free_name(item or Path(os.path.realpath(root)).name, ())
+        items[item] = free_name(name, taken) if name.casefold() in taken else name
+        taken.add(items[item].casefold())
     table: Table = {}
     for condition in sorted(grid, key=lambda name: (name != found, natural_order(name))):
         name = (

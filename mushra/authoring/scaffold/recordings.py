@@ -30,6 +30,7 @@ class Shelf:
     warnings: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
     cache: FileCache = field(default_factory=FileCache)
+    _typed: dict[Path, str] = field(default_factory=dict)
 
     def find(self, place: Path, *, suffixes: bool = False) -> dict[str, Path]:
         """The recordings in a folder at any depth, by their path in it.
@@ -67,7 +68,9 @@ class Shelf:
             self.warnings += [f"{path} is left out {why}." for path in typed]
 
     def typed(self, path: Path) -> str:
-        return typed_path(self.folder, path)
+        if path not in self._typed:
+            self._typed[path] = typed_path(self.folder, path)
+        return self._typed[path]
 
     def faulty(self, design: Design) -> set[Path]:
         """The files that `mushra check` would refuse."""
@@ -102,10 +105,9 @@ def audio_files(folder: Path, suffixes: Collection[str] = AUDIO_SUFFIXES) -> lis
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = [
-            name for name in _visible(folders) if not _is_generated(Path(root, name), folder)
-        ]
-        files += [path for name in _visible(names) if _suffix(path := Path(root, name)) in suffixes]
+        here = Path(root)
+        folders[:] = [name for name in _visible(folders) if not _is_generated(here / name, folder)]
+        files += [here / name for name in _visible(names) if _suffix(name) in suffixes]
         if len(files) + len(seen) > MAX_FILES:
             raise MushraError(
                 f"{folder} holds over {MAX_FILES:,} recordings and folders. "
@@ -129,9 +131,9 @@ def _is_generated(folder: Path, top: Path) -> bool:
     return folder.name.casefold() == GENERATED and ours
 
 
-def _suffix(path: Path) -> str:
-    return path.suffix[1:].casefold()
+def _suffix(name: str) -> str:
+    return os.path.splitext(name)[1][1:].casefold()  # noqa: PTH122 - a Path for each is slow
 
 
 def _quality(path: Path) -> int:
-    return AUDIO_SUFFIXES.index(_suffix(path))
+    return AUDIO_SUFFIXES.index(_suffix(path.name))
