@@ -1,20 +1,41 @@
-"""A real `mushra serve` process on loopback."""
+"""Real servers on loopback: a `mushra serve` process, or its server within this one."""
 
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from mushra.web.waitress_server import LANES, CrowdServer
 from tests import forking
 
 SECRET = "a-secret-for-tests"
 NEW_INTERPRETER = (sys.executable, "-m", "mushra")
 PATIENCE = 300
+
+
+def listen():
+    listener = socket.create_server(("127.0.0.1", 0))
+    return listener, f"http://127.0.0.1:{listener.getsockname()[1]}/"
+
+
+@contextmanager
+def serving(app, listener, connections=400):
+    """In a thread of this process, which is quicker to start than `Server`."""
+    with listener, closing(CrowdServer(app, listener, LANES, connections)) as server:
+        loop = threading.Thread(target=server.run, daemon=True)
+        loop.start()
+        try:
+            yield server
+        finally:
+            server.stop()
+            loop.join()
 
 
 class Server:

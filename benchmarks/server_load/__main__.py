@@ -43,12 +43,12 @@ def crowd(folder: Path, listeners: int, seconds: int) -> None:
         tally = asyncio.run(run_crowd(server.port, server.admin_url, listeners, seconds))
     saves = len(tally.save_seconds)
     stored = len(Project.open(study).ratings().groupby(["listener", "trial"]))
-    work = f"{saves} saves, {tally.audio_bytes / 1e9:.1f} GB of audio"
+    work = f"{saves} saves, {tally.downloaded / 1e9:.1f} GB downloaded"
     row(f"{listeners} simulated listeners for {seconds} s", work)
     errors = f"{len(tally.errors)} {dict(Counter(tally.errors)) or ''}".strip()
     row("Errors; trials stored", f"{errors}; {stored}")
     row("Save: median; 95th percentile", usual_and_slow(tally.save_seconds))
-    row("Loading the first trial, likewise", usual_and_slow(tally.loading_seconds))
+    row("From arriving to hearing the first trial, likewise", usual_and_slow(tally.loading_seconds))
 
 
 def flat_out(folder: Path, listeners: int) -> None:

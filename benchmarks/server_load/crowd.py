@@ -1,9 +1,11 @@
 """Simulated listeners at a human pace, who download every trial's audio."""
 
 import asyncio
+import re
 import time
 from dataclasses import dataclass, field
 from random import Random
+from urllib.parse import urljoin, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 from benchmarks.server_load.client import Connection, trial_body
@@ -19,15 +21,27 @@ CONNECTIONS = 4
 class Tally:
     save_seconds: list[float] = field(default_factory=list)
     loading_seconds: list[float] = field(default_factory=list)
-    audio_bytes: int = 0
+    downloaded: int = 0
     errors: list[str] = field(default_factory=list)
 
 
 async def run_crowd(port: int, admin_url: str, listeners: int, seconds: float) -> Tally:
     tally, end = Tally(), time.monotonic() + seconds
-    crowd = [_listen(port, Random(n), end, tally) for n in range(listeners)]
+    files = sorted(_files_of(f"http://127.0.0.1:{port}/", set()))
+    crowd = [_listen(port, files, Random(n), end, tally) for n in range(listeners)]
     await asyncio.gather(*crowd, asyncio.to_thread(_watch, admin_url, end))
     return tally
+
+
+def _files_of(url: str, found: set[str]) -> set[str]:
+    """The path of each script, style sheet and picture that a page loads."""
+    with build_opener(ProxyHandler({})).open(url) as reply:
+        links = re.findall(r'(?:href=|src=|from )"(\S+\.(?:js|css|svg))"', reply.read().decode())
+    for link in (urljoin(url, each) for each in links):
+        if urlsplit(link).path not in found:
+            found.add(urlsplit(link).path)
+            _files_of(link, found)
+    return found
 
 
 def _watch(admin_url: str, end: float) -> None:
@@ -40,7 +54,7 @@ def _watch(admin_url: str, end: float) -> None:
         time.sleep(DASHBOARD_SECONDS)
 
 
-async def _listen(port: int, random: Random, end: float, tally: Tally) -> None:
+async def _listen(port: int, files: list[str], random: Random, end: float, tally: Tally) -> None:
     connections = [Connection(port) for _ in range(CONNECTIONS)]
     main = connections[0]
     loaded: set[str] = set()
@@ -48,7 +62,7 @@ async def _listen(port: int, random: Random, end: float, tally: Tally) -> None:
     async def download(connection: Connection, urls: list[str]) -> None:
         for url in urls:
             size = await connection.request("GET", url, token)
-            tally.audio_bytes += size
+            tally.downloaded += size
 
     async def load(wanted: list[str]) -> None:
         urls = [url for url in wanted if url not in loaded]
@@ -59,14 +73,16 @@ async def _listen(port: int, random: Random, end: float, tally: Tally) -> None:
 
     try:
         await asyncio.sleep(random.uniform(0, ARRIVAL_SECONDS))
+        arrived, token = time.perf_counter(), ""
         await main.request("GET", "/")
+        await load(files)
         token = (await main.request("POST", "/api/listeners", body=b"{}"))["token"]
         while (step := await main.request("GET", "/api/next", token))["kind"] != "done":
             due = time.monotonic() + random.uniform(*SECONDS_A_TRIAL)
-            started, is_first = time.perf_counter(), not loaded
+            is_first = len(loaded) == len(files)
             await load([step["reference"], *(each["url"] for each in step["stimuli"])])
             if is_first:  # later ones were loaded during the trial before
-                tally.loading_seconds.append(time.perf_counter() - started)
+                tally.loading_seconds.append(time.perf_counter() - arrived)
             await load(step["preload"])
             await asyncio.sleep(min(due, end) - time.monotonic())
             if due > end:

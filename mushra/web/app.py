@@ -12,6 +12,7 @@ from mushra.running.experiment import Experiment
 from mushra.steps.media import media_problems
 from mushra.web import admin, errors, headers, listener
 from mushra.web.address import PublicAddress
+from mushra.web.static_files import keeping_static_replies
 
 MAX_REQUEST_BYTES = 1_000_000
 MIN_SECRET_LENGTH = 12
@@ -59,6 +60,7 @@ def listeners_app() -> Flask:
     headers.register(app)
     errors.register(app)
     app.register_blueprint(listener.blueprint)
+    app.wsgi_app = keeping_static_replies(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 
 

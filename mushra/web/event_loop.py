@@ -49,6 +49,9 @@ class EventLoop:
                 wasyncore.write(dispatcher)
             self.refresh(dispatcher)
 
+    def close(self) -> None:
+        self._selector.close()
+
     def _wait_for(self, dispatcher: Any, events: int) -> bool:
         known = self._selector.get_map().get(dispatcher._fileno)
         if events == (known.events if known else 0):

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import re
 import signal
 import socket
 import sys
@@ -19,10 +20,10 @@ from mushra.web.app import MAX_REQUEST_BYTES
 from mushra.web.event_loop import EventLoop
 
 THREADS = 8
-# Requests whose path holds one of these wait in a queue of their own, for so many threads. So a
-# save never stands behind downloads. The interpreter runs one thread at a time, and handing over
-# is dear: with a local database, one thread sends more audio than three do.
-LANES = {"/api/steps/": 32, "/api/listeners": 1, "/api/audio/": 1}
+# Requests whose path matches wait in a queue of their own, for so many threads. So a save never
+# stands behind downloads, and saves that wait together share one commit. The interpreter runs one
+# thread at a time, and handing over is dear: one thread lets more listeners in than three do.
+LANES = {"/api/steps/": 32, "/static/|/api/audio/|/api/listeners": 1}
 # Windows' select() takes at most 512 sockets.
 MAX_CONNECTIONS = 480 if sys.platform == "win32" else 5000
 # Beyond so many, or half of what the system allows, idle ones are closed to make room.
@@ -44,11 +45,8 @@ def run_waitress(app: Flask, listener: socket.socket, *, least_threads: int = 1)
     sys.setswitchinterval(0.001)
     gc.freeze()  # or a full collection stops every request while it walks through the libraries
     lanes = {part: max(threads, least_threads) for part, threads in LANES.items()}
-    server = CrowdServer(app, listener, lanes, connection_limit())
     with suppress(SystemExit, KeyboardInterrupt):
-        while True:
-            server.turn()
-    server.finish()
+        CrowdServer(app, listener, lanes, connection_limit()).run()
 
 
 def connection_limit() -> int:
@@ -78,7 +76,7 @@ class CrowdServer:
         self.serving = threading.local()
         self._lanes = {part: _workers(count) for part, count in (lanes | {"": THREADS}).items()}
         self._crowded = min(CROWDED_CONNECTIONS, connections // 2)
-        self._tidied_at = time.monotonic()
+        self._is_stopped = False
         self._waitress: Any = create_server(
             app,
             sockets=[listener],
@@ -95,22 +93,35 @@ class CrowdServer:
         self.loop.refresh(self._waitress)
         self.loop.refresh(self._waitress.trigger)
 
-    def turn(self) -> None:
-        self.loop.turn(_TIDYING_SECONDS)
-        if time.monotonic() - self._tidied_at >= _TIDYING_SECONDS:
-            self._close_idle_connections()
-            self._tidied_at = time.monotonic()
+    def run(self) -> None:
+        """Until `stop` or an interrupt. Requests that have begun then come to their end."""
+        tidied_at = time.monotonic()
+        try:
+            while not self._is_stopped:
+                self.loop.turn(_TIDYING_SECONDS)
+                if time.monotonic() - tidied_at >= _TIDYING_SECONDS:
+                    self._close_idle_connections()
+                    tidied_at = time.monotonic()
+        finally:
+            for lane in self._lanes.values():
+                lane.set_thread_count(0)
+            for lane in self._lanes.values():
+                lane.shutdown()
+            for channel in list(self._waitress.active_channels.values()):
+                channel.handle_close()
 
-    def finish(self) -> None:
-        """Lets the requests that have begun come to their end."""
-        for lane in self._lanes.values():
-            lane.set_thread_count(0)
-        for lane in self._lanes.values():
-            lane.shutdown()
+    def stop(self) -> None:
+        """From another thread."""
+        self._is_stopped = True
+        self._waitress.trigger.pull_trigger()
+
+    def close(self) -> None:
+        self._waitress.close()
+        self.loop.close()
 
     def _queue(self, channel: Any) -> None:
         path = getattr(channel.requests[0], "path", "")  # a malformed request has none
-        next(lane for part, lane in self._lanes.items() if part in path).add_task(channel)
+        next(lane for part, lane in self._lanes.items() if re.search(part, path)).add_task(channel)
 
     def _wake(self) -> None:
         """A thread calls this when it has changed the connection that it serves."""

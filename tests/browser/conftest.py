@@ -3,18 +3,18 @@
 import os
 import re
 import shutil
-import threading
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT, AxeResults
 from playwright.sync_api import Error, expect, sync_playwright
-from werkzeug.serving import make_server
 
 from mushra.project import Project
 from mushra.web import create_app
 from tests.browser.rendering import blank_page, render_on
+from tests.servers import listen, serving
 from tests.studies import write_study
 
 FLAGS = [
@@ -137,19 +137,15 @@ class Site:
 @pytest.fixture
 def serve_study(tmp_path):
     """Serves a study of `write_study` from this process, which is quicker than `mushra serve`."""
-    servers = []
 
     def serve(public_url=None, **keys):
         project = Project.open(write_study(tmp_path, **keys))
-        app = create_app(project, public_url=public_url)
-        server = make_server("127.0.0.1", 0, app, threaded=True)
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        servers.append(server)
-        return Site(f"http://127.0.0.1:{server.port}/", project)
+        listener, url = listen()
+        servers.enter_context(serving(create_app(project, public_url=public_url), listener))
+        return Site(url, project)
 
-    yield serve
-    for server in servers:
-        server.shutdown()
+    with ExitStack() as servers:
+        yield serve
 
 
 @pytest.fixture(scope="session")

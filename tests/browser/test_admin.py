@@ -1,6 +1,6 @@
 """The dashboard in Chromium."""
 
-import threading
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +8,13 @@ import pandas as pd
 import pytest
 import soundfile as sf
 from playwright.sync_api import expect
-from werkzeug.serving import make_server
 
 from mushra.project import Project
 from mushra.web import create_app
 from tests.browser.layout import assert_fits
 from tests.experimenter import code_of, rate_all, read_xlsx
 from tests.scripted import Listener
-from tests.servers import SECRET, Server
+from tests.servers import SECRET, Server, listen, serving
 from tests.studies import RATE, frequency, tone, write_study
 
 MARKUP = "<img src=x onerror=alert(1)> Zoë"
@@ -24,23 +23,19 @@ MARKUP = "<img src=x onerror=alert(1)> Zoë"
 @pytest.fixture
 def open_dashboard(tmp_path, page):
     """Serves a study under a sub-path, logs the page in, and returns the app."""
-    servers = []
 
     def serve(**keys):
-        server = make_server("127.0.0.1", 0, None, threaded=True)
-        url = f"http://127.0.0.1:{server.port}/lab/"
-        project = Project.open(write_study(tmp_path / str(server.port), **keys))
-        app = server.app = create_app(project, secret=SECRET, public_url=url)
-        app.admin_url = f"{url}admin"
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        servers.append(server)
+        listener, url = listen()
+        project = Project.open(write_study(tmp_path / str(listener.getsockname()[1]), **keys))
+        app = create_app(project, secret=SECRET, public_url=f"{url}lab/")
+        app.admin_url = f"{url}lab/admin"
+        servers.enter_context(serving(app, listener))
         page.goto(f"{app.admin_url}?secret={SECRET}")
         return app
 
-    yield serve
-    page.close()
-    for server in servers:
-        server.shutdown()
+    with ExitStack() as servers:
+        yield serve
+        page.close()
 
 
 def link(page, name):

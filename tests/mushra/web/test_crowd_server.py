@@ -12,7 +12,7 @@ import pytest
 from flask import Flask, request, send_file
 
 from mushra.web import waitress_server
-from mushra.web.waitress_server import LANES, CrowdServer
+from tests import servers
 from tests.servers import PATIENCE
 
 # More than the buffers of two sockets hold, so that the loop has to send the rest.
@@ -20,8 +20,8 @@ LARGE = random.Random(1).randbytes(20_000_000)
 
 
 class Served:
-    def __init__(self, port, sockets):
-        self.port, self._sockets = port, sockets
+    def __init__(self, server, port, sockets):
+        self.server, self.port, self._sockets = server, port, sockets
         self.has_begun, self.may_end = threading.Event(), threading.Event()
 
     def connect(self, sent=b""):
@@ -55,22 +55,11 @@ def serving(connections=1000):
             return (LARGE[start : start + 10**6] for start in range(0, len(LARGE), 10**6))
         return request.data or path
 
-    def run():
-        while not stopping.is_set():
-            server.turn()
-        server.finish()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener, ExitStack() as sockets:
-        served, stopping = Served(listener.getsockname()[1], sockets), threading.Event()
-        served.server = server = CrowdServer(app, listener, LANES, connections)
-        loop = threading.Thread(target=run)
-        loop.start()
-        try:
-            yield served
-        finally:
-            served.may_end.set()
-            stopping.set()
-            loop.join()
+    listener, _ = servers.listen()
+    with servers.serving(app, listener, connections) as server, ExitStack() as sockets:
+        served = Served(server, listener.getsockname()[1], sockets)
+        sockets.callback(served.may_end.set)
+        yield served
 
 
 @pytest.fixture(autouse=True)
@@ -105,7 +94,7 @@ def test_everyone_gets_their_own_replies_while_connections_come_and_go():
         chance, connection = random.Random(seed), HTTPConnection("127.0.0.1", served.port, PATIENCE)
         for _ in range(20):
             body = chance.randbytes(chance.choice([1, 100, 100_000]))
-            connection.request("PUT", chance.choice([*LANES, "/"]) + "x", body)
+            connection.request("PUT", chance.choice(["/api/steps/", "/static/", "/"]) + "x", body)
             if chance.random() < 0.8:
                 assert connection.getresponse().read() == body
                 if chance.random() < 0.7:
