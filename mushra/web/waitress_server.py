@@ -35,8 +35,6 @@ _TIDYING_SECONDS = 1
 
 def run_waitress(app: Flask, listener: socket.socket, *, least_threads: int = 1) -> None:
     """Each lane gets `least_threads`. One is too few where requests wait for a network."""
-    # A short queue is normal when a class presses Next together.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two come from a closed terminal
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
@@ -72,6 +70,8 @@ class CrowdServer:
     def __init__(
         self, app: Flask, listener: socket.socket, lanes: dict[str, int], connections: int
     ) -> None:
+        # A short queue is normal when a class presses Next together.
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self.loop = EventLoop()
         self.serving = threading.local()
         self._lanes = {part: _workers(count) for part, count in (lanes | {"": THREADS}).items()}

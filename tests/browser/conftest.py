@@ -141,7 +141,9 @@ def serve_study(tmp_path):
     def serve(public_url=None, **keys):
         project = Project.open(write_study(tmp_path, **keys))
         listener, url = listen()
-        servers.enter_context(serving(create_app(project, public_url=public_url), listener))
+        app = create_app(project, public_url=public_url)
+        app.config["SEND_FILE_MAX_AGE_DEFAULT"] = 600  # so a reload does not ask for every script
+        servers.enter_context(serving(app, listener))
         return Site(url, project)
 
     with ExitStack() as servers:

@@ -29,6 +29,7 @@ def open_dashboard(tmp_path, page):
         project = Project.open(write_study(tmp_path / str(listener.getsockname()[1]), **keys))
         app = create_app(project, secret=SECRET, public_url=f"{url}lab/")
         app.admin_url = f"{url}lab/admin"
+        app.config["SEND_FILE_MAX_AGE_DEFAULT"] = 600
         servers.enter_context(serving(app, listener))
         page.goto(f"{app.admin_url}?secret={SECRET}")
         return app
