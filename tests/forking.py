@@ -5,6 +5,7 @@ One process imports them, and is forked for each run. Tests of start-up use a ne
 
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 
@@ -40,6 +41,7 @@ def _run(arguments, log, cwd, environment):
     from mushra.cli import main
 
     os.setsid()
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # also where the tests run under nohup
     os.chdir(cwd or ".")
     os.environ.clear()
     os.environ.update(environment)

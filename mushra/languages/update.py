@@ -25,6 +25,9 @@ def extract(root: Path = ROOT) -> Catalog:
     template = Catalog(project="mushra-lab", version="listener", header_comment=header, fuzzy=False)
     for pattern, method in SOURCES.items():
         for file in sorted(root.glob(pattern)):
+            source = file.read_text("utf-8")
+            if not any(keyword in source for keyword in _KEYWORDS):  # parsing is slow
+                continue
             found = extract_from_file(method, file, _KEYWORDS, ["Translators:"], _OPTIONS, True)  # type: ignore[arg-type]
             for _, text, comments, _ in found:
                 template.add(text, auto_comments=comments)
