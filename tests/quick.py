@@ -16,16 +16,19 @@ from tests.forking import Forked
 
 SLOW_FIXTURES = {"postgresql", "shared"}
 # Such a test usually writes, generates and serves a study.
-WITH_A_FOLDER_PER_FILE = 3
+WITH_A_FOLDER_PER_FILE = 2
 
 
 def is_slow(item):
     return (
-        item.path.parent.name == "browser"
-        or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        not SLOW_FIXTURES.isdisjoint(item.fixturenames)
         or is_hypothesis_test(item.obj)
         or item.get_closest_marker("slow") is not None
     )
+
+
+def pytest_ignore_collect(collection_path):
+    return collection_path.name == "browser" or None
 
 
 def pytest_collection_modifyitems(config, items):
@@ -59,7 +62,7 @@ def _skip_at_slow_work():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(subprocess.Popen, "__init__", start_unless_python)
         patch.setattr(Forked, "__init__", skip)
-        patch.setattr("concurrent.futures.ProcessPoolExecutor.map", skip)
+        patch.setattr("concurrent.futures.ProcessPoolExecutor.submit", skip)
         patch.setattr("matplotlib.figure.Figure.savefig", skip)
         patch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", skip)
         yield

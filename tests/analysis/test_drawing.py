@@ -25,6 +25,7 @@ def drawn(monkeypatch):
     return names
 
 
+@pytest.mark.slow
 def test_only_what_a_new_rating_changes_is_made_again(drawn):
     frame, reuse = synthetic.pae(listeners=4, k=(2,), tasks=["one", "two"]), Reuse()
     frame["finished"] = frame["listener"] != "L04"

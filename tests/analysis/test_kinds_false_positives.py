@@ -17,6 +17,8 @@ from analysis.stats.mixed import fit_model
 from tests.analysis import synthetic
 from tests.analysis.test_false_positives import assert_near_five_percent
 
+pytestmark = pytest.mark.slow
+
 ALIKE = dict.fromkeys("abcd", 0)
 
 

@@ -80,6 +80,7 @@ def assert_consistent(folder):
         assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(path.stem[-12:])
 
 
+@pytest.mark.slow
 def test_the_bytes_are_the_same_on_any_workers(design, fresh):
     design = replace(design, methods=choices(*methods.METHODS), gamma=(0.5,), duration=0.5)
     assert fresh(design, jobs=1) == fresh(design, jobs=2) == fresh(design)
@@ -90,6 +91,7 @@ def test_another_seed_gives_another_ambience(design, out):
     assert first["ambient", ITEMS[0], "reference"] != second["ambient", ITEMS[0], "reference"]
 
 
+@pytest.mark.slow
 def test_processes_know_registered_methods_and_report_mistakes(design, fresh, monkeypatch):
     monkeypatch.setattr(methods, "_registered", {})
     register_method("thirds", lambda mixture, rate: (mixture / 3, mixture * 2 / 3))
@@ -344,6 +346,7 @@ import itertools, os, pickle, shutil, signal, sys
 from stimuli_gen.generation import generate
 
 design, folder = pickle.load(sys.stdin.buffer)
+generate(design, f"{folder}-warm", jobs=1)  # or every child would import the libraries anew
 for moment in itertools.count():
     copy = shutil.copytree(folder, f"{folder}-killed-{moment}")
     if os.fork() == 0:

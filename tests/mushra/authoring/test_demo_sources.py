@@ -17,6 +17,7 @@ def study(tmp_path_factory):
     return write_demo(tmp_path_factory.mktemp("demo"))
 
 
+@pytest.mark.slow
 def test_the_demo_takes_five_minutes_and_keeps_the_papers_unequal_loudness(study):
     loaded = load_study(study)
     assert loaded.end.report
@@ -47,6 +48,7 @@ def test_a_source_is_full_band_without_being_harsh(study, name):
     assert share(6000, 22050) < -12
 
 
+@pytest.mark.slow
 def test_writing_again_keeps_edits_and_restores_what_is_missing(study, tmp_path):
     (tmp_path / "study.yaml").write_bytes(b"title: Mine\n")
     write_demo(tmp_path)

@@ -20,6 +20,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("named", [False, True])
+@pytest.mark.slow
 def test_a_taken_port_is_given_up_unless_it_was_asked_for(folder, monkeypatch, named):
     asked = {}
     monkeypatch.setattr(serve.command, "callback", lambda **options: asked.update(options))
