@@ -1,7 +1,7 @@
 """What was measured of files, kept from one command to the next.
 
     with open_cache(Path("study.yaml")) as cache:
-        digest = cache.measure(path, "sha256", file_hash)
+        digest = cache.of(path).measure("sha256", file_hash)
 
 A value holds while its file has the same size, times and inode. It is only a cache: where it is
 lost, damaged or cannot be written, files are measured again.
@@ -16,10 +16,11 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 Value = TypeVar("Value")
 
@@ -58,58 +59,60 @@ def stamp_of(path: Path | str) -> Stamp | None:
     return Stamp(status.st_size, modified, changed, status.st_ino)
 
 
+@dataclass(slots=True)
+class Measured:
+    """What is known of a file as it was at `stamp`. Values are what JSON holds, and not None.
+
+    The stamp is taken before the file is read, so a change meanwhile outdates what is found.
+    """
+
+    path: Path
+    stamp: Stamp | None
+    values: dict[str, Any]
+    _cache: "FileCache"
+
+    def measure(self, what: str, function: Callable[[Path], Value]) -> Value:
+        """`function(path)`, which is called only if that is not known."""
+        value: Value | None = self.values.get(what)
+        if value is None and (value := function(self.path)) is not None:
+            self.remember(what, value)
+        return cast(Value, value)
+
+    def remember(self, what: str, value: Any) -> None:
+        self.values[what] = value
+        self._cache.changed |= self.stamp is not None
+
+
 class FileCache:
-    """Values are what JSON holds, and not None. Without a `file`, they last as long as this."""
+    """Without a `file`, it lasts as long as this object."""
 
     def __init__(self, file: Path | None = None) -> None:
         self._file = file
         # By inode and name, a file's path, its stamp, and its values by what they are.
         self._entries: dict[str, list[Any]] = {}
         self._tidied = time.time()
-        self._changed = False
+        self.changed = False
         if file is not None:
             with suppress(OSError, ValueError):
                 self._load(file)
 
-    def measure(
-        self, path: Path, what: str, function: Callable[[Path], Value], *, anywhere: bool = False
-    ) -> Value:
-        """`function(path)`, called only if that is not known of the file as it is now.
+    def of(self, path: Path, *, anywhere: bool = False) -> Measured:
+        """A file whose name tells its content is known `anywhere`, as after its folder has moved.
 
-        A file whose name tells its content is known `anywhere`, as after its folder has moved.
+        Others are not, as some file systems deal their inodes anew each time they are mounted.
         """
-        stamp = stamp_of(path)
-        value: Value | None = self.recall(path, stamp, what, anywhere=anywhere)
-        if value is None:
-            value = function(path)
-            self.remember(path, stamp, what, value)
-        return value
-
-    def recall(self, path: Path, stamp: Stamp | None, what: str, *, anywhere: bool = False) -> Any:
-        entry = self._entries.get(_key(path, stamp)) if stamp else None
-        if entry is None or tuple(entry[1]) != stamp:
-            return None
-        # Some file systems deal their inodes anew each time that they are mounted.
-        if entry[0] != (place := _place(path)):
-            if not anywhere:
-                return None
-            entry[0], self._changed = place, True
-        return entry[2].get(what)
-
-    def remember(self, path: Path, stamp: Stamp | None, what: str, value: Any) -> None:
-        """`stamp` was taken before the file was read, so a change meanwhile outdates `value`."""
-        if stamp is None:
-            return
-        key, place = _key(path, stamp), _place(path)
+        if (stamp := stamp_of(path)) is None:
+            return Measured(path, None, {}, self)
+        key, place = f"{stamp.inode} {path.name}", os.path.abspath(path)  # noqa: PTH100
         entry = self._entries.get(key)
-        if entry is None or (entry[0], tuple(entry[1])) != (place, stamp):
+        if entry is None or tuple(entry[1]) != stamp or not (anywhere or entry[0] == place):
             entry = self._entries[key] = [place, stamp, {}]
-        entry[2][what] = value
-        self._changed = True
+        entry[0] = place
+        return Measured(path, stamp, entry[2], self)
 
     def save(self) -> None:
         """In one step, so that of two commands at once the later one's cache is kept whole."""
-        if self._file is None or not self._changed:
+        if self._file is None or not self.changed:
             return
         if abs(time.time() - self._tidied) > TIDY_SECONDS:
             self._tidied = time.time()
@@ -133,7 +136,8 @@ class FileCache:
     def _records(self) -> Iterator[list[Any]]:
         yield [_program(), _boot_time(), time.time(), self._tidied]
         for key, entry in self._entries.items():
-            yield [key, *entry]
+            if entry[2]:
+                yield [key, *entry]
 
     def _load(self, file: Path) -> None:
         """As far as the file is sound."""
@@ -153,27 +157,24 @@ class FileCache:
 def open_cache(study: Path) -> Iterator[FileCache]:
     """A study's cache, which is the user's and not in the study's folder."""
     name = hashlib.sha256(os.fsencode(os.path.realpath(study))).hexdigest()[:32]
-    opened = FileCache(cache_folder() / f"{name}.measured")
+    folder = cache_folder()
+    opened = FileCache(folder and folder / f"{name}.measured")
     try:
         yield opened
     finally:
         opened.save()
 
 
-def cache_folder() -> Path:
+def cache_folder() -> Path | None:
+    """None for an account without a home."""
     if named := os.environ.get("MUSHRA_CACHE"):
         return Path(named)
     from platformdirs import user_cache_path
 
-    return user_cache_path("mushra-lab", appauthor=False)
-
-
-def _key(path: Path, stamp: Stamp) -> str:
-    return f"{stamp.inode} {path.name}"
-
-
-def _place(path: Path) -> str:
-    return os.path.abspath(path)  # noqa: PTH100 - far quicker than `resolve`
+    with suppress(RuntimeError):
+        if (folder := user_cache_path("mushra-lab", appauthor=False)).is_absolute():
+            return folder
+    return None
 
 
 def _line(record: list[Any]) -> bytes:

@@ -206,7 +206,7 @@ def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
     head = surround.find_head(design.binaural, survey)
     items = list(filter(design.tasks_of, design.items))
     paths = (path for item in items for path in item.files.values())
-    hash_ahead("Hashing the recordings", paths, survey.cache)
+    hash_ahead("Hashing the recordings", map(survey.measured, dict.fromkeys(paths)))
     for item in phase("Reading the headers", items):
         _check_names(design, item)
         sources: dict[str, Source] = {}
@@ -214,7 +214,7 @@ def plan_file_items(design: ItemsDesign, survey: Survey) -> Iterator[ItemPlan]:
         own = item.own_lengths
         for condition, path in item.files.items():
             with survey.collecting(item.name):
-                length, source = file_length(path, survey.cache).seconds, survey.source(path)
+                length, source = file_length(survey.measured(path)).seconds, survey.source(path)
                 guide = REFERENCE if item.reference else next(iter(sources), None)
                 allowed = lengths.padding_seconds(source.rate)
                 allowed += alignment.MAX_DELAY_SECONDS * design.align

@@ -17,7 +17,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.file_cache import FileCache, stamp_of
+from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import settings_hash
 from stimuli_gen.generation.recordings import file_hash, hash_ahead
@@ -43,7 +43,7 @@ class StimulusFolder:
         self._journal = self._pending / "journal"
         self._cache = cache or FileCache()
         self._path = functools.cache(path.joinpath)  # pathlib is slow for thousands of files
-        self._hashes: dict[Path, str | None] = {}
+        self._measured = functools.cache(functools.partial(self._cache.of, anywhere=True))
         # The hash of what this run wrote, by its size, time and inode, which a move keeps.
         self._written: dict[tuple[int, int, int], str] = {}
         self._damaged = False
@@ -65,7 +65,7 @@ class StimulusFolder:
     def verify(self) -> None:
         """Hash the manifest's files now, which is quicker than one by one in `locate`."""
         files = {each.file for each in self.manifest.stimuli if OUR_FILE.fullmatch(each.file)}
-        hash_ahead("Hashing the stimuli", map(self._path, files), self._cache, anywhere=True)
+        hash_ahead("Hashing the stimuli", map(self._measured, map(self._path, files)))
 
     def locate(self, stimulus: Stimulus) -> Path | None:
         """Where the stimulus is, if it is intact."""
@@ -132,20 +132,17 @@ class StimulusFolder:
             self._pending.rmdir()
 
     def _hash(self, path: Path) -> str | None:
-        if path not in self._hashes:
-            self._hashes[path] = self._cache.measure(
-                path, "sha256", _hash_if_present, anywhere=True
-            )
-        return self._hashes[path]
+        return self._measured(path).measure("sha256", _hash_if_present)
 
     def _note_written(self, path: Path, sha256: str) -> None:
         status = path.stat()
         self._written[status.st_size, status.st_mtime_ns, status.st_ino] = sha256
 
     def _remember_as_written(self, path: Path, sha256: str) -> None:
-        stamp = stamp_of(path)
+        file = self._cache.of(path)
+        stamp = file.stamp
         if stamp and self._written.get((stamp.size, stamp.mtime_ns, stamp.inode)) == sha256:
-            self._cache.remember(path, stamp, "sha256", sha256)
+            file.remember("sha256", sha256)
 
     def _remove(self, stale: dict[str, str], sources: set[Path]) -> None:
         for file, sha256 in phase("Removing stale stimuli", stale.items()):

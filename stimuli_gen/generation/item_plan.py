@@ -1,5 +1,6 @@
 """What is known about an item before its audio is read, and how it is asked for that audio."""
 
+import functools
 import hashlib
 import json
 from abc import ABC, abstractmethod
@@ -129,6 +130,7 @@ class Survey:
 
     def __init__(self, cache: FileCache | None = None) -> None:
         self.cache = cache or FileCache()
+        self.measured = functools.cache(self.cache.of)
         self._sources: dict[Path, Source] = {}
         # By message, as a file that many items use is reported once, under the first.
         self.problems: dict[str, tuple[str | None, StimulusError]] = {}
@@ -148,7 +150,7 @@ class Survey:
 
     def source(self, path: Path) -> Source:
         if path not in self._sources:
-            self._sources[path] = find_source(path, self.cache)
+            self._sources[path] = find_source(self.measured(path))
         return self._sources[path]
 
 

@@ -13,8 +13,7 @@ from stimuli_gen.generation.item_plan import ItemPlan, settings_hash
 def with_known(job: Job, known: FileCache) -> Job:
     """`job` with the records that its plan gave before, if they are kept."""
     plan = job.plan
-    first = next(iter(plan.sources.values()))
-    found = known.recall(first.path, first.stamp, f"item {plan.name}")
+    found = known.of(next(iter(plan.sources.values())).path).values.get(f"item {plan.name}")
     if job.kept or not found or found[0] != _fingerprint(plan):
         return job
     return replace(job, known=_json().validate_json(found[1]))
@@ -29,8 +28,8 @@ def remember(job: Job, item: MadeItem, known: FileCache) -> None:
     if job.kept or plan.has_own_method or item == job.known:
         return
     if all(source.stamp and source.stamp == stamp_of(source.path) for source in sources):
-        first, value = next(iter(sources)), [_fingerprint(plan), _json().dump_json(item).decode()]
-        known.remember(first.path, first.stamp, f"item {plan.name}", value)
+        value = [_fingerprint(plan), _json().dump_json(item).decode()]
+        known.of(next(iter(sources)).path).remember(f"item {plan.name}", value)
 
 
 def _fingerprint(plan: ItemPlan) -> str:

@@ -11,7 +11,7 @@ from stimuli_gen import limits
 from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
-from stimuli_gen.file_cache import FileCache, Stamp, stamp_of
+from stimuli_gen.file_cache import FileCache, Measured, Stamp
 from stimuli_gen.generation.threads import cpu_count, in_threads
 from stimuli_gen.phases import phase
 
@@ -50,21 +50,21 @@ class _Header(NamedTuple):
     speakers: list[str] | None
 
 
-def find_source(path: Path, cache: FileCache) -> Source:
-    stamp, header = stamp_of(path), _header(path, cache)
-    sha256 = cache.measure(path, "sha256", file_hash)
-    speakers = None if header.speakers is None else tuple(header.speakers)
-    return Source(path, sha256, header.rate, header.channels, header.remark, speakers, stamp)
+def find_source(file: Measured) -> Source:
+    rate, channels, _, remark, speakers = _header(file)
+    stated = None if speakers is None else tuple(speakers)
+    sha256 = file.measure("sha256", file_hash)
+    return Source(file.path, sha256, rate, channels, remark, stated, file.stamp)
 
 
-def file_length(path: Path, cache: FileCache | None = None) -> Length:
+def file_length(file: Path | Measured) -> Length:
     """The exact length of a file that is within the limits, from its header if that tells."""
-    cache = cache or FileCache()
-    header = _header(path, cache)
-    seconds = (header.frames or cache.measure(path, "frames", _count_frames)) / header.rate
+    file = file if isinstance(file, Measured) else FileCache().of(file)
+    header = _header(file)
+    seconds = (header.frames or file.measure("frames", _count_frames)) / header.rate
     if seconds > limits.MAX_SECONDS:
         raise AudioFileError(
-            path,
+            file.path,
             f"lasts more than {limits.MAX_SECONDS // 60} minutes, which is the limit. "
             "Cut out a passage; about 10 s is best.",
         )
@@ -76,33 +76,29 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def hash_ahead(
-    title: str, paths: Iterable[Path], cache: FileCache, *, anywhere: bool = False
-) -> None:
-    """Tells `cache` the hashes that it lacks, on all cores. What fails is left for later."""
-    sizes = {
-        path: stamp.size
-        for path in paths
-        if (stamp := stamp_of(path))
-        and stamp.size < LARGEST_AHEAD
-        and not cache.recall(path, stamp, "sha256", anywhere=anywhere)
-    }
+def hash_ahead(title: str, files: Iterable[Measured]) -> None:
+    """Finds the hashes that are not known, on all cores. What fails is left for later."""
+    unknown = [
+        (file, file.stamp.size)
+        for file in files
+        if file.stamp and file.stamp.size < LARGEST_AHEAD and "sha256" not in file.values
+    ]
 
-    def measure(path: Path) -> None:
+    def measure(file: Measured) -> None:
         with suppress(OSError):
-            if path.is_file():
-                cache.measure(path, "sha256", file_hash)
+            if file.path.is_file():
+                file.measure("sha256", file_hash)
 
-    if sum(sizes.values()) > WORTH_THREADS:
-        with closing(in_threads(measure, sizes, cpu_count())) as done:
-            list(phase(title, done, len(sizes)))
+    if sum(size for _, size in unknown) > WORTH_THREADS:
+        with closing(in_threads(measure, (file for file, _ in unknown), cpu_count())) as done:
+            list(phase(title, done, len(unknown)))
 
 
-def _header(path: Path, cache: FileCache) -> _Header:
-    header = _Header(*cache.measure(path, "header", _read_header))
+def _header(file: Measured) -> _Header:
+    header = _Header(*file.measure("header", _read_header))
     if header.channels > limits.MAX_CHANNELS:
         raise AudioFileError(
-            path,
+            file.path,
             f"has {header.channels} channels, and at most {limits.MAX_CHANNELS} can be played. "
             "Mix it down, or render it binaurally.",
         )

@@ -65,7 +65,7 @@ def text_of(study, path):
     """Its text, and whether the file was read for it."""
     read = []
     with open_cache(study) as cache:
-        text = cache.measure(path, "text", lambda path: read.append(1) or path.read_text())
+        text = cache.of(path).measure("text", lambda path: read.append(1) or path.read_text())
     return text, bool(read)
 
 
@@ -94,7 +94,7 @@ def test_a_file_is_not_remembered_in_the_tick_of_its_last_change(study, note, cl
 
 def test_a_file_that_changes_while_it_is_read_is_read_again(study, note, clock):
     with open_cache(study) as cache:
-        cache.measure(note, "text", lambda path: (path.read_text(), rewrite(path, b"new"))[0])
+        cache.of(note).measure("text", lambda path: (path.read_text(), rewrite(path, b"new"))[0])
     assert text_of(study, note) == ("new", True)
 
 
@@ -134,7 +134,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(study, note, clock, monk
 
 def test_of_two_commands_at_once_the_outdated_one_does_no_harm(study, note, clock):
     with open_cache(study) as slow:
-        slow.measure(note, "text", lambda path: path.read_text())
+        slow.of(note).measure("text", lambda path: path.read_text())
         rewrite(note, b"new")
         assert text_of(study, note)[0] == "new"
     assert text_of(study, note)[0] == "new"

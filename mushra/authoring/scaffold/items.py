@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ def find_items(
     if REFERENCE not in table:
         kind = _kind_without_reference(shelf, kind, list(table))
     kind = kind or KINDS[DEFAULT_TESTS[0]]
-    measure = cache(partial(file_length, cache=shelf.cache))
+    measure = cache(lambda path: file_length(shelf.cache.of(path)))
     items: Items = defaultdict(dict)
     found = [(name, *each) for name, files in table.items() for each in files.items()]
     for condition, item, path in phase("Reading the recordings", found):
