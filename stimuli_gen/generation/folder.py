@@ -80,9 +80,11 @@ class StimulusFolder:
         """Keep a finished item for `commit`, or for the next run if this one is interrupted."""
         self._pending.mkdir(parents=True, exist_ok=True)
         for sha256, content in contents.items():
-            # One that a kill leaves incomplete fails its hash, so it is written in place.
-            (path := self._pending / sha256).write_bytes(content)
-            self._note_written(path, sha256)
+            # Written in place, as one that a kill cuts short fails its hash. An intact one is left
+            # alone, since a worker may be reading it.
+            if self._hash(path := self._pending / sha256) != sha256:
+                path.write_bytes(content)
+                self._note_written(path, sha256)
         record = Manifest(items={item.name: item.record}, stimuli=item.stimuli)
         self._write(self._pending / f"{settings_hash(item.name)}.json", manifest_bytes(record))
 
