@@ -16,7 +16,7 @@ def command(study: Path, workdir: Path | None, database: str | None) -> None:
 
     Also gives a listener's trials, minutes and download, and each task's departures from its
     standard.
-    Nothing is written. Errors end with status 1; warnings alone with 0.
+    The study is left as it is. Errors end with status 1; warnings alone with 0.
     """
     with loading_libraries():
         from mushra.authoring.checking import check_study
