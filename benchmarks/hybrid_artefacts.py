@@ -15,8 +15,8 @@ import numpy as np
 
 from benchmarks.markdown import markdown_table
 from benchmarks.recordings import RATE
-from benchmarks.scenes import SAMPLES, SPLIT, Material, independent_noise, onsets, over
-from stimuli_gen import Parts, Scene, StimulusError, extract, mix
+from benchmarks.scenes import SAMPLES, SPLIT, Material, onsets
+from stimuli_gen import Parts, Scene, StimulusError, extract
 from stimuli_gen.dsp.signals import energy
 from stimuli_gen.pae.upmix import upmix_51
 
@@ -64,18 +64,19 @@ def drum_scenes(material: Material) -> Iterator[tuple[str, list[Scene]]]:
         ("in decorrelated ambience", material.ambiences, 0.8, {}),
         ("in recorded ambience", material.stereo_ambiences, 0.99, {"keep_stereo": True}),
     ):
-        scenes = [scene for a in ambients for scene in over(drums, a, (1, 2), (gamma,), **how)]
+        scenes = [
+            scene for a in ambients for scene in material.over(drums, a, (1, 2), (gamma,), **how)
+        ]
         yield f"Pre-echo of drums {name}, γ = {gamma}", scenes
     first = np.arange(SAMPLES) < onsets(SECONDS_APART)[2]
     apart = [drums * first, drums * ~first]
-    scenes = [mix(apart, room, RATE, k=[0.4, 3], gamma=0.8, room=True) for room in material.rooms]
+    scenes = [material.mix(apart, room, [0.4, 3], gamma=0.8, room=True) for room in material.rooms]
     yield "Pre-echo of drums at two places in a room, γ = 0.8", scenes
 
 
 def dry_mixes(material: Material) -> Iterator[tuple[str, list[np.ndarray]]]:
     def dry(sources: object, k: object, delay: float = 0) -> np.ndarray:
-        noise = independent_noise()[:SAMPLES]
-        return mix(sources, noise, RATE, k=k, gamma=0.5, delay=delay, keep_stereo=True).primary  # type: ignore[arg-type]
+        return material.mix(sources, material.noise, k, delay, gamma=0.5, keep_stereo=True).primary
 
     yield "Rear share of three dry sources", [dry(*trio) for trio in material.trios()]
     unequal = [dry([a, b / 3, c / 5], ks) for (a, b, c), ks in material.trios()]

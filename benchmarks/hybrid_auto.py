@@ -71,8 +71,9 @@ def comparison(kind: str, scenes: Iterable[Scene]) -> list[str]:
 
 def delay_costs(material: Material) -> Iterator[list[str]]:
     def late(scene: Scene, milliseconds: float) -> Scene:
-        left, right = scene.primary.T
-        primary = np.column_stack([left, delayed(right, milliseconds * RATE / 1000)])
+        samples = material.side.delay_scale * milliseconds * RATE / 1000
+        primary, channel = scene.primary.copy(), int(samples > 0)
+        primary[:, channel] = delayed(primary[:, channel], abs(samples))
         return replace(scene, mixture=primary + scene.ambient, primary=primary)
 
     for kind in DELAYED_KINDS:

@@ -1,45 +1,91 @@
 """Scenes on and off the papers' model, from recordings that are either for tuning or held out.
 
-The folder holds primary/, ambient/, rooms/ and hits/. docs/replication.md credits the recordings.
+The folder holds primary/, ambient/, rooms/ and hits/, and `robin` in any folder beside them.
+docs/replication.md credits the recordings.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import cycle, product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soxr
 from scipy.signal import lfilter
 
-from benchmarks.recordings import RATE, read_sounds
+from benchmarks.recordings import RATE, Sounds, read_sounds
 from stimuli_gen import Scene, StimulusError, mix
+from stimuli_gen.audio import read_audio
+from stimuli_gen.dsp.signals import resample
 from stimuli_gen.pae.mixing import combine
 
 SAMPLES = 4 * RATE
-SYNTHETIC_ROOM = "synthetic"
+SYNTHETIC_ROOM, SHOEBOX = "synthetic", "shoebox"
 
-# This split was fixed before any tuning. Never tune on the held-out recordings.
+
+@dataclass(frozen=True)
+class Take:
+    """A recording from `start` seconds on, played at `speed`."""
+
+    name: str
+    start: int = 0
+    speed: float = 1
+
+    def of(self, sounds: Sounds) -> np.ndarray:
+        if self.name not in sounds:
+            raise StimulusError(f"The folder of recordings needs one called {self.name}.")
+        return at_speed(sounds[self.name][self.start * RATE :], self.speed)
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of the split. Every k is raised to `k_power`, and every delay is scaled."""
+
+    sources: tuple[Take, ...]
+    ambiences: tuple[Take, ...]
+    rooms: tuple[Take, ...]
+    hits: tuple[Take, ...]
+    seed: int = 1
+    k_power: float = 1
+    delay_scale: float = 1
+
+
+def takes(*names: str, start: int = 0, speed: float = 1) -> tuple[Take, ...]:
+    return tuple(Take(name, start, speed) for name in names)
+
+
+# Each side was fixed before the tuning that it tests. Tune on the first alone.
 SPLIT = {
-    "tuning": {
-        "primary": ("speech_male", "guitar"),
-        "ambient": ("waves", "canteen"),
-        "rooms": ("chamber", SYNTHETIC_ROOM),
-        "hits": ("kick", "snare"),
-    },
-    "held out": {
-        "primary": ("speech_female", "bee"),
-        "ambient": ("forest", "stream"),
-        "rooms": ("hall", "church"),
-        "hits": ("hihat",),
-    },
+    "tuning": Side(
+        takes("speech_male", "guitar"),
+        takes("waves", "canteen"),
+        takes("chamber", SYNTHETIC_ROOM),
+        takes("kick", "snare"),
+    ),
+    "held out": Side(
+        takes("speech_female", "bee"),
+        takes("forest", "stream"),
+        takes("hall", "church"),
+        takes("hihat"),
+    ),
+    "fresh": Side(
+        (Take("guitar", 4), Take("speech_female", 0, 0.85), Take("robin"), Take("bee", 1, 1.3)),
+        takes("forest", "canteen", "stream", "waves", start=4),
+        (Take("hall", 0, 1.6), Take("church", 0, 0.8), Take(SHOEBOX)),
+        (Take("snare", 0, 1.4), Take("hihat", 0, 0.7), Take("kick", 0, 1.6)),
+        seed=2,
+        k_power=-0.8,
+        delay_scale=-0.9,
+    ),
 }
 
 
 @dataclass(frozen=True)
 class Material:
-    """One side of the split. Sources and hits are mono, (samples,)."""
+    """The sounds of one side. Sources and hits are mono, (samples,)."""
 
+    side: Side
     sources: list[np.ndarray]
     ambiences: list[np.ndarray]
     rooms: list[np.ndarray]
@@ -47,16 +93,43 @@ class Material:
 
     @classmethod
     def read(cls, folder: Path, use: str) -> "Material":
-        found = {}
-        for kind, names in SPLIT[use].items():
-            sounds = {SYNTHETIC_ROOM: synthetic_room(), **read_sounds(folder / kind, 8)}
-            if missing := set(names) - set(sounds):
-                raise StimulusError(f"{folder / kind} needs {' and '.join(sorted(missing))}.")
-            found[kind] = [sounds[name] for name in names]
-        sources = [np.resize(sound.mean(axis=1), SAMPLES) for sound in found["primary"]]
+        side = SPLIT[use]
+        sounds = {SYNTHETIC_ROOM: synthetic_room(), SHOEBOX: shoebox()}
+        for kind in ("primary", "ambient", "rooms", "hits"):
+            sounds |= read_sounds(folder / kind, 8)
+        for robin in folder.glob("*/robin.*"):
+            sounds["robin"] = resample(*read_audio(robin), RATE)
+        sources = [np.resize(take.of(sounds).mean(axis=1), SAMPLES) for take in side.sources]
+        ambiences, rooms, hits = (
+            [take.of(sounds) for take in some] for some in (side.ambiences, side.rooms, side.hits)
+        )
         # An octave down, a hit is another drum.
-        hits = [at_speed(hit.mean(axis=1), speed) for speed in (1, 0.5) for hit in found["hits"]]
-        return cls(sources, found["ambient"], found["rooms"], hits)
+        hits = [at_speed(hit.mean(axis=1), speed) for speed in (1, 0.5) for hit in hits]
+        return cls(side, sources, ambiences, rooms, hits)
+
+    def mix(self, primary: Any, ambient: np.ndarray, k: Any, delay: float = 0, **how: Any) -> Scene:
+        """`mix` with this side's seed, k and delay."""
+        k, delay = np.power(k, float(self.side.k_power)).tolist(), delay * self.side.delay_scale
+        return mix(primary, ambient, RATE, k=k, delay=delay, seed=self.side.seed, **how)
+
+    def over(
+        self,
+        source: np.ndarray,
+        ambient: np.ndarray,
+        ks: tuple[float, ...],
+        gammas: tuple[float, ...],
+        **how: bool,
+    ) -> Iterator[Scene]:
+        """One source at every k and γ, in an ambience that is made once."""
+        base = mix(source, ambient, RATE, k=0, gamma=0.5, seed=self.side.seed, **how)  # type: ignore[arg-type]
+        for k, gamma in product(ks, gammas):
+            yield combine(base.primary[:, :1], base.ambient, k=k**self.side.k_power, gamma=gamma)
+
+    @property
+    def noise(self) -> np.ndarray:
+        """Independent and Gaussian. It falls from 350 Hz up, as white noise would cover little."""
+        white = np.random.default_rng(self.side.seed).normal(size=(SAMPLES, 2))
+        return lfilter([1], [1, -0.95], white, axis=0)
 
     @property
     def pairs(self) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -74,13 +147,13 @@ class Material:
 
     def trios(self) -> Iterator[tuple[list[np.ndarray], list[float]]]:
         """Three equally strong sources that sound at once, and the k of each."""
-        first, second = self.sources
-        lower = np.resize(at_speed(first[::-1], 0.75), SAMPLES)
-        for group, ks in (
-            ([second, first, self.drums()], [0.3, 1, 3]),
-            ([first, second, lower], [0.4, 1.2, 4]),
-        ):
-            yield [source / source.std() for source in group], ks
+        for first, second in zip(self.sources[::2], self.sources[1::2], strict=True):
+            lower = np.resize(at_speed(first[::-1], 0.75), SAMPLES)
+            for group, ks in (
+                ([second, first, self.drums()], [0.3, 1, 3]),
+                ([first, second, lower], [0.4, 1.2, 4]),
+            ):
+                yield [source / source.std() for source in group], ks
 
 
 def onsets(seconds_apart: float) -> range:
@@ -97,60 +170,55 @@ def synthetic_room() -> np.ndarray:
     return np.random.default_rng(1).normal(size=(len(decay), 2)) * decay
 
 
-def independent_noise() -> np.ndarray:
-    """Gaussian, and falling from 350 Hz up: white noise would hardly cover the sources."""
-    return lfilter([1], [1, -0.95], np.random.default_rng(1).normal(size=(SAMPLES, 2)), axis=0)
-
-
-def over(
-    source: np.ndarray,
-    ambient: np.ndarray,
-    ks: tuple[float, ...],
-    gammas: tuple[float, ...],
-    **how: bool,
-) -> Iterator[Scene]:
-    """One source at every k and γ, in an ambience that is made once."""
-    base = mix(source, ambient, RATE, k=0, gamma=0.5, **how)  # type: ignore[arg-type]
-    for k, gamma in product(ks, gammas):
-        yield combine(base.primary[:, :1], base.ambient, k=k, gamma=gamma)
+def shoebox() -> np.ndarray:
+    """A synthetic room of 5 by 4 by 2.7 m, by image sources, at two microphones 30 cm apart."""
+    size, source, reflection = np.array([5, 4, 2.7]), np.array([1.3, 2.9, 1.5]), 0.85
+    cells = np.array(list(product(range(-24, 25), repeat=3)))
+    images = cells * size + np.where(cells % 2, size - source, source)
+    gains = (-reflection) ** np.abs(cells).sum(axis=1)
+    channels = []
+    for microphone in ([3.4, 1.2, 1.3], [3.6, 1.42, 1.3]):
+        metres = np.linalg.norm(images - microphone, axis=1)
+        channels.append(np.bincount(np.rint(metres / 343 * RATE).astype(int), gains / metres))
+    return np.column_stack([channel[: RATE // 3] for channel in channels])
 
 
 def papers_grid(material: Material) -> Iterator[Scene]:
     for pair in material.pairs:
-        yield from over(*pair, (1, 2, 4), (0.1, 0.3, 0.5, 0.7, 0.9))
+        yield from material.over(*pair, (1, 2, 4), (0.1, 0.3, 0.5, 0.7, 0.9))
 
 
 def one_source(material: Material, delay: float = 0) -> Iterator[Scene]:
     for pair, k in product(material.pairs, (1, 2)):
-        yield mix(*pair, RATE, k=k, gamma=0.8, delay=delay)
+        yield material.mix(*pair, k, delay, gamma=0.8)
 
 
 def faint_source(material: Material) -> Iterator[Scene]:
     for source, ambience in material.pairs:
-        for ambient, kept in ((ambience, False), (independent_noise(), True)):
-            yield from over(source, ambient, (1, 3), (0.03, 0.1), keep_stereo=kept)
+        for ambient, kept in ((ambience, False), (material.noise, True)):
+            yield from material.over(source, ambient, (1, 3), (0.03, 0.1), keep_stereo=kept)
 
 
 def in_recorded_ambience(material: Material, gammas: tuple[float, ...]) -> Iterator[Scene]:
     for source, ambience in zip(material.sources, cycle(material.stereo_ambiences)):
-        yield from over(source, ambience, (1, 2, 4), gammas, keep_stereo=True)
+        yield from material.over(source, ambience, (1, 2, 4), gammas, keep_stereo=True)
 
 
 def in_independent_noise(material: Material) -> Iterator[Scene]:
     for source in material.sources:
-        yield from over(source, independent_noise(), (1, 3), (0.5, 0.9), keep_stereo=True)
+        yield from material.over(source, material.noise, (1, 3), (0.5, 0.9), keep_stereo=True)
 
 
 def three_sources(material: Material, ambients: list[np.ndarray], **how: bool) -> Iterator[Scene]:
     for ((sources, ks), ambient), gamma in product(
         zip(material.trios(), cycle(ambients)), (0.5, 0.8)
     ):
-        yield mix(sources, ambient, RATE, k=ks, gamma=gamma, **how)  # type: ignore[arg-type]
+        yield material.mix(sources, ambient, ks, gamma=gamma, **how)  # type: ignore[arg-type]
 
 
 def in_a_room(material: Material, sources: list[np.ndarray]) -> Iterator[Scene]:
     for source, room in product(sources, material.rooms):
-        yield from over(source, room, (1, 2), (0.4, 0.75), room=True)
+        yield from material.over(source, room, (1, 2), (0.4, 0.75), room=True)
 
 
 KINDS: dict[str, Callable[[Material], Iterator[Scene]]] = {
@@ -162,9 +230,7 @@ KINDS: dict[str, Callable[[Material], Iterator[Scene]]] = {
     "One source in recorded ambience": lambda m: in_recorded_ambience(m, (0.5, 0.9)),
     "A faint source in recorded ambience": lambda m: in_recorded_ambience(m, (0.1,)),
     "Three sources in decorrelated ambience": lambda m: three_sources(m, m.ambiences),
-    "Three sources in independent noise": lambda m: three_sources(
-        m, [independent_noise()], keep_stereo=True
-    ),
+    "Three sources in independent noise": lambda m: three_sources(m, [m.noise], keep_stereo=True),
     "Three sources in recorded ambience": lambda m: three_sources(
         m, m.stereo_ambiences, keep_stereo=True
     ),
