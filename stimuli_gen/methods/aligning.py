@@ -1,6 +1,7 @@
 """Running a method with the delay between the channels undone, and put back afterwards."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -35,11 +36,11 @@ def restored(pieces: Iterable[Parts], mixture: Mixture, delay: float) -> Iterato
     around = segments(rows, mixture.length, STEP, margin, margin)
     start = 0
     for both, original in zip(around, mixture.steps(STEP, 2 * margin), strict=True):
-        there = delayed(original[:, early], abs(delay))[margin:-margin]
+        there = _delayed(original[:, early], abs(delay))[margin:-margin]
         there[: max(0, margin - start)] = 0  # as in `aligned`, which has nothing before its start
         primary, ambient = both[:, :2].copy(), both[:, 2:].copy()
-        taken = delayed(there - ambient[:, early], -abs(delay))
-        primary[:, early] = delayed(primary[:, early], -abs(delay))
+        taken = _delayed(there - ambient[:, early], -abs(delay))
+        primary[:, early] = _delayed(primary[:, early], -abs(delay))
         ambient[:, early] = original[margin:-margin, early] - taken
         start += STEP
         yield Parts(primary[margin:-margin], ambient[margin:-margin])
@@ -51,8 +52,29 @@ def _shifted(
     margin = _margin(samples)
     for segment in segments(blocks, length, STEP, margin, margin):
         moved = segment[margin:-margin].copy()
-        moved[:, channel] = delayed(segment[:, channel], samples)[margin:-margin]
+        moved[:, channel] = _delayed(segment[:, channel], samples)[margin:-margin]
         yield moved
+
+
+def _delayed(signal: np.ndarray, samples: float) -> np.ndarray:
+    """`delayed`, as a product of matrices: a file takes thousands of calls with one filter."""
+    whole = round(samples)
+    if whole == samples:
+        return delayed(signal, whole)
+    rows = -(-len(signal) // REACH)
+    padded = np.zeros((rows + 2) * REACH)
+    padded[REACH : REACH + len(signal)] = signal
+    by_row = padded.reshape(-1, REACH)
+    filtered = sum(by_row[n : n + rows] @ part for n, part in enumerate(_filter(samples - whole)))
+    return delayed(np.ravel(filtered)[: len(signal)], whole)
+
+
+@lru_cache(2)
+def _filter(fraction: float) -> np.ndarray:
+    """What each sample of three successive rows of `REACH` adds to each of the middle row."""
+    response = delayed(np.eye(1, 4 * REACH + 1, 2 * REACH)[0], fraction)
+    lags = np.arange(3 * REACH, 4 * REACH) - np.arange(3 * REACH)[:, None]
+    return response[lags].reshape(3, REACH, REACH)
 
 
 def _early(delay: float) -> int:

@@ -62,7 +62,12 @@ class Block:
         return self.g0 * self.x[1] - self.g1 * self.x[0]
 
     def panned(self, source: np.ndarray) -> np.ndarray:
-        return np.stack([self.g0 * source, self.g1 * source])
+        stereo = np.empty(
+            (2, *np.broadcast(self.g0, source).shape), np.result_type(self.g0, source)
+        )
+        np.multiply(self.g0, source, out=stereo[0])
+        np.multiply(self.g1, source, out=stereo[1])
+        return stereo
 
 
 def to_adapt(mixture: Mixture, uses: Iterable[str], estimate: str) -> frozenset[str]:

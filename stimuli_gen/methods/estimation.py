@@ -6,7 +6,7 @@ hard to one side, and it needs no special case for the left or for antiphase.
 
 from dataclasses import dataclass
 from math import atan, atan2, cos, sin
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -53,10 +53,19 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Layout:
-    """What `estimate: auto` takes a mixture for. `k` is the one source's, and None for several."""
+    """What `estimate: auto` takes a mixture for. `k` is the one source's, and None for several.
 
-    kind: Literal["one source", "one source in a room", "several sources"]
+    `floor` is the share of the power that is surely ambience, as it fills every patch.
+    """
+
     k: float | None
+    room: bool
+    floor: float
+
+    @property
+    def kind(self) -> str:
+        sources = "several sources" if self.k is None else "one source"
+        return f"{sources} in a room" if self.room else sources
 
 
 def from_axis(axis: complex, total: float, k: float | None, gamma: float | None) -> Estimate:

@@ -48,9 +48,7 @@ def settle(method: Method, original: Mixture, settings: Mapping[str, Any]) -> Se
     layout = _once(mixture, "layout", lambda: find_layout(mixture))
     known = _once(mixture, layout, lambda: mixture.knowing(layout))
     # A room's γ hardly changes with band and time, and a faint source's cannot be followed.
-    steady = layout.kind == "one source in a room" or (
-        layout.kind == "one source" and known.estimate.gamma < FAINT
-    )
+    steady = layout.k is not None and (layout.room or known.estimate.gamma < FAINT)
     estimate = "clip" if steady else "adaptive"
     return Settled(method, {**settings, "estimate": estimate}, original, known, delay)
 

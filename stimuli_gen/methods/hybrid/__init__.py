@@ -19,7 +19,7 @@ from stimuli_gen.methods.hybrid.ambience import Ambience, read_ambience
 from stimuli_gen.methods.hybrid.onsets import without_pre_echo
 from stimuli_gen.methods.hybrid.posterior import posterior_source
 from stimuli_gen.methods.hybrid.room import split_in_room
-from stimuli_gen.methods.hybrid.several import with_overlaps
+from stimuli_gen.methods.hybrid.several import in_their_room, with_overlaps
 from stimuli_gen.methods.neighbours import in_bands, in_bins, nearby, over_time
 from stimuli_gen.methods.spectral_method import SpectralMethod, spectral
 from stimuli_gen.methods.survey.direction import source_direction
@@ -50,9 +50,8 @@ class Hybrid(SpectralMethod):
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         if mixture.layout is None:
             return super().run(mixture, settings)
-        if mixture.layout.kind == "one source in a room":
+        if mixture.layout.room and mixture.k is not None:
             return split_in_room(mixture)
-        # Only the `ls` that several sources fall back on needs γ.
         estimate = "adaptive" if mixture.k is None else "clip"
         return without_pre_echo(super().run(mixture, {**settings, "estimate": estimate}), mixture)
 
@@ -61,7 +60,7 @@ def _prepare(mixture: Mixture, settings: Mapping[str, Any]) -> dict[str, Any]:
     state: dict[str, Any] = {"context": CONTEXT}
     if mixture.k is None and settings["estimate"] == "clip":
         state["direction"] = source_direction(mixture)
-    return state | {"several": mixture.layout is not None and mixture.k is None}
+    return state | {"several": mixture.layout if mixture.k is None else None}
 
 
 @spectral(window=8192, overlap=4, context=CONTEXT, prepare=_prepare, kind=Hybrid)
@@ -71,8 +70,12 @@ def hybrid(block: Block) -> np.ndarray:
         g0, g1 = block.state["direction"]
         turned = replace(block, g0=g0, g1=g1)
         return turned.panned(_source(turned)[0])
-    source, ambience = _source(block)
-    return with_overlaps(block, source, ambience.misfit) if block.state.get("several") else source
+    if layout := block.state.get("several"):
+        if layout.room:
+            return in_their_room(block, layout)
+        source, ambience = _source(block)
+        return with_overlaps(block, source, ambience.misfit, layout)
+    return _source(block)[0]
 
 
 def _source(block: Block) -> tuple[np.ndarray, Ambience]:

@@ -9,21 +9,20 @@ from stimuli_gen.methods.base import Mixture, Parts
 from stimuli_gen.methods.estimation import divide, power
 from stimuli_gen.methods.neighbours import in_bands, in_bins, over_time
 
-WINDOW = 512
-REACH = 16  # frames: half the long window
-EARLIER_FRAMES = 8
-FRAMES_AT_ONCE = 512
-# A band is before an onset as far as it will soon be this many times as strong.
+WINDOW = 256
+REACH = 32  # frames: half the long window
+FRAMES_AT_ONCE = 1024
+# A band is before an onset as far as it, or the whole, will soon be this many times as strong.
 RISE = 10
-# The power of steady noise in a band changes by up to this factor.
-UNSTEADINESS = 3
+# The power of steady ambience in a band changes by up to this factor.
+UNSTEADINESS = 6
 
 
 def without_pre_echo(pieces: Iterable[Parts], mixture: Mixture) -> Iterator[Parts]:
     """Before an onset, the primary gets no power that short frames do not show."""
     window = window_at(mixture.rate, WINDOW)
     transform = Transform(window, window // 2)
-    before, after = (2 * REACH + EARLIER_FRAMES + 2) * transform.hop, (REACH + 2) * transform.hop
+    before, after = (3 * REACH) * transform.hop, (REACH + 2) * transform.hop
     step = FRAMES_AT_ONCE * transform.hop
     rows = (np.hstack([primary, primary + ambient]) for primary, ambient in pieces)
     for segment in segments(rows, mixture.length, step, before, after):
@@ -39,16 +38,24 @@ def without_pre_echo(pieces: Iterable[Parts], mixture: Mixture) -> Iterator[Part
 def _echo_share(primary: np.ndarray, x: np.ndarray) -> np.ndarray:
     """How much of the primary's amplitude to remove, (frames, bands).
 
-    The primary may keep the power it had before the long window reached the onset, and gain what
-    the mixture has gained since. Nor can it have more than the mixture.
+    The primary may keep the power it had before the long window reached the onset, unless that
+    was so little of the mixture as to be leakage. It may gain what the mixture has gained since,
+    beyond the ambience's ups and downs. Nor can it have more than the mixture.
     """
     found, total = (_lately(power(y[0]) + power(y[1])) for y in (primary, x))
-    allowed = _earlier(found) + np.maximum(total - UNSTEADINESS * _earlier(total), 0)
-    excess = 1 - np.sqrt(np.minimum(divide(np.minimum(allowed, total), found + 1e-12), 1))
-    coming = total.copy()
+    had, whole = _earlier(found), _earlier(total)
+    share = np.minimum(divide(had, whole), 1)
+    gained = np.maximum(total - whole * (share + UNSTEADINESS * (1 - share)), 0)
+    allowed = np.minimum(had * np.square(share) + gained, total)
+    excess = 1 - np.sqrt(np.minimum(allowed / (found + 1e-12), 1))
+    return excess * np.maximum(_onset_ahead(total), _onset_ahead(total.sum(axis=1, keepdims=True)))
+
+
+def _onset_ahead(values: np.ndarray) -> np.ndarray:
+    coming = values.copy()
     for shift in 2 ** np.arange(REACH.bit_length() - 1):
         np.maximum(coming[:-shift], coming[shift:], out=coming[:-shift])
-    return excess * divide(np.square(coming), np.square(coming) + np.square(RISE * total))
+    return divide(np.square(coming), np.square(coming) + np.square(RISE * values))
 
 
 def _lately(values: np.ndarray) -> np.ndarray:
@@ -60,4 +67,4 @@ def _lately(values: np.ndarray) -> np.ndarray:
 
 def _earlier(values: np.ndarray) -> np.ndarray:
     """The mean around one long window ago."""
-    return np.roll(over_time(values, EARLIER_FRAMES), 2 * REACH, axis=0)
+    return np.roll(over_time(values, REACH / 2), 2 * REACH, axis=0)

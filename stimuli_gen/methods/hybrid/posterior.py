@@ -21,7 +21,7 @@ from stimuli_gen.methods.neighbours import in_bins
 
 PHASES = 8
 # Few enough bins at a time for the arrays over all phases to stay in the cache.
-BINS_AT_ONCE = 2**13
+BINS_AT_ONCE = 2**14
 
 # With these floors on σ², absolute and relative to v, nothing overflows in single precision.
 _SILENCE, _FAINTEST = 1e-20, 1e-9
@@ -67,8 +67,9 @@ def _mean(
     q *= inverse
     q -= q.min(axis=0)
     q *= -precision.ravel()
-    # The floor keeps unlikely phases from becoming slow subnormal numbers.
-    weights = np.exp(np.maximum(q, -30, out=q), out=q)
+    # The floor keeps unlikely phases from becoming slow subnormal numbers. A row is quicker than
+    # a single number here.
+    weights = np.exp(np.maximum(q, np.full(m.size, -30, q.dtype), out=q), out=q)
     weights *= inverse
     scale = xi.ravel() / weights.sum(axis=0)
     weights *= inverse

@@ -3,39 +3,45 @@
 import numpy as np
 
 from stimuli_gen.methods.blocks import Block
-from stimuli_gen.methods.estimation import divide, power
-from stimuli_gen.methods.linear import least_error_gain
-from stimuli_gen.methods.neighbours import in_bands, in_bins, over_time
-from stimuli_gen.methods.survey.patches import SILENCE, Patches
+from stimuli_gen.methods.estimation import Layout
+from stimuli_gen.methods.neighbours import in_bins, over_time
+from stimuli_gen.methods.survey.patches import Patches
 
 PATCH_FRAMES = 2
-FLOOR_SPAN = 18, 14  # frames, bands
-# An ambience this many times as strong as the floor is halved.
-HEADROOM = 8
+# The ambience is about this many times as strong as its floor.
+HEADROOM = 5
+# Sources alone leave a floor too, by meeting. With this share of the power, it is half theirs.
+DRY_FLOOR = 0.02
+# A patch's reverberation is this share of its power around so many frames earlier.
+ECHO, ECHO_FRAMES = 0.6, 4
 
 
-def with_overlaps(block: Block, source: np.ndarray, misfit: np.ndarray) -> np.ndarray:
+def with_overlaps(
+    block: Block, source: np.ndarray, misfit: np.ndarray, layout: Layout
+) -> np.ndarray:
     """The primary (2, frames, bins), from the model's `source` and its `misfit` (frames, bands).
 
-    As far as the model does not fit, its estimate is averaged with that of `ls`, and what the two
-    leave is ambience only down to the floor.
+    As far as the model does not fit, its estimate is averaged with that of a Wiener gain. That
+    takes away only the floor, so it keeps all the sources in a bin, and errs the other way.
     """
-    bins = block.transform.bins
-    fallback = least_error_gain(block.gamma) * block.along
-    ambient = block.x - block.panned(source + in_bins(misfit / 2, bins) * (fallback - source))
-    level = over_time(in_bands(power(ambient[0]) + power(ambient[1])), PATCH_FRAMES + 1) / 2
-    excess = divide(level, level + HEADROOM * _floor(block))
-    return block.x - ambient * in_bins(1 - misfit * excess, bins)
+    patches = Patches(block.x, block.transform.window, PATCH_FRAMES)
+    gain = patches.total / (patches.total + HEADROOM * patches.floor)
+    return _blend(block, source, 1 - misfit / 2, misfit / 2 * gain, layout)
 
 
-def _floor(block: Block) -> np.ndarray:
-    """The power that no direction explains, where it is least nearby.
+def in_their_room(block: Block, layout: Layout) -> np.ndarray:
+    """The model fails here. Reverberation is what sounded just before, and has no direction."""
+    patches = Patches(block.x, block.transform.window, PATCH_FRAMES)
+    earlier = np.roll(over_time(patches.total, ECHO_FRAMES), ECHO_FRAMES, axis=0)
+    gain = patches.total / (patches.total * (1 + patches.impurity) + ECHO * earlier)
+    return _blend(block, block.along, gain / 2, gain / 2, layout)
 
-    Ambience leaves some in every patch, and sources only where they meet. A harmonic mean follows
-    the least values. It is taken over time and over frequency, and the greater counts, as an
-    ambience may be a steady tone or a click.
-    """
-    patches = Patches(block.x, slice(None), PATCH_FRAMES)
-    inverse = 2 / (patches.total * patches.impurity(np.abs(patches.axis)) + SILENCE)
-    frames, bands = FLOOR_SPAN
-    return 1 / np.minimum(over_time(inverse, frames), over_time(inverse.T, bands).T)
+
+def _blend(
+    block: Block, source: np.ndarray, of_source: np.ndarray, of_mixture: np.ndarray, layout: Layout
+) -> np.ndarray:
+    """So much of each in every band, but a dry mixture is left whole."""
+    wet, bins = layout.floor**2 / (layout.floor**2 + DRY_FLOOR**2), block.transform.bins
+    primary = block.panned(source * in_bins(wet * of_source, bins))
+    primary += block.x * in_bins(1 - wet + wet * of_mixture, bins)
+    return primary

@@ -1,100 +1,66 @@
 """The delay between the channels of the primary.
 
-The peak of the plain cross-correlation would often be the ambience's: recorded ambience is
-correlated without delay, and a decorrelator gives every band a delay of its own. So the cross
-spectrum is gathered from patches that are rising and pure, as a source's are, and a delay must
-explain its phases far better than none does.
+The peak of the plain cross-correlation would often be the ambience's. So this looks for the one
+direction and delay on which most votes agree, closely and at many frequencies.
 """
 
-from dataclasses import dataclass
+from math import pi
 
 import numpy as np
 from scipy import fft
 
+from stimuli_gen.dsp.stft import window_at
 from stimuli_gen.methods.base import Mixture
-from stimuli_gen.methods.estimation import power
-from stimuli_gen.methods.neighbours import in_bins
-from stimuli_gen.methods.survey.patches import SILENCE, patches, purity, transform_for
+from stimuli_gen.methods.survey.votes import WINDOW, Votes
 
 LONGEST_SECONDS = 0.005
-WINDOW, PATCH_FRAMES, CONTEXT = 4096, 3, 5
-OVERSAMPLING = 8
-# Below this, sound says little about a delay, and rumble is strong.
-LOW_CUT_HZ = 300
+# A delay needs so many times the support of none, and twice that if it is this long.
+MARGIN, DOUBTFUL_SECONDS = 1.2, 0.002
 # A delay within so many samples of a whole one is taken as whole, which needs no filter.
 WHOLE = 0.02
 
-# A patch counts by a power of its energy, and by its purity within a tolerance. The many weak
-# patches stand out from a room, and the few strongest from correlated ambience.
-MANY, STRONGEST = (0.25, 0.1), (1, 0.003)
-# Of the many, a delay must explain this share, and leave so many times less than none does.
-MANY_FIT, MANY_GAIN = 0.38, 1.1
-# Of the strongest it must leave far less, as a few can agree by chance,
-STRONGEST_GAIN = 6
-# but not where it is as short as between two ears, and the whole channels correlate there.
-SHORT_SECONDS, SHORT_GAIN, SHORT_CORRELATION = 0.0011, 2.2, 0.3
-
-
-@dataclass(frozen=True)
-class CrossSpectrum:
-    """A weighted sum of X0·X1* for the first bins of a transform of `window` samples."""
-
-    values: np.ndarray
-    window: int
-
-    def correlation(self, delay: float) -> float:
-        """Its magnitude, so that a source in antiphase counts too."""
-        turns = np.exp(-2j * np.pi * np.arange(len(self.values)) * delay / self.window)
-        return abs(float(np.sum(self.values * turns).real))
-
-    def fit(self, delay: float) -> float:
-        """1 if every bin has the phase of this delay."""
-        return self.correlation(delay) / (float(np.abs(self.values).sum()) + SILENCE)
-
-    def gain(self, delay: float) -> float:
-        return (1 - self.fit(0)) / (1 - self.fit(delay) + SILENCE)
-
-    def peak(self, reach: float) -> float:
-        """The delay of the largest correlation, between samples by a parabola."""
-        steps = int(reach * OVERSAMPLING)
-        lags = np.arange(-steps - 1, steps + 2)
-        heights = np.abs(fft.irfft(self.values.conj(), self.window * OVERSAMPLING)[lags])
-        best = 1 + int(heights[1:-1].argmax())
-        below, top, above = heights[best - 1 : best + 2]
-        if not top > max(below, above):
-            return 0.0
-        delay = float(lags[best] + (above - below) / (2 * (2 * top - below - above))) / OVERSAMPLING
-        return float(round(delay)) if abs(delay - round(delay)) < WHOLE else round(delay, 3)
+# The coarse search: its steps from left to right and within a sample, the harmonics that
+# sharpen its peaks, and how many of those are then climbed.
+ANGLES, OVERSAMPLING, HARMONICS, CANDIDATES = 12, 4, 4, 10
 
 
 def find_delay(mixture: Mixture) -> float:
     """How many samples the primary is late in the right channel; 0 where no delay is evident."""
-    plain, many, strongest = _cross_spectra(mixture)
-    reach = LONGEST_SECONDS * mixture.rate
-    delay = many.peak(reach)
-    if many.fit(delay) > MANY_FIT and many.gain(delay) > MANY_GAIN:
-        return delay
-    delay = strongest.peak(reach)
-    likely = abs(delay) <= SHORT_SECONDS * mixture.rate
-    likely &= plain.correlation(delay) > max(SHORT_CORRELATION, plain.correlation(0))
-    return delay if strongest.gain(delay) > (SHORT_GAIN if likely else STRONGEST_GAIN) else 0.0
+    votes, reach = Votes.of(mixture), LONGEST_SECONDS * mixture.rate
+    steps = int(reach * OVERSAMPLING)
+    lags = np.arange(-steps, steps + 1)
+    angles, heights = _coarse_support(votes, window_at(mixture.rate, WINDOW // 2), lags)
+
+    none = votes.summit(angles[steps], 0, fixed=True)
+    near = votes.summit(*none)
+    start = near if votes.gain(none, near) > MARGIN else none
+    best, most = start[1], MARGIN * votes.support(*start)
+    peaks = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
+    for peak in peaks[np.argsort(heights[peaks])[-CANDIDATES:]]:
+        angle, delay = votes.summit(angles[peak], int(lags[peak]) / OVERSAMPLING)
+        support = votes.support(angle, delay) / (1 + abs(delay) / mixture.rate / DOUBTFUL_SECONDS)
+        if support > most and abs(delay) <= reach:
+            best, most = delay, support
+    return float(round(best)) if abs(best - round(best)) < WHOLE else round(best, 3)
 
 
-def _cross_spectra(mixture: Mixture) -> list[CrossSpectrum]:
-    """The plain one, scaled as a correlation coefficient, and the two weighted ones."""
-    transform, bins = transform_for(mixture, WINDOW)
-    spectra, energies = np.zeros((3, bins), complex), np.zeros(2)
-    for block in patches(mixture, WINDOW, PATCH_FRAMES, CONTEXT):
-        inner, total, cross = block.inner, block.total, block.cross[block.inner]
-        spectra[0] += cross.sum(axis=0)
-        energies += power(block.x[:, inner]).sum(axis=(1, 2))
-        # Pure at whatever phase, as the delay is still to be found.
-        impurity = block.impurity(np.hypot(np.abs(block.axis), 2 * block.pooled(block.cross.imag)))
-        rising = total / (total + 2 * block.before(range(2, 4)))
-        for spectrum, (exponent, tolerance) in zip(spectra[1:], (MANY, STRONGEST), strict=True):
-            weight = rising * purity(impurity, tolerance) * total ** (exponent - 1)
-            spectrum += (cross * in_bins(weight[inner], bins)).sum(axis=0)
-    squares = transform.frequencies(mixture.rate)[:bins] ** 2
-    spectra[0] /= np.sqrt(energies.prod()) + SILENCE
-    spectra[1:] *= squares / (squares + LOW_CUT_HZ**2)
-    return [CrossSpectrum(values, transform.window) for values in spectra]
+def _coarse_support(votes: Votes, size: int, lags: np.ndarray) -> tuple[list[float], np.ndarray]:
+    """For each lag, the best doubled angle and its support, with a transform of `size` samples.
+
+    A vote at the phase φ gives Σ cos m(φ − ωτ) over the harmonics m. For all delays τ at once,
+    that is the inverse transform of a spectrum with exp(jmφ) at the frequency mω.
+    """
+    level, real, imaginary = votes.direction
+    angle, phasor = np.arctan2(np.hypot(real, imaginary), level), real - 1j * imaginary
+    phasor /= np.abs(phasor) + 1e-20
+    weight = votes.weight * votes.purity * np.sin(angle)  # a source at one side has no delay
+    row = np.rint(angle * ANGLES / pi).astype(int)
+    spectra = np.zeros((2, ANGLES + 1, HARMONICS * size // 2 + 1), np.complex64)
+    for m in range(1, HARMONICS + 1):
+        column = np.rint(m * votes.frequency * size / (2 * pi)).astype(int)
+        np.add.at(spectra[m % 2], (row, column), weight * phasor**m * (1 - m / (HARMONICS + 2)))
+    spectra = spectra[:, 1:-1] + (spectra[:, :-2] + spectra[:, 2:]) / 2
+    even, odd = fft.irfft(spectra, size * OVERSAMPLING)[..., lags]
+    support = np.vstack([even + odd, even - odd])  # in phase, and in antiphase
+    angles = np.outer([1, -1], np.arange(1, ANGLES)).ravel() * pi / ANGLES
+    return angles[support.argmax(axis=0)].tolist(), support.max(axis=0)

@@ -12,7 +12,7 @@ import numpy as np
 from stimuli_gen.dsp.stft import Transform, window_at
 from stimuli_gen.methods.base import Mixture
 from stimuli_gen.methods.blocks import blocks
-from stimuli_gen.methods.estimation import divide, power
+from stimuli_gen.methods.estimation import Estimate, divide, power
 from stimuli_gen.methods.neighbours import in_bands, over_time
 
 WINDOW = 8192
@@ -28,13 +28,17 @@ LEAST_GAMMA = 0.4
 
 def source_direction(mixture: Mixture) -> tuple[float, float]:
     """The unit vector (g0, g1). Angles are doubled here, as g and −g are one direction."""
-    g0, g1, gamma = mixture.estimate.fields
-    if gamma < LEAST_GAMMA:
-        return g0, g1
-    peaks = peaks_of(_votes(mixture))
+    faint = mixture.estimate.gamma < LEAST_GAMMA
+    return direction_from(np.zeros(SECTORS) if faint else _votes(mixture), mixture.estimate)
+
+
+def direction_from(votes: np.ndarray, estimate: Estimate) -> tuple[float, float]:
+    """The same from `votes`, the axes of the pure patches by sector."""
+    g0, g1, gamma = estimate.fields
+    peaks = peaks_of(votes)
     # A source that matters draws the axis its way, so peaks count by their nearness to the axis.
     scores = np.real(peaks * complex(g0, -g1) ** 2)
-    if scores.max() <= 0:
+    if gamma < LEAST_GAMMA or scores.max() <= 0:
         return g0, g1
     peak = peaks[scores.argmax()]
     angle = atan2(peak.imag, peak.real) / 2

@@ -1,95 +1,127 @@
-"""What kind of scene a mixture is: one source, one source in its own reverberation, or several."""
+"""What kind of scene a mixture is: one source or several, in their own reverberation or not."""
 
+from dataclasses import dataclass
 from math import atan2, radians, tan
 
 import numpy as np
 
 from stimuli_gen.methods.base import Mixture
-from stimuli_gen.methods.estimation import Layout, from_axis
+from stimuli_gen.methods.estimation import Layout, divide, from_axis
 from stimuli_gen.methods.neighbours import nearby
-from stimuli_gen.methods.survey.direction import SECTORS, in_sectors, peaks_of, source_direction
-from stimuli_gen.methods.survey.patches import patches, purity
+from stimuli_gen.methods.survey import direction
+from stimuli_gen.methods.survey.direction import SECTORS, in_sectors, peaks_of
+from stimuli_gen.methods.survey.patches import SURROUNDINGS, Patches, patches, purity
 
-WINDOW, PATCH_FRAMES = 8192, 3
-SURROUNDINGS = 12, 10  # frames, bands
 # Patches more than 40 dB below their surroundings, or purer than that, count as no more so.
 DEPTH = 1e-4
 TOLERANCE = 0.02
-ONSET_WINDOW, ONSET_FRAMES = 512, range(2, 8)
+ONSET_WINDOW, ONSET_RISE = 512, (range(2, 8), 10)
 # Directions further apart than this are different sources.
 APART = radians(12)
 CENTRE = 1j
 
-# The ambience is taken for reverberation if it follows the primary this far: 0 is not at all.
-FOLLOWING = 0.6
-# In a room, one source has this share of the onsets.
-ONSET_SHARE = 0.85
+# The ambience is taken for reverberation if it follows the primary this far (0 is not at all),
+# or nearly so far if all onsets come from one direction.
+FOLLOWING, NEARLY_FOLLOWING = 0.6, 0.45
 # There are other sources if pure patches elsewhere have this share of what would be ambience,
-AMBIENCE_SHARE = 0.2
-# or this share of all pure patches. Chance gives as many in a room, and below the γ of `FAINT`.
+AMBIENCE_SHARE = 0.125
+# or fairly pure ones this share of all such. Chance gives as many below the γ of `FAINT`.
 PURE_SHARE, FAINT = 0.35, 0.3
+# An ambience whose channels correlate this far makes fairly pure patches in the centre.
+CORRELATED = 0.4
+
+
+@dataclass(frozen=True)
+class Signs:
+    """What the patches show. The last three are the power of such patches, by sector."""
+
+    following: float
+    floor: float
+    ambient_correlation: float
+    purest: np.ndarray
+    pure: np.ndarray
+    fairly_pure: np.ndarray
 
 
 def find_layout(mixture: Mixture) -> Layout:
     """A given k is kept, and says that there is one source."""
-    following, pure = _look_at_patches(mixture)
-    reverberant = following > FOLLOWING
-    if mixture.k is not None:
-        return Layout("one source in a room" if reverberant else "one source", mixture.k)
-    if reverberant:
-        # A steady tone and its reverberation make a pure patch in any direction; onsets do not.
-        onsets = _onset_votes(mixture)
-        peaks = peaks_of(onsets)
-        axis = peaks[np.abs(peaks).argmax()]
-        agree = _elsewhere(onsets, axis) <= (1 - ONSET_SHARE) * np.abs(onsets).sum()
-        # At low frequencies a room is pure too, and in the centre.
-        if agree and _elsewhere(pure, axis, CENTRE) < AMBIENCE_SHARE * _ambience(mixture, axis):
-            return Layout("one source in a room", _k(axis))
-        return Layout("several sources", None)
-    axis = complex(*source_direction(mixture)) ** 2
-    most = AMBIENCE_SHARE * _ambience(mixture, axis)
-    if mixture.estimate.gamma >= FAINT:
-        most = min(most, PURE_SHARE * np.abs(pure).sum())
-    if _elsewhere(pure, axis) > most:
-        return Layout("several sources", None)
-    return Layout("one source", _k(axis))
+    signs = _signs(mixture)
+    in_room = _only_source_in_room(mixture, signs) if signs.following > NEARLY_FOLLOWING else None
+    room = in_room is not None or signs.following > FOLLOWING
+    found = in_room if room else _only_source(mixture, signs)
+    return Layout(found if mixture.k is None else mixture.k, room, signs.floor)
 
 
-def _look_at_patches(mixture: Mixture) -> tuple[float, np.ndarray]:
-    """How far the ambience follows the primary, and the pure patches' share of the power by sector.
+def _only_source(mixture: Mixture, signs: Signs) -> float | None:
+    """Its k, or None if there are others."""
+    estimate = mixture.estimate
+    axis = complex(*direction.direction_from(signs.purest, estimate)) ** 2
+    explained = (axis, CENTRE) if signs.ambient_correlation > CORRELATED else (axis,)
+    others = _elsewhere(signs.fairly_pure, *explained) > PURE_SHARE * _all(signs.fairly_pure)
+    others &= estimate.gamma >= FAINT
+    others |= _elsewhere(signs.pure, axis) > AMBIENCE_SHARE * _ambience(mixture, axis)
+    return None if others else _k(axis)
 
-    Where a patch's λ1 stands out from its surroundings, λ2 stays with them if the ambience is
-    independent, and stands out as far if it is the source's own reverberation.
+
+def _only_source_in_room(mixture: Mixture, signs: Signs) -> float | None:
+    """A steady tone and its reverberation make a pure patch in any direction; onsets do not."""
+    onsets = _onset_votes(mixture)
+    peaks = peaks_of(onsets)
+    axis = peaks[np.abs(peaks).argmax()]
+    # The surer the room, the more onsets may be its reflections.
+    others = _elsewhere(onsets, axis) > (signs.following - NEARLY_FOLLOWING) / 2 * _all(onsets)
+    # At low frequencies a room is pure too, and in the centre.
+    others |= _elsewhere(signs.pure, axis, CENTRE) > AMBIENCE_SHARE * _ambience(mixture, axis)
+    return None if others else _k(axis)
+
+
+def _signs(mixture: Mixture) -> Signs:
+    sums, votes = np.zeros(6), np.zeros((3, SECTORS), complex)
+    for some in patches(mixture, direction.WINDOW, direction.PATCH_FRAMES):
+        ambient = np.square(some.floor) / some.total
+        weighted = (some.floor, some.total, ambient * some.axis.imag, ambient)
+        sums += [*_rises(some), *map(np.sum, weighted)]
+        weights = (
+            purity(some.impurity, direction.IMPURITY),
+            purity(some.impurity, TOLERANCE),
+            purity(some.impurity, 5 * TOLERANCE) * some.surprise,
+        )
+        votes += [in_sectors(some.axis * (some.total * weight)) for weight in weights]
+    first, second, floor, total, correlation, ambience = sums.tolist()
+    following = second / first if first > 0 else 0
+    shares = divide(floor, total), divide(correlation, ambience)
+    return Signs(following, *shares, *divide(votes, total))
+
+
+def _rises(some: Patches) -> list[float]:
+    """How far λ1, and how far λ2, stand out from their surroundings in strong and pure patches.
+
+    λ2 stays with its surroundings if the ambience is independent, and stands out as far as λ1
+    does if it is the source's own reverberation.
     """
-    rises, votes, total = np.zeros(2), np.zeros(SECTORS, complex), 0.0
-    for block in patches(mixture, WINDOW, PATCH_FRAMES, SURROUNDINGS[0] + PATCH_FRAMES):
-        inner, length = block.inner, np.abs(block.axis)
-        impurity = block.impurity(length)
-        weight = length * np.square(np.square(1 - impurity))
-        floor = DEPTH * nearby(block.total, *SURROUNDINGS)
-        for index, share in enumerate((2 - impurity, impurity)):
-            level = np.log((block.total + floor) * (share + DEPTH))
-            rises[index] += (weight * (level - nearby(level, *SURROUNDINGS)))[inner].sum()
-        votes += in_sectors((block.axis * purity(impurity, TOLERANCE))[inner])
-        total += float(block.total[inner].sum())
-    return float(rises[1] / rises[0]) if rises[0] > 0 else 0.0, votes / total
+    weight = some.total * (1 - some.impurity) ** 5
+    total = some.total + DEPTH * nearby(some.total, *SURROUNDINGS)
+    levels = (np.log(total * (share + DEPTH)) for share in (2 - some.impurity, some.impurity))
+    return [float(np.vdot(weight, level - nearby(level, *SURROUNDINGS))) for level in levels]
 
 
 def _onset_votes(mixture: Mixture) -> np.ndarray:
     """The directions of the first few milliseconds of each sound, before its reflections."""
     votes = np.zeros(SECTORS, complex)
-    for block in patches(mixture, ONSET_WINDOW, 1, ONSET_FRAMES.stop):
-        total = block.total
-        onset = np.square(total / (total + 10 * block.before(ONSET_FRAMES)))
-        weight = onset * purity(block.impurity(np.abs(block.axis)), TOLERANCE) * total**-0.75
-        votes += in_sectors((block.axis * weight)[block.inner])
+    for some in patches(mixture, ONSET_WINDOW, 1):
+        weight = np.square(some.rising(*ONSET_RISE)) * purity(some.impurity, TOLERANCE)
+        votes += in_sectors(some.axis * weight * some.total**0.25)
     return votes
 
 
 def _elsewhere(votes: np.ndarray, *axes: complex) -> float:
     """The weight of the votes that point away from all `axes`. These have doubled angles."""
     apart = np.abs(np.angle(np.outer(votes, np.conj(axes)))).min(axis=1) > 2 * APART
-    return float(np.abs(votes[apart]).sum())
+    return _all(votes[apart])
+
+
+def _all(votes: np.ndarray) -> float:
+    return float(np.abs(votes).sum())
 
 
 def _ambience(mixture: Mixture, axis: complex) -> float:
