@@ -6,7 +6,7 @@ ffmpeg's `surround` filter is measured too, where ffmpeg is installed.
 
 import shutil
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -18,11 +18,16 @@ from benchmarks.recordings import RATE
 from benchmarks.scenes import SAMPLES, SPLIT, Material, onsets
 from stimuli_gen import Parts, Scene, StimulusError, extract
 from stimuli_gen.dsp.signals import energy
+from stimuli_gen.dsp.stft import Transform
+from stimuli_gen.methods.estimation import divide, power
 from stimuli_gen.pae.upmix import upmix_51
 
 SECONDS_APART = 1
 # Pre-echo is the error from 50 to 5 ms before a hit, over the energy of the hit's first 50 ms.
 SPAN, GUARD = round(0.05 * RATE), round(0.005 * RATE)
+# So much earlier, no window reaches the hit, and the error is steady leakage.
+OUT_OF_REACH = 8192
+IDEAL_WINDOWS = 4096, 512
 LOWEST_DB = -99
 
 SETTINGS: dict[str, Callable[[np.ndarray], Parts]] = {
@@ -46,8 +51,16 @@ def decibels(ratio: float) -> float:
     return 10 * np.log10(max(ratio, 10 ** (LOWEST_DB / 10)))
 
 
-def pre_echo(primary: np.ndarray, scene: Scene) -> float:
-    error, starts = primary - scene.primary, onsets(SECONDS_APART)
+def ideal_mask(scene: Scene, window: int) -> np.ndarray:
+    """The Wiener mask from the true powers in each bin."""
+    transform = Transform(window, window // 2)
+    primary, ambient = transform.forward(scene.primary.T), transform.forward(scene.ambient.T)
+    mask = divide(power(primary), power(primary) + power(ambient))
+    return transform.inverse(mask * (primary + ambient), len(scene.primary)).T
+
+
+def pre_echo(primary: np.ndarray, scene: Scene, earlier: int = 0) -> float:
+    error, starts = np.roll(primary - scene.primary, earlier, axis=0), onsets(SECONDS_APART)
     before = sum(energy(error[start - SPAN : start - GUARD]) for start in starts)
     return decibels(before / sum(energy(scene.primary[start : start + SPAN]) for start in starts))
 
@@ -67,46 +80,55 @@ def drum_scenes(material: Material) -> Iterator[tuple[str, list[Scene]]]:
         scenes = [
             scene for a in ambients for scene in material.over(drums, a, (1, 2), (gamma,), **how)
         ]
-        yield f"Pre-echo of drums {name}, γ = {gamma}", scenes
+        yield f"Drums {name}, γ = {gamma}", scenes
     first = np.arange(SAMPLES) < onsets(SECONDS_APART)[2]
     apart = [drums * first, drums * ~first]
     scenes = [material.mix(apart, room, [0.4, 3], gamma=0.8, room=True) for room in material.rooms]
-    yield "Pre-echo of drums at two places in a room, γ = 0.8", scenes
+    yield "Drums at two places in a room, γ = 0.8", scenes
 
 
 def dry_mixes(material: Material) -> Iterator[tuple[str, list[np.ndarray]]]:
     def dry(sources: object, k: object, delay: float = 0) -> np.ndarray:
         return material.mix(sources, material.noise, k, delay, gamma=0.5, keep_stereo=True).primary
 
-    yield "Rear share of three dry sources", [dry(*trio) for trio in material.trios()]
+    yield "Three dry sources", [dry(*trio) for trio in material.trios()]
     unequal = [dry([a, b / 3, c / 5], ks) for (a, b, c), ks in material.trios()]
-    yield "Rear share with two of them 10 and 14 dB down", unequal
+    yield "Two of them 10 and 14 dB down", unequal
     yield (
-        "Rear share of one, in the centre and a sample late",
+        "One, in the centre and a sample late",
         [dry(source, 1, 1000 / RATE) for source in material.sources],
     )
 
 
-def report(material: Material, use: str) -> str:
-    rows = []
-    for name, scenes in drum_scenes(material):
-        echoes = [
-            [pre_echo(run(s.mixture).primary, s) for s in scenes] for run in SETTINGS.values()
-        ]
-        rows.append([name, *map(mean, echoes), "", mean([pre_echo(s.mixture, s) for s in scenes])])
-    upmixers = [lambda x, run=run: upmix_51(*run(x)) for run in SETTINGS.values()]
-    for name, mixes in dry_mixes(material):
-        shares = [mean([rear_share(upmix(x)) for x in mixes]) for upmix in upmixers]
-        theirs = (
-            mean([rear_share(ffmpeg_surround(x)) for x in mixes])
-            if shutil.which("ffmpeg")
-            else "not installed"
-        )
-        rows.append([name, *shares, theirs, ""])
-    return markdown_table([f"In dB, {use}", *SETTINGS, "ffmpeg", "Mixture"], rows) + "\n"
+def pre_echo_table(material: Material, use: str) -> str:
+    def figures(scene: Scene) -> list[float]:
+        ours, *others = (run(scene.mixture).primary for run in SETTINGS.values())
+        others += [*(ideal_mask(scene, window) for window in IDEAL_WINDOWS), scene.mixture]
+        leakage = pre_echo(ours, scene, OUT_OF_REACH)
+        return [pre_echo(ours, scene), leakage, *(pre_echo(other, scene) for other in others)]
+
+    ours, *others = SETTINGS
+    ideals = (f"Ideal mask, {window}" for window in IDEAL_WINDOWS)
+    header = [f"Pre-echo in dB, {use}", ours, "Its leakage", *others, *ideals, "Mixture"]
+    rows = (
+        [name, *map(mean, zip(*map(figures, scenes), strict=True))]
+        for name, scenes in drum_scenes(material)
+    )
+    return markdown_table(header, rows) + "\n"
 
 
-def mean(values: list[float]) -> str:
+def rear_table(material: Material, use: str) -> str:
+    upmixers = {name: lambda x, run=run: upmix_51(*run(x)) for name, run in SETTINGS.items()}
+    theirs = {"ffmpeg": ffmpeg_surround} if shutil.which("ffmpeg") else {}
+    every: dict[str, Callable[[np.ndarray], np.ndarray]] = {**upmixers, **theirs}
+    rows = (
+        [name, *(mean([rear_share(upmix(x)) for x in mixes]) for upmix in every.values())]
+        for name, mixes in dry_mixes(material)
+    )
+    return markdown_table([f"Rear share in dB, {use}", *every], rows) + "\n"
+
+
+def mean(values: Sequence[float]) -> str:
     return f"{np.mean(values):.1f}".replace("-", "−")
 
 
@@ -116,9 +138,11 @@ def mean(values: list[float]) -> str:
 def main(folder: Path, use: tuple[str, ...]) -> None:
     for name in use or SPLIT:
         try:
-            click.echo(report(Material.read(folder, name), name))
+            material = Material.read(folder, name)
         except StimulusError as error:
             raise click.ClickException(str(error)) from error
+        click.echo(pre_echo_table(material, name))
+        click.echo(rear_table(material, name))
 
 
 if __name__ == "__main__":

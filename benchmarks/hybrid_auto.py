@@ -30,7 +30,7 @@ DELAYED_KINDS = (
     "The papers' grid",
     "A faint source",
 )
-MOST_DELAYED_SCENES = 4
+MOST_DELAYED_SCENES = 8
 # `mlls` and `mdls` have the primaries of `ls` and `pca`, and `apeu` is a control.
 RIVALS = [
     MethodChoice(name, f"`{name}`, {estimate}" if uses else f"`{name}`", {"estimate": estimate})
@@ -79,6 +79,7 @@ def delay_costs(material: Material) -> Iterator[list[str]]:
     for kind in DELAYED_KINDS:
         scenes = list(KINDS[kind](material))
         picks = np.linspace(0, len(scenes) - 1, MOST_DELAYED_SCENES).round().astype(int)
+        picks = np.unique(picks)
         errors = np.array(
             [[automatic(late(scenes[i], ms)) for ms in (0, *DELAYS_MS)] for i in picks]
         )

@@ -33,8 +33,9 @@ class Settled:
 def settle(method: Method, original: Mixture, settings: Mapping[str, Any]) -> Settled:
     # A user's method may have a parameter `delay` of its own.
     wanted = settings["delay"] if method.parameters["delay"] is DELAY else 0
+    angle: float | None = None
     if wanted == "auto":
-        delay = _once(original, "delay", lambda: find_delay(original))
+        angle, delay = _once(original, "delay", lambda: find_delay(original)) or (None, 0)
     else:
         delay = wanted * original.rate / 1000
     mixture = (
@@ -45,7 +46,7 @@ def settle(method: Method, original: Mixture, settings: Mapping[str, Any]) -> Se
     if not method.estimation(settings):
         return Settled(method, {**settings, "estimate": "clip"}, original, mixture, delay)
 
-    layout = _once(mixture, "layout", lambda: find_layout(mixture))
+    layout = _once(mixture, ("layout", angle), lambda: find_layout(mixture, angle))
     known = _once(mixture, layout, lambda: mixture.knowing(layout))
     # A room's γ hardly changes with band and time, and a faint source's cannot be followed.
     steady = layout.k is not None and (layout.room or known.estimate.gamma < FAINT)

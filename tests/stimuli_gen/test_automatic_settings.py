@@ -62,12 +62,12 @@ def known(x):
 @given(st.floats(2, 80), st.sampled_from([1, -1]), st.sampled_from([0.4, 1, 3, -2]))
 def test_a_delay_is_found_to_a_fraction_of_a_sample(samples, side, k):
     x = in_noise(late(pan(melody(), k), side * samples), 0.8)
-    assert find_delay(known(x)) == pytest.approx(side * samples, abs=0.3)
+    assert find_delay(known(x)).delay == pytest.approx(side * samples, abs=0.3)
 
 
 def test_the_delay_is_the_sources_and_not_that_of_correlated_ambience():
     x = late(pan(melody(), 2), 13) + noise(LENGTH) @ [[0.4, 0.25], [0.25, 0.4]]
-    assert find_delay(known(x)) == pytest.approx(13, abs=0.3)
+    assert find_delay(known(x)).delay == pytest.approx(13, abs=0.3)
 
 
 @pytest.mark.parametrize("gamma", [0.01, 0.2, 0.9])

@@ -1,5 +1,6 @@
 """What kind of scene a mixture is: one source or several, in their own reverberation or not."""
 
+from cmath import rect
 from dataclasses import dataclass
 from math import atan2, radians, tan
 
@@ -43,19 +44,25 @@ class Signs:
     fairly_pure: np.ndarray
 
 
-def find_layout(mixture: Mixture) -> Layout:
-    """A given k is kept, and says that there is one source."""
+def find_layout(mixture: Mixture, angle: float | None = None) -> Layout:
+    """A given k is kept, and says that there is one source.
+
+    `angle` is the doubled angle of the source whose delay was undone, if one was found.
+    """
     signs = _signs(mixture)
     in_room = _only_source_in_room(mixture, signs) if signs.following > NEARLY_FOLLOWING else None
     room = in_room is not None or signs.following > FOLLOWING
-    found = in_room if room else _only_source(mixture, signs)
+    found = in_room if room else _only_source(mixture, signs, angle)
     return Layout(found if mixture.k is None else mixture.k, room, signs.floor)
 
 
-def _only_source(mixture: Mixture, signs: Signs) -> float | None:
+def _only_source(mixture: Mixture, signs: Signs, angle: float | None) -> float | None:
     """Its k, or None if there are others."""
     estimate = mixture.estimate
     axis = complex(*direction.direction_from(signs.purest, estimate)) ** 2
+    if angle is not None and estimate.gamma < direction.LEAST_GAMMA:
+        # At any delay the ambience correlates a little by chance, which turns a faint axis.
+        axis = rect(1, angle)
     explained = (axis, CENTRE) if signs.ambient_correlation > CORRELATED else (axis,)
     others = _elsewhere(signs.fairly_pure, *explained) > PURE_SHARE * _all(signs.fairly_pure)
     others &= estimate.gamma >= FAINT

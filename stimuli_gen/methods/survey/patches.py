@@ -71,13 +71,18 @@ class Patches:
         return self.pooled((self.powers[0] + self.powers[1]) * bins) / self.total
 
     @cached_property
-    def surprise(self) -> np.ndarray:
-        """How far a direction departs from that of its band's quiet patches: 1 is as usual.
-
-        It is the patch's power once that background is whitened, over its plain power.
-        """
+    def background(self) -> np.ndarray:
+        """The mean direction of each band's quiet patches, (3, bands)."""
         quiet = 1 / (1 + self.total / np.median(self.total, axis=0))
-        usual = (self.direction * quiet).sum(axis=1, keepdims=True) / quiet.sum(axis=0)
+        return (self.direction * quiet).sum(axis=1) / quiet.sum(axis=0)
+
+    @property
+    def surprise(self) -> np.ndarray:
+        """How far a direction departs from the background: 1 is as far as usual.
+
+        It is the patch's power once the background is whitened, over its plain power.
+        """
+        usual = self.background[:, None]
         return (PURE - (self.direction * usual).sum(axis=0)) / (PURE - np.square(usual).sum(axis=0))
 
     @cached_property
