@@ -52,8 +52,10 @@ def _unused_keys(study: Study, keys: TaskKeys, at: Place, tasks: Sequence[TaskSe
         yield (*at, "scales"), kinds[0].refuse_key("scales")
     scales = {(*at, "scales", name): scale for name, scale in keys.scales.items()}
     for place, scale in {(*at, "rating"): keys.rating, **scales}.items():
-        if scale.values and scale.model_fields_set & {"min", "max", "step", "type"}:
-            yield (*place, "values"), "`values` lists every answer. Delete it, or the other keys."
+        others = [key for key in ("min", "max", "step") if key in scale.model_fields_set]
+        if scale.values and (others := others + ["type"] * (scale.type == "slider")):
+            names = " and ".join(f"`{key}`" for key in others)
+            yield (*place, "values"), f"`values` lists every answer. Delete it, or {names}."
     if keys.anchors and not any(REFERENCE in item for t in tasks for item in t.items.values()):
         yield (*at, "anchors"), "Anchors are made from the reference. Add one, or delete `anchors`."
     for key, value in typed_keys(keys.player).items():
