@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import fftconvolve
 
-from stimuli_gen import METHODS, extract
+from stimuli_gen import METHODS, extract, mix
 from stimuli_gen.methods import aligning, blocks, spectral
 from stimuli_gen.methods.base import in_memory
 from stimuli_gen.methods.hybrid import onsets
+from stimuli_gen.methods.survey import patches
 from stimuli_gen.methods.survey.delay import find_delay
 from stimuli_gen.methods.survey.layout import find_layout
 from stimuli_gen.pae.upmix import upmix_51
@@ -58,16 +59,38 @@ def known(x):
     return in_memory(x, RATE, None, None)
 
 
-@settings(max_examples=15)
-@given(st.floats(2, 80), st.sampled_from([1, -1]), st.sampled_from([0.4, 1, 3, -2]))
+@settings(max_examples=8)
+@given(st.floats(1, 80), st.sampled_from([1, -1]), st.sampled_from([0.4, 1, 3, -2]))
 def test_a_delay_is_found_to_a_fraction_of_a_sample(samples, side, k):
-    x = in_noise(late(pan(melody(), k), side * samples), 0.8)
-    assert find_delay(known(x)).delay == pytest.approx(side * samples, abs=0.3)
+    dry = late(pan(melody(), k), side * samples)
+    for x, error in ((dry, 0.05), (in_noise(dry, 0.9), 0.5)):
+        assert find_delay(known(x)).delay == pytest.approx(side * samples, abs=error)
 
 
 def test_the_delay_is_the_sources_and_not_that_of_correlated_ambience():
     x = late(pan(melody(), 2), 13) + noise(LENGTH) @ [[0.4, 0.25], [0.25, 0.4]]
     assert find_delay(known(x)).delay == pytest.approx(13, abs=0.3)
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_the_delay_of_spaced_microphones_in_the_ambience_is_not_the_sources(k):
+    ambient = late(noise(LENGTH) @ [[1, 0.5], [0.5, 1]], 0.9)
+    assert find_delay(known(pan(melody(), k) / 3 + ambient)) is None
+
+
+@pytest.mark.parametrize(("k", "gamma"), [(1, 0.4), (3, 0.1)])
+def test_a_weak_sources_delay_and_direction_are_found_in_decorrelated_ambience(k, gamma):
+    scene = mix(melody(), noise(LENGTH, 1), RATE, k=k, gamma=gamma, delay=-0.7)
+    angle, delay = find_delay(known(scene.mixture))
+    assert delay == pytest.approx(-0.7e-3 * RATE, abs=1)
+    assert np.tan(angle / 2) == pytest.approx(k, rel=0.1)
+
+
+def test_a_long_file_is_judged_by_its_loud_excerpts(monkeypatch):
+    monkeypatch.setattr(patches, "EXCERPT_SECONDS", 0.5)
+    monkeypatch.setattr(patches, "MOST_EXCERPTS", 2)
+    x = np.pad(late(pan(melody(), 2), 7)[: RATE // 2], [(RATE, 2 * RATE), (0, 0)])
+    assert find_delay(known(x + noise(len(x)) / 100)).delay == pytest.approx(7, abs=0.2)
 
 
 @pytest.mark.parametrize("gamma", [0.01, 0.2, 0.9])
@@ -131,12 +154,18 @@ def test_in_a_room_hybrid_matches_ls_and_gains_from_correlated_reverberation(cor
     assert ours < error_db(extract(x, RATE, "ls").primary, primary) - lead
 
 
+def test_several_sources_in_a_room_lose_some_reverberation():
+    x, primary = np.add(in_room(melody(), 0.3), in_room(melody(310, 0.3), 3))
+    assert find_layout(known(x)).kind == "several sources in a room"
+    assert error_db(extract(x, RATE, "hybrid", **AUTO).primary, primary) < error_db(x, primary) - 1
+
+
 def test_pre_echo_is_removed_and_the_hits_are_kept():
     primary = pan(drums(), 2)
     x = in_noise(primary, 0.99)
     plain, mended = (extract(x, RATE, "hybrid", **how).primary for how in ({}, AUTO))
     before = np.concatenate([np.arange(start - 2200, start - 220) for start in HITS])
-    assert np.sum(mended[before] ** 2) < np.sum(plain[before] ** 2) / 2
+    assert np.sum(mended[before] ** 2) < np.sum(plain[before] ** 2) / 10
     assert error_db(mended, primary) < error_db(plain, primary)
 
 
