@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from stimuli_gen.dsp.fourier import fast_length, long_transform
-
 MAX_DELAY_SECONDS = 1.0
 COMPARED_SECONDS = 20
 # Less alike than this, as after a vocoder, a waveform's best lag is a matter of chance.
@@ -29,21 +27,23 @@ class DelayFinder:
         self._prepared: dict[int, tuple[int, np.ndarray, float, np.ndarray]] = {}
 
     def __call__(self, version: np.ndarray) -> int | None:
+        from scipy import fft  # slow to import
+
         length = min(COMPARED_SECONDS * self._rate, max(len(version), len(self._reference)))
         reach = min(round(MAX_DELAY_SECONDS * self._rate), length - 1)
-        transform = long_transform(fast_length(length + reach), self._precision)
+        size = fft.next_fast_len(length + reach, real=True)
         if length not in self._prepared:
             loudest = int(np.abs(self._reference).argmax()) // self._reference.shape[1]
             start = max(0, min(loudest - length // 2, len(self._reference) - length))
             rows = self._rows(self._reference, start, length)
-            spectrum = _whitened(transform(rows)).conj()
+            spectrum = _whitened(fft.rfft(rows, size)).conj()
             self._prepared = {length: (start, rows, _energy(rows), spectrum)}
         start, reference, reference_energy, spectrum = self._prepared[length]
         version = self._rows(version, start, length)
-        cross = _whitened(transform(version))
+        cross = _whitened(fft.rfft(version, size))
         cross *= spectrum
-        correlation = transform.inverse(cross)
-        lags = np.hstack([correlation[:, transform.size - reach :], correlation[:, : reach + 1]])
+        correlation = fft.irfft(cross, size)
+        lags = np.hstack([correlation[:, size - reach :], correlation[:, : reach + 1]])
         delay = int(np.abs(lags, out=lags).sum(axis=0).argmax()) - reach
 
         aligned = version[:, max(delay, 0) : length + min(delay, 0)]

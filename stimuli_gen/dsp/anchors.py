@@ -4,12 +4,8 @@ At 3.5 kHz the mask is ±0.1 dB in the passband, 25 dB down at 4 kHz and 50 dB d
 At 7 kHz its frequencies are doubled.
 """
 
-import math
-from functools import cache
-
 import numpy as np
 
-from stimuli_gen.dsp.fourier import convolve
 from stimuli_gen.errors import StimulusError
 
 STOPBAND_RATIO = 4000 / 3500
@@ -28,22 +24,11 @@ def check_rate(cutoff: int, rate: int) -> None:
 
 def lowpass(samples: np.ndarray, rate: int, cutoff: int) -> np.ndarray:
     """`samples` (samples, channels) without what lies above `cutoff` Hz, and without delay."""
+    from scipy import signal  # slow to import
+
     check_rate(cutoff, rate)
-    # A symmetric filter of odd length delays by whole samples, which are taken off again.
-    taps = _taps(rate, cutoff)
-    return convolve(samples, taps)[len(taps) // 2 :][: len(samples)]
-
-
-@cache
-def _taps(rate: int, cutoff: int) -> np.ndarray:
-    """A sinc under Kaiser's window, with the length and the β of his formulas."""
-    from scipy.special import i0
-
     width = cutoff * (STOPBAND_RATIO - 1)
-    length = math.ceil((ATTENUATION_DB - 7.95) / 2.285 / (math.pi * width / (rate / 2)) + 1)
-    beta, half = 0.1102 * (ATTENUATION_DB - 8.7), length // 2
-    offsets = np.arange(-half, half + 1.0)
-    edge = (cutoff + width / 2) / (rate / 2)
-    taps = edge * np.sinc(edge * offsets)
-    taps *= i0(beta * np.sqrt(1 - (offsets / half) ** 2)) / i0(beta)
-    return taps / taps.sum()
+    length, beta = signal.kaiserord(ATTENUATION_DB, width / (rate / 2))
+    # A symmetric filter of odd length delays by whole samples, which "same" takes off again.
+    taps = signal.firwin(length | 1, cutoff + width / 2, window=("kaiser", beta), fs=rate)
+    return signal.oaconvolve(samples, taps[:, None], mode="same", axes=0)

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy import fft
 
-from stimuli_gen.dsp.fourier import fast_length
 from stimuli_gen.dsp.layouts import LAYOUTS
 
 HEAD_RADIUS = 0.0875  # m
@@ -30,11 +29,13 @@ class Head(ABC):
         Pink noise from a front loudspeaker keeps its power, whatever the level of the responses.
         The LFE goes to both ears unfiltered, with the power that it has in its channel.
         """
+        from scipy.fft import next_fast_len  # slow to import
+
         gain = self._gain(rate)
         ahead = self.response(0, rate)
         direct = np.zeros_like(ahead)
         direct[np.abs(ahead).sum(axis=1).argmax()] = np.sqrt(1 / 2)
-        size = fast_length(len(samples) + len(ahead))
+        size = next_fast_len(len(samples) + len(ahead), real=True)
         ears = np.zeros((size // 2 + 1, 2), complex)
         azimuths = LAYOUTS[samples.shape[1]].azimuths.values()
         for channel, azimuth in zip(samples.T, azimuths, strict=True):

@@ -1,7 +1,6 @@
 """Integrated loudness by ITU-R BS.1770-4.
 
-It needs numpy alone. The tests hold it to pyloudnorm, which takes a second to import and is
-several times slower.
+The tests hold it to pyloudnorm, with which `generate` takes a quarter longer.
 """
 
 import math
@@ -10,7 +9,6 @@ from functools import cache
 import numpy as np
 
 from stimuli_gen.dsp.layouts import LAYOUTS
-from stimuli_gen.dsp.recursive_filter import RecursiveFilter
 from stimuli_gen.dsp.signals import decibels, peak
 
 GATE_SECONDS = 0.4
@@ -27,6 +25,8 @@ def loudness(samples: np.ndarray, rate: int) -> float:
     It is measured at full scale, so that the absolute gate cannot hide a quiet clip, and a clip
     shorter than a gating block is repeated. Channels are those of `LAYOUTS`.
     """
+    from scipy.signal import sosfilt  # slow to import
+
     highest = peak(samples)
     if highest == 0:
         return -math.inf
@@ -34,7 +34,7 @@ def loudness(samples: np.ndarray, rate: int) -> float:
         samples = np.tile(samples, (repeats, 1))
     powers: np.ndarray = np.sum(
         [
-            weight * _block_powers(_k_weighting(rate)(channel / highest), rate)
+            weight * _block_powers(sosfilt(_k_weighting(rate), channel / highest), rate)
             for channel, weight in zip(samples.T, _weights(samples.shape[1]), strict=True)
             if weight
         ],
@@ -64,7 +64,7 @@ def _block_powers(signal: np.ndarray, rate: int) -> np.ndarray:
 
 
 @cache
-def _k_weighting(rate: int) -> RecursiveFilter:
+def _k_weighting(rate: int) -> np.ndarray:
     """The shelf and the high-pass at any rate, from De Man's (2018) analogue parameters."""
 
     def quadratic(hertz: float, q: float, high: float = 1, middle: float = 1) -> np.ndarray:
@@ -75,10 +75,6 @@ def _k_weighting(rate: int) -> RecursiveFilter:
         )
 
     shelf, gain = (1681.9744509555319, 0.7071752369554193), 10 ** (3.99984385397 / 20)
-    poles = quadratic(38.13547087613982, 0.5003270373253953)
-    return RecursiveFilter(
-        [
-            (quadratic(*shelf, gain, gain**0.499666774155), quadratic(*shelf)),
-            (np.array([1, -2, 1]), poles / poles[0]),
-        ]
-    )
+    first, second = quadratic(*shelf), quadratic(38.13547087613982, 0.5003270373253953)
+    zeros = quadratic(*shelf, gain, gain**0.499666774155)
+    return np.array([[*zeros / first[0], *first / first[0]], [1, -2, 1, *second / second[0]]])

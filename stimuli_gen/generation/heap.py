@@ -1,7 +1,8 @@
 """Keeping freed memory for the next array, while stimuli are made.
 
 glibc hands large blocks back to the system, which then has to fault each page in again. Threads
-do that far more often than one process does, and wait for each other while they do.
+do that far more often than one process does, and wait for each other while they do. Without
+this, two threads take a fifth longer (`benchmarks/generation_speed.py`).
 """
 
 import ctypes

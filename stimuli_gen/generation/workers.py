@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
@@ -62,6 +63,7 @@ def work_through(
     """`function` of each job in this process, on as many `threads` as suit the jobs."""
     if not jobs:
         return
+    import_module("scipy.signal")  # now, rather than in several threads at once
     threads = threads or items_at_once(max(job.plan.total_bytes for job in jobs))
     alone = any(job.plan.has_own_method for job in jobs)
     try:

@@ -5,11 +5,9 @@ import pyloudnorm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import fft, signal
 
 from stimuli_gen.dsp.alignment import find_delay
 from stimuli_gen.dsp.anchors import lowpass
-from stimuli_gen.dsp.fourier import LongTransform, fast_length
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.errors import StimulusError
 from tests.stimuli_gen.recordings import RATE, noise, tone
@@ -29,29 +27,6 @@ def test_anchors_meet_the_mask_without_delay(cutoff, rate):
     assert level[4000 * scale :].max() <= -25
     assert (level[4500 * scale :] <= -50).all()
     assert np.abs(np.angle(spectrum[:cutoff])).max() < 1e-9
-
-
-@given(
-    st.sampled_from(RATES), st.sampled_from([3500, 7000]), st.integers(1, 20000), st.integers(1, 3)
-)
-def test_anchors_are_scipys_to_the_last_bit(rate, cutoff, frames, channels):
-    """Release 0.1.0 made them so, and a rated study must be able to make them again."""
-    samples = np.random.default_rng(frames).normal(0, 0.1, (frames, channels))
-    width = cutoff * (4000 / 3500 - 1)
-    length, beta = signal.kaiserord(60, width / (rate / 2))
-    taps = signal.firwin(length | 1, cutoff + width / 2, window=("kaiser", beta), fs=rate)
-    expected = signal.oaconvolve(samples, taps[:, None], mode="same", axes=0)
-    assert np.array_equal(lowpass(samples, rate, cutoff), expected)
-
-
-@given(st.integers(1, 5000))
-def test_a_long_transform_correlates_as_a_plain_one(frames):
-    size = fast_length(frames)
-    assert size == fft.next_fast_len(frames, real=True)
-    a, b = np.random.default_rng(frames).normal(size=(2, 2, frames))
-    transform = LongTransform(size, np.float64)
-    expected = fft.irfft(fft.rfft(a, size) * fft.rfft(b, size).conj(), size) / np.sqrt(size)
-    assert np.allclose(transform.inverse(transform(a) * transform(b).conj()), expected)
 
 
 @given(st.sampled_from([8000, 11025, *RATES[:-1]]), st.floats(0.41, 1.5), st.integers(1, 2))

@@ -21,9 +21,11 @@ def test_help_imports_no_library_but_click():
     assert libraries == {"click", "mushra", "analysis", "stimuli_gen"}
 
 
-def test_generating_ready_made_audio_imports_no_large_library(tmp_path):
+def test_generating_an_unchanged_study_imports_no_large_library(tmp_path):
     script = "import sys, mushra.cli as c; c.main(standalone_mode=False); print(*sys.modules)"
-    command = [sys.executable, "-c", script, "generate", write_study(tmp_path, seconds=0.1)]
+    study = write_study(tmp_path, seconds=0.1)
+    mushra("generate", study)
+    command = [sys.executable, "-c", script, "generate", study]
     modules = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
     assert "numpy" in modules.split()
     assert {"scipy", "pandas", "sqlalchemy", "flask"}.isdisjoint(modules.split())
