@@ -30,6 +30,12 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out slow tests (tests/quick.py)")
 
 
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """One more than there are cores, since many tests wait for audio to play or for a disk."""
+    return (yield) + (not config.getoption("--quick"))
+
+
 def pytest_configure(config):
     if config.getoption("--quick"):
         config.pluginmanager.register(quick)

@@ -13,7 +13,7 @@ AVAILABLE = sys.platform == "linux"
 _PRELOADED = [
     *("pytest", "psycopg", "gunicorn.app.base", "sqlalchemy.dialects.postgresql.psycopg"),
     *("sqlalchemy.dialects.sqlite", "stimuli_gen.generation", "mushra.cli", "mushra.web.server"),
-    "joblib",
+    *("joblib", "scipy.signal", "stimuli_gen.generation.pae_items"),
 ]
 
 

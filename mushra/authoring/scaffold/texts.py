@@ -30,6 +30,7 @@ _TASKS = """\
 """
 
 _OPTIONS = """\
+# language: de             # of the buttons and built-in texts
 # instructions: |
 #   Text for the welcome page, in **Markdown**.
 # consent: I agree that my ratings are stored and published without my name.
