@@ -65,7 +65,14 @@ def automatic_table(rounds: int) -> str:
 
 @click.command(help=__doc__)
 @click.option("--rounds", type=click.IntRange(1), default=9, show_default=True)
-def main(rounds: int) -> None:
+@click.option("--automatic", is_flag=True, help="Only the table of hybrid's automatic setting.")
+def main(rounds: int, automatic: bool) -> None:
+    if not automatic:
+        compare_methods(rounds)
+    print(automatic_table(rounds))
+
+
+def compare_methods(rounds: int) -> None:
     mixture, _ = tone_scene(samples=SECONDS * RATE)
     pairs = [scipy_round_trips(mixture)]
     pairs += [[partial(extract, mixture, RATE, m, estimate=e) for e in ESTIMATES] for m in METHODS]
@@ -84,7 +91,6 @@ def main(rounds: int) -> None:
     print(markdown_table(["Method", *columns], rows))
     print(f"\nSciPy's float64 STFT and inverse: {scipy:.2f} s. Literal search: {search:.1f} s.")
     print(f"That search, D = 100, is {search / max(times['apes']):.0f} times as slow as `apes`.\n")
-    print(automatic_table(rounds))
 
 
 if __name__ == "__main__":
