@@ -12,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 help:
 	@echo "make demo     set everything up and serve a short study; PORT=N sets its port"
 	@echo "make install  put the mushra command in $(BIN)"
-	@echo "make quick    run the quick tests, in a minute or two"
+	@echo "make quick    run the quick tests, in about a minute"
 	@echo "make test     install what the tests need, then lint and test"
 	@echo "make lint     run ruff, mypy, import-linter and ESLint"
 

@@ -36,8 +36,8 @@ def command(context: click.Context, study: Path, port: int, workdir: Path | None
         server.listen(LOOPBACK, port) as listener,
         TemporaryDirectory(prefix="mushra-preview-", ignore_cleanup_errors=True) as scratch,
     ):
-        rehearsal = Rehearsal(study, Path(scratch), stimuli)
         with progress_bar("Generating") as progress:
+            rehearsal = Rehearsal(study, Path(scratch), stimuli)
             rehearsal.rebuild(progress)
         click.echo(rehearsal.checkup.verdict)
         click.echo(f"Serving on {server.local_url(listener)} until you press Ctrl+C.")

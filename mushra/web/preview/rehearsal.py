@@ -22,6 +22,7 @@ from mushra.study.files import named_files, resolve
 from mushra.study.phrases import read_language
 from mushra.study.texts import markdown_texts
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.phases import phase
 
 LISTENER = 1
 
@@ -43,7 +44,7 @@ class Rehearsal:
         self._item: str | None = None
         self._workdir.mkdir()
         if (stimuli / "manifest.json").is_file():
-            shutil.copytree(stimuli, self._workdir / "stimuli")
+            _copy_folder(stimuli, self._workdir / "stimuli")
 
     @property
     def _workdir(self) -> Path:
@@ -118,6 +119,13 @@ class Rehearsal:
         plan = draw_plan(study, self.experiment.catalogue, LISTENER, least_rated)
         with self.experiment.database.write() as connection:
             store_plan(connection, LISTENER, plan)
+
+
+def _copy_folder(source: Path, target: Path) -> None:
+    for file in phase("Copying", [each for each in source.rglob("*") if each.is_file()]):
+        copy = target / file.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(file, copy)
 
 
 def _without_the_outside(study: Study) -> Study:
