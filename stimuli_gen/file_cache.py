@@ -45,6 +45,11 @@ class Stamp(NamedTuple):
     inode: int
 
 
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def stamp_of(path: Path | str) -> Stamp | None:
     """None where it could stay the same through a change: within a tick of the last one."""
     now = time.time_ns()

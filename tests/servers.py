@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ import time
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from mushra.web import server as web_server
 from mushra.web.waitress_server import LANES, CrowdServer
 from tests import forking
 
@@ -21,8 +21,8 @@ PATIENCE = 300
 
 
 def listen():
-    listener = socket.create_server(("127.0.0.1", 0))
-    return listener, f"http://127.0.0.1:{listener.getsockname()[1]}/"
+    listener = web_server.listen("127.0.0.1", 0)
+    return listener, web_server.local_url(listener)
 
 
 @contextmanager

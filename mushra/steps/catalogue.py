@@ -16,6 +16,7 @@ from stimuli_gen.audio import open_audio, read_audio, wav_bytes
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.dsp.layouts import smallest_layout, speakers_of
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.file_cache import file_hash
 from stimuli_gen.limits import MAX_RATE, MIN_RATE
 from stimuli_gen.manifest import Stimulus
 
@@ -116,10 +117,8 @@ class Catalogue:
         try:
             status = path.stat()
             state = (status.st_ino, status.st_size, status.st_mtime_ns)
-            if self._verified.get(number) != state:
-                with path.open("rb") as file:
-                    if hashlib.file_digest(file, "sha256").hexdigest() == stimulus.sha256:
-                        self._verified[number] = state
+            if self._verified.get(number) != state and file_hash(path) == stimulus.sha256:
+                self._verified[number] = state
         except FileNotFoundError:
             raise StorageError(f"{path} is gone. Restart the server to make it again.") from None
         if self._verified.get(number) != state:

@@ -11,6 +11,7 @@ from mushra.steps.markup import media_paths
 from mushra.study import StudyFile
 from mushra.study.files import explain_missing, is_file, resolve
 from mushra.study.texts import markdown_texts
+from stimuli_gen.file_cache import file_hash
 
 # What browsers can show, by suffix. A file's content never decides its type.
 CONTENT_TYPES = {
@@ -62,8 +63,7 @@ def media_files(file: StudyFile, salt: str) -> dict[str, MediaFile]:
         if _fault(file.path.parent, typed) is None:
             path = resolve(file.path.parent, typed)
             kind = content_type(path) or ""
-            with path.open("rb") as stream:
-                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            digest = file_hash(path)
             key = hashlib.sha256(f"{salt} {kind} {digest}".encode()).hexdigest()[:32]
             files[typed] = MediaFile(path, kind, key)
     return files

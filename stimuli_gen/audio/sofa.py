@@ -1,6 +1,5 @@
 """A measured head from a SOFA file (AES69), read with the optional `sofar` package."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from stimuli_gen.dsp.binaural import Head
 from stimuli_gen.dsp.layouts import AZIMUTHS
 from stimuli_gen.dsp.signals import resample
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.file_cache import file_hash
 
 # Room for the ringing of a fractional delay or a change of rate.
 _MARGIN_SECONDS = 0.001
@@ -46,8 +46,7 @@ def read_sofa(path: str | Path) -> MeasuredHead:
             "or set `binaural: true` for the built-in head model.",
         ) from error
     try:
-        with path.open("rb") as file:
-            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+        sha256 = file_hash(path)
     except OSError as error:
         problem = f"cannot be read: {error.strerror}. Check its name and permissions."
         raise AudioFileError(path, problem) from error

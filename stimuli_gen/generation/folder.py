@@ -17,10 +17,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.file_cache import FileCache
+from stimuli_gen.file_cache import FileCache, file_hash
 from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import settings_hash
-from stimuli_gen.generation.recordings import file_hash, hash_ahead
+from stimuli_gen.generation.recordings import hash_ahead
 from stimuli_gen.manifest import (
     FORMATS,
     MANIFEST,

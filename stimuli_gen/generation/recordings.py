@@ -1,6 +1,5 @@
 """What is known of a recording without its samples: its header, its length and its hash."""
 
-import hashlib
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from stimuli_gen import limits
 from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
-from stimuli_gen.file_cache import FileCache, Measured, Stamp
+from stimuli_gen.file_cache import FileCache, Measured, Stamp, file_hash
 from stimuli_gen.generation.threads import cpu_count, in_threads
 from stimuli_gen.phases import phase
 
@@ -69,11 +68,6 @@ def file_length(file: Path | Measured) -> Length:
             "Cut out a passage; about 10 s is best.",
         )
     return Length(seconds, header.rate)
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def hash_ahead(title: str, files: Iterable[Measured]) -> None:
