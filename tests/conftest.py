@@ -2,13 +2,13 @@ import gc
 import os
 
 import pytest
-from flask import Flask
 from hypothesis import HealthCheck, settings
-from jinja2 import FileSystemBytecodeCache
 
 from tests import quick
 from tests.figures import figures_left_blank
 from tests.files import ROOT
+
+pytest_plugins = ["tests.shortcuts"]
 
 SHARED = ROOT.parent / "shared"
 
@@ -24,6 +24,8 @@ settings.load_profile("quick")
 
 # OpenBLAS's idle threads otherwise spin, on the core that the next test needs.
 os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+# Python's own 700 suits small programs. Here the collector would take a tenth of the time.
+gc.set_threshold(50_000)
 
 
 def pytest_addoption(parser):
@@ -43,12 +45,6 @@ def pytest_configure(config):
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks through all the libraries again
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _templates_compiled_once(tmp_path_factory):
-    cache = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
-    Flask.jinja_options = {"bytecode_cache": cache}
 
 
 @pytest.fixture(scope="session", autouse=True)

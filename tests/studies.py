@@ -1,6 +1,8 @@
 """Tiny studies on synthetic audio."""
 
+import io
 import json
+from functools import lru_cache
 
 import numpy as np
 import soundfile as sf
@@ -13,6 +15,13 @@ def tone(frequency, seconds=1.0, rate=RATE):
     time = np.arange(round(seconds * rate)) / rate
     noise = np.random.default_rng(round(frequency)).normal(0, 0.005, (len(time), 2))
     return 0.3 * np.sin(2 * np.pi * frequency * time)[:, None] + noise
+
+
+@lru_cache(maxsize=256)
+def _tone_file(frequency, seconds, rate):
+    file = io.BytesIO()
+    sf.write(file, tone(frequency, seconds, rate), rate, "PCM_16", format="WAV")
+    return file.getvalue()
 
 
 def frequency_of(samples, rate):
@@ -34,7 +43,7 @@ def write_study(
     for i, item in enumerate(item_names):
         files = [f"audio/{i}-{c}.wav" for c in range(len(conditions) + 1)]
         for c, file in enumerate(files):
-            sf.write(folder / file, tone(frequency(i, c), seconds, rate), rate, "PCM_16")
+            (folder / file).write_bytes(_tone_file(frequency(i, c), seconds, rate))
         versions = dict(zip(conditions, files[1:], strict=True))
         items[item] = {"reference": files[0], "conditions": versions}
     path = folder / "study.yaml"

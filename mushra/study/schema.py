@@ -1,6 +1,7 @@
 """The JSON Schema of a study file, for completion and checking in editors."""
 
 import json
+from functools import cache
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
@@ -8,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from mushra.study.model import Study
 
 
+@cache
 def schema_text() -> str:
     schema = Study.model_json_schema(schema_generator=_AsTyped)
     return json.dumps({"$schema": _AsTyped.schema_dialect, **schema}, indent=2) + "\n"

@@ -15,8 +15,7 @@ from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from threadpoolctl import threadpool_limits
-
+from stimuli_gen.blas import one_blas_thread
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.heap import keep_freed_memory, reusing_memory
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
@@ -67,8 +66,7 @@ def work_through(
     threads = threads or items_at_once(max(job.plan.total_bytes for job in jobs))
     alone = any(job.plan.has_own_method for job in jobs)
     try:
-        # BLAS rounds differently on each number of threads.
-        with threadpool_limits(1), reusing_memory():
+        with one_blas_thread(), reusing_memory():
             yield from in_threads(function, jobs, 1 if alone else threads)
     finally:
         jobs[-1].plan.release()
@@ -118,7 +116,7 @@ def _make_in_process(job: Job, directory: str, methods: dict[str, "Method"]) -> 
     os.chdir(directory)
     for name, method in methods.items():
         register_method(name, method)
-    with threadpool_limits(1):
+    with one_blas_thread():
         return make_item(job)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
 
 from stimuli_gen import methods
+from stimuli_gen.blas import one_blas_thread
 from stimuli_gen.design import MIXTURE, GridPoint, PaeDesign, factors_in_use
 from stimuli_gen.measures import BssEval, frame_measures
 from stimuli_gen.measures.components import mean_of_frames
@@ -61,7 +61,7 @@ def evaluate(
     frames: list[pd.DataFrame] = []
     done = 0
     parallel = Parallel(_threads(design, longest), "threading", return_as="generator")
-    with threadpool_limits(1):
+    with one_blas_thread():
         for ambience, alike in groupby(points, lambda p: (p.pair, p.room, p.spread)):
             prepared = prepare_pair(design, *ambience)
             jobs = [delayed(_item)(design, point, usual, prepared, frame) for point in alike]
