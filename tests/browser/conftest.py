@@ -13,6 +13,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from mushra.project import Project
 from mushra.web import create_app
+from tests.browser.joined_scripts import serve_joined_scripts
 from tests.browser.rendering import blank_page, render_on
 from tests.servers import listen, serving
 from tests.studies import write_study
@@ -24,6 +25,9 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # Fewer processes pass fewer messages.
+    "--in-process-gpu",
+    "--enable-features=NetworkServiceInProcess2",
 ]
 # The headless shell is Chromium without its window, and takes half the time.
 NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
@@ -89,12 +93,15 @@ def pytest_runtest_call(item):
 def new_page(browser, console):
     """Opens a page in a fresh profile; takes the options of Playwright's `new_context`.
 
-    Unless `hasty` is turned off, a sound counts as heard as soon as its button is pressed.
+    Unless `hasty` is turned off, a sound counts as heard as soon as its button is pressed, and
+    the page draws ten frames a second, without animations.
     """
     contexts = []
 
     def open_page(hasty=True, **options):
-        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
+        motion = "reduce" if hasty else "no-preference"
+        usual = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": motion}
+        context = browser.new_context(**usual | options)
         context.set_default_timeout(PATIENCE_MS)
         context.add_init_script(path=Path(__file__).with_name("fonts.js"))
         if hasty:
@@ -136,13 +143,18 @@ class Site:
 
 @pytest.fixture
 def serve_study(tmp_path):
-    """Serves a study of `write_study` from this process, which is quicker than `mushra serve`."""
+    """Serves a study of `write_study` from this process, which is quicker than `mushra serve`.
 
-    def serve(public_url=None, **keys):
+    So are `joined_scripts`. Without them the page loads each module, as it does from a `Server`.
+    """
+
+    def serve(public_url=None, joined_scripts=True, **keys):
         project = Project.open(write_study(tmp_path, **keys))
         listener, url = listen()
         app = create_app(project, public_url=public_url)
         app.config["SEND_FILE_MAX_AGE_DEFAULT"] = 600  # so a reload does not ask for every script
+        if joined_scripts:
+            serve_joined_scripts(app)
         servers.enter_context(serving(app, listener))
         return Site(url, project)
 

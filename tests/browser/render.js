@@ -8,14 +8,18 @@ import { Playback } from "/static/listener/trial/playback.js";
 // The player allows for the time that its own script takes, which would vary from run to run.
 performance.now = () => 0;
 
+const fetched = new Map();
+
 /**
  * `actions` are [seconds, method, ...arguments], each made when the audio clock gets there. The
  * method is the player's, "press" for a play button, or "wait" to let an ended clip be noticed.
  */
-export async function render({ names, seconds, options, actions }) {
+export async function render({ urls, seconds, options, actions }) {
+  const names = Object.keys(urls);
   const clips = new Map();
-  for (const name of names) {
-    const bytes = await (await fetch(`/${name}.wav`, { cache: "no-store" })).arrayBuffer();
+  for (const [name, url] of Object.entries(urls)) {
+    if (!fetched.has(url)) fetched.set(url, await (await fetch(url)).arrayBuffer());
+    const bytes = fetched.get(url);
     clips.set(name, isFlac(bytes) ? await decodeFlac(bytes) : decodeWav(bytes));
   }
   const { rate } = clips.get(names[0]);
@@ -73,6 +77,7 @@ function atTime(context, time, act) {
 
 function base64(samples) {
   const bytes = new Uint8Array(samples.buffer);
+  if (bytes.toBase64) return bytes.toBase64();
   let text = "";
   for (let at = 0; at < bytes.length; at += 8192) {
     text += String.fromCharCode(...bytes.subarray(at, at + 8192));

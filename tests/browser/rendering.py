@@ -8,6 +8,7 @@ import base64
 import io
 from contextlib import contextmanager
 from dataclasses import dataclass
+from hashlib import sha1
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -122,11 +123,15 @@ def blank_page(browser, files):
 
 def render_on(page, files, clips, rate, seconds, *actions, encode=wav, **options):
     """`actions` and `options` are those of render.js."""
-    files.update({f"/{name}.wav": ("audio/wav", encode(clips[name], rate)) for name in clips})
+    urls = {}
+    for name, clip in clips.items():
+        data = encode(clip, rate)
+        urls[name] = f"/{sha1(data).hexdigest()}"  # the page fetches each address once
+        files[urls[name]] = ("audio/wav", data)
     state = page.evaluate(
         "async (job) => (await import('/tests/browser/render.js')).render(job)",
         {
-            "names": list(clips),
+            "urls": urls,
             "seconds": seconds,
             "options": options,
             "actions": [list(action) for action in actions],

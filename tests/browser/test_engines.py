@@ -144,7 +144,8 @@ class Listener:
 def test_the_samples_are_exact_and_a_listener_gets_through_a_mixed_study(engine, serve_study):
     check_samples(engine)
     keys = {"player": {"loop": True}, "rating": {"require_heard": True}, "level": True}
-    site = serve_study(item_names=["one"], conditions=["opus"], seconds=1, tasks=TASKS, **keys)
+    keys |= {"item_names": ["one"], "conditions": ["opus"], "seconds": 1, "tasks": TASKS}
+    site = serve_study(joined_scripts=False, **keys)
     listener = Listener(engine, site.project)
     engine.go(site.url)
     engine.element("#start").click()

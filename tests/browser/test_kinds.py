@@ -258,7 +258,7 @@ def test_an_outside_kind_brings_the_page_that_the_manual_shows(
         script = tmp_path / "louder.js"
 
     monkeypatch.setitem(KINDS, "louder", Louder())
-    site = serve_study(**ONE_ITEM, test="louder")
+    site = serve_study(**ONE_ITEM, test="louder", joined_scripts=False)
     console.allow("Failed to load resource")
     dropped = []
     page.route(re.compile("louder"), lambda route: dropped.append(route.abort()), times=1)

@@ -284,7 +284,7 @@ def test_a_full_study_says_so_and_lets_those_under_way_go_on(
 
 def test_it_works_over_plain_http_under_a_sub_path(page, serve_study):
     address = "http://lab.test/listening/"
-    site = serve_study(public_url=address, item_names=["one"])
+    site = serve_study(public_url=address, joined_scripts=False, item_names=["one"])
 
     def proxy(route):
         assert route.request.url.startswith(address)

@@ -28,7 +28,7 @@ def started(page):
     """The clips that the page has started since it was loaded, each with its `condition`."""
     clips = page.evaluate("started")
     for clip in clips:
-        hertz = frequency_of(np.array(clip["samples"])[:, None], clip["rate"])
+        hertz = frequency_of(np.array(clip["samples"].split(","), float)[:, None], clip["rate"])
         clip["condition"] = CONDITIONS[(hertz - 200) // 100]
     return clips
 
