@@ -94,9 +94,9 @@ _AFFIXES = re.compile(r"(?<=..)(id|name|number|num|no|nr|code|label|0100|0to100)
 def header_score(cells: Sequence[str], chosen: Chosen) -> tuple[int, int]:
     """How like a header a row is: the fields it names, then, for unknown headings, its width."""
     given = {simplify(heading) for heading in chosen.values()}
-    named = sum(any(_rank(field, cell) is not None for cell in cells) for field in FIELDS)
-    known = sum(simplify(cell) in given or _has_rank(cell) for cell in cells)
-    hits = min(known, named + sum(simplify(cell) in given for cell in cells))
+    known = [cell for cell in cells if _fields_named(cell) or simplify(cell) in given]
+    named = {field for cell in known for field in _fields_named(cell)}
+    hits = min(len(known), len(named) + sum(simplify(cell) in given for cell in known))
     return (hits if len(cells) > 1 else 0), min(sum(map(bool, cells)), 3)
 
 
@@ -192,8 +192,8 @@ def standard_name(heading: str) -> str:
 
 
 @lru_cache(maxsize=2**12)
-def _has_rank(heading: str) -> bool:
-    return any(may_name(field, heading) for field in FIELDS)
+def _fields_named(heading: str) -> tuple[str, ...]:
+    return tuple(field for field in FIELDS if may_name(field, heading))
 
 
 @lru_cache(maxsize=2**14)

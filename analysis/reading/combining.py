@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
@@ -26,12 +27,10 @@ def combine(tables: dict[str, pd.DataFrame], same_name: SameName) -> tuple[pd.Da
     stimulus: then the files number their listeners independently or, if they name no item, each
     holds one.
     """
-    frame = pd.concat(tables, names=["file", "row"]).reset_index("row", drop=True)
-    files = pd.Series(frame.index, dtype=object)
-    frame = frame.reset_index(drop=True)
+    frame = _with_a_task_for_each_kind(pd.concat(tables.values(), ignore_index=True))
     if len(tables) == 1:
-        return _with_a_task_for_each_kind(frame), []
-    frame = _with_a_task_for_each_kind(frame)
+        return frame, []
+    files = pd.Series(np.repeat(list(tables), [len(t) for t in tables.values()]), dtype=object)
     unchecked = all(map(is_export, tables.values())) or "score" not in frame
     warnings = [] if unchecked else _compare_scales(frame, files)
     itemless = frame["item"].eq(ONE_ITEM).groupby(files).transform("all")
@@ -131,7 +130,8 @@ def unify_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for field in ("task", "condition", "item", "listener"):
         columns = [c for c in (CONDITIONS if field == "condition" else [field]) if c in frame]
         spellings = defaultdict(list)
-        for name, _ in Counter(pd.concat(frame[c] for c in columns).dropna()).most_common():
+        cells = np.concatenate([frame[column].to_numpy(object) for column in columns] or [[]])
+        for name, _ in Counter(cells[pd.notna(cells)]).most_common():
             spellings[" ".join(unicodedata.normalize("NFKC", name).casefold().split())].append(name)
         for usual, *others in (names for names in spellings.values() if len(names) > 1):
             if _side_by_side(frame, field, [usual, *others]):

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from analysis.reading.columns import is_sure, may_name
@@ -170,13 +171,15 @@ def _evidence(grid: Grid, scores: pd.Series, fields: tuple[str, str]) -> tuple[f
     sides = [values(grid.levels, field) for field in fields]
     named = sum(map(are_named_like, fields, sides)) - sum(map(are_named_like, fields, sides[::-1]))
     scores = scores[scores.index.isin(list(grid.levels))].dropna()
-    noise = scores.groupby(level=0).var().mean()
+    name, names = pd.factorize(scores.index)
+    noise = scores.groupby(name).var().mean()
     noise = noise if noise > 0 else 1e-9
+    deviations = scores.to_numpy() - scores.mean()
 
     def spread(field: str) -> float:
-        groups = scores.groupby(scores.index.map(lambda name: grid.levels[name][field]))
-        between = (groups.size() * (groups.mean() - scores.mean()) ** 2).sum()
-        return float(between / max(groups.ngroups - 1, 1) + noise)
+        groups = np.unique([grid.levels[n][field] for n in names], return_inverse=True)[1][name]
+        between = np.bincount(groups, deviations) ** 2 / np.bincount(groups)
+        return float(between.sum() / max(len(between) - 1, 1) + noise)
 
     ratio = spread(fields[1]) / spread(fields[0])
     together = len(list(groupby(p[fields[0]] for p in grid.levels.values()))) == len(sides[0])

@@ -7,7 +7,7 @@ from analysis.reading.columns import CONDITIONS, assign, is_counter, may_name, p
 from analysis.reading.draft import Draft
 from analysis.reading.kind_of_table import settle_kind
 from analysis.reading.long import split_file_names
-from analysis.reading.numbers import holds_numbers, to_numbers, words_as_numbers
+from analysis.reading.numbers import holds_numbers, number_table, words_as_numbers
 from analysis.reading.summary_columns import find_summaries, is_summary
 from analysis.text.names import quoted, simplify
 from analysis.text.role_names import looks_like_reference
@@ -59,7 +59,7 @@ def _give_back_belied_columns(draft: Draft) -> None:
     guessed = {field: heading for field, heading in taken.items() if field not in draft.certain}
     if "score" in guessed and not {"listener", "condition"} <= set(taken):
         votes = table[[*not_ratings.score_columns(table, taken), taken["score"]]]
-        if is_summary(votes.apply(to_numbers), taken["score"]):
+        if is_summary(number_table(votes), taken["score"]):
             del taken["score"], guessed["score"]
     if set(draft.needed) <= set(taken) or "condition" not in draft.needed:
         listener, item = guessed.get("listener", ""), guessed.get("item", "")
@@ -108,7 +108,7 @@ def find_score_columns(draft: Draft, split: list[str]) -> list[str]:
         ]
     if len(headings) > 2:
         labels = draft.table[list(dict.fromkeys([*taken.values(), *draft.labels()]))]
-        summaries = find_summaries(table[headings].apply(to_numbers), labels)
+        summaries = find_summaries(number_table(table[headings]), labels)
         if summaries := [heading for heading in summaries if heading not in draft.sheet.levels]:
             draft.note(f"passed over, as summaries of other columns: {quoted(summaries, 20)}.")
             draft.table = draft.table.drop(columns=summaries)

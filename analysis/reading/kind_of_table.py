@@ -26,7 +26,7 @@ _LOSERS = {"loser", "losing", "rejected", "worse"}
 
 def settle_kind(draft: Draft) -> None:
     """By a `test` column, else by the option, else by the columns. Theirs are added to `taken`."""
-    further = {column for kind in KINDS.values() for column in kind.columns} - set(FIELDS)
+    further = [c for kind in KINDS.values() for c in kind.columns if c not in FIELDS]
     found = {f: heading for f in further if (heading := further_heading(f, draft.spare))}
     loser = next((heading for heading in draft.spare if simplify(heading) in _LOSERS), None)
     if loser and "choice" in found and not {"a", "b"} & set(found):

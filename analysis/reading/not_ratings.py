@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.ratings import KEY, SHORT_SCALE
 from analysis.reading.columns import is_bookkeeping, standard_name
-from analysis.reading.numbers import holds_numbers, to_numbers
+from analysis.reading.numbers import holds_numbers, number_array, number_table
 from analysis.reading.sheet import Sheet
 from analysis.text.names import listing, simplify
 
@@ -33,13 +33,15 @@ def without_footers(table: pd.DataFrame, taken: dict[str, str], sheet: Sheet) ->
     """Skip lines of prose, and rows of means, totals and the like."""
     if table.empty:
         return table
-    names = table[[taken[field] for field in KEY if field in taken]]
-    skipped = (table.iloc[:, 1:] == "").all(axis=1) & to_numbers(table.iloc[:, 0]).isna()
+    cells = table.to_numpy(object)
+    blank = cells == ""
+    skipped = blank[:, 1:].all(axis=1) & np.isnan(number_array(table.iloc[:, 0]))
     labels = _STATISTICS.keys() - {"min", "max"}
-    lacking = table[(names == "").any(axis=1) & ("test" not in taken)]
-    unnamed = [row for row, cells in lacking.iterrows() if labels & set(map(simplify, cells))]
-    skipped |= table.index.isin(unnamed)
-    skipped |= table.index.isin(_summary_rows(table[~skipped], taken, sheet))
+    keys = [table.columns.get_loc(taken[field]) for field in KEY if field in taken]
+    lacking = np.flatnonzero(blank[:, keys].any(axis=1) & ("test" not in taken))
+    unnamed = [table.index[row] for row in lacking if labels & set(map(simplify, cells[row]))]
+    skipped |= np.isin(table.index, unnamed)
+    skipped |= np.isin(table.index, _summary_rows(table[~skipped], taken, sheet))
     if skipped.any():
         rows = listing(table.index[skipped], 5)
         sheet.notes.append(f"{sheet.name}: row {rows} skipped, as no rating.")
@@ -81,9 +83,9 @@ def _summarises(
     if len(plain) <= len(rows) or not scored:
         return False
     ours, theirs = ([repr(names) for names in p[shared].to_numpy().tolist()] for p in (rows, plain))
-    groups = plain[scored].apply(to_numbers).groupby(np.array(theirs))
+    groups = number_table(plain[scored]).groupby(np.array(theirs))
     expected = _STATISTICS[word](groups).reindex(ours).to_numpy()
-    return bool(_rounded_from(rows[scored].apply(to_numbers), expected).all())
+    return bool(_rounded_from(number_table(rows[scored]), expected).all())
 
 
 def _rounded_from(given: pd.DataFrame, exact: np.ndarray) -> pd.Series:
@@ -94,25 +96,22 @@ def _rounded_from(given: pd.DataFrame, exact: np.ndarray) -> pd.Series:
 
 def score_columns(table: pd.DataFrame, taken: dict[str, str]) -> list[str]:
     """The columns beyond those `taken` that would hold scores in a wide table."""
-    numbers = {
-        name: to_numbers(table[name])
-        for name in table
-        if name not in taken.values() and not is_bookkeeping(name) and holds_numbers(table[name])
-    }
-    scores = pd.DataFrame(
-        {name: cells for name, cells in numbers.items() if not _counts_rows(name, cells)}
-    )
-    items = table[taken["item"]] if "item" in taken else np.zeros(len(table))
-    scores = scores.drop(columns=[name for name in scores if _is_setting(name, scores, items)])
-    extremes = [name for name in scores if simplify(name) in _EXTREMES]
-    others = scores.drop(columns=extremes).T
-    derived = [n for n in extremes if scores[n].eq(_STATISTICS[simplify(n)](others)).all()]
-    return [name for name in scores if name not in derived]
+    spare = (name for name in table if name not in taken.values() and not is_bookkeeping(name))
+    numbers = {name: number_array(cells) for name in spare if holds_numbers(cells := table[name])}
+    scores = pd.DataFrame({n: cells for n, cells in numbers.items() if not _counts_rows(n, cells)})
+    items = table[taken["item"]].to_numpy() if "item" in taken else np.zeros(len(table))
+    names = [name for name in scores if not _is_setting(name, scores, items)]
+    others = [name for name in names if simplify(name) not in _EXTREMES]
+    return [
+        name
+        for name in names
+        if name in others or scores[name].ne(_STATISTICS[simplify(name)](scores[others].T)).any()
+    ]
 
 
-def _counts_rows(heading: str, numbers: pd.Series) -> bool:
+def _counts_rows(heading: str, numbers: np.ndarray) -> bool:
     """R heads its row numbers X, and a subset leaves gaps in them."""
-    steps = numbers.diff().iloc[1:]
+    steps = np.diff(numbers)
     rising = steps >= 1 if heading == "X" else steps == 1
     return len(numbers) >= ENOUGH_ROWS and bool(rising.all())
 
@@ -123,7 +122,7 @@ def is_carried(heading: str) -> bool:
     return name in _ABOUT_A_ROW or name.startswith("measure_")
 
 
-def _is_setting(heading: str, scores: pd.DataFrame, items: pd.Series | np.ndarray) -> bool:
+def _is_setting(heading: str, scores: pd.DataFrame, items: np.ndarray) -> bool:
     if standard_name(heading) not in ("k", "gamma"):
         return is_carried(heading)
     # K may be a listener, and gamma the system after alpha and beta.
@@ -131,8 +130,11 @@ def _is_setting(heading: str, scores: pd.DataFrame, items: pd.Series | np.ndarra
     return bool(small or fixed_within(scores[[heading]], items).all())
 
 
-def fixed_within(scores: pd.DataFrame, groups: pd.Series | np.ndarray) -> pd.Series:
+def fixed_within(scores: pd.DataFrame, groups: np.ndarray) -> np.ndarray:
     """For each column, whether it has one value in each group, often enough to mean something."""
-    grouped = scores.groupby(groups)
-    enough = (grouped.count() - 1).clip(lower=0).sum() >= ENOUGH_ROWS
-    return enough & grouped.nunique().le(1).all()
+    values = scores.to_numpy(float)
+    codes, names = pd.factorize(groups)
+    lowest = np.full((len(names), values.shape[1]), np.nan)
+    np.fmin.at(lowest, codes, values)
+    repeats = np.sum(~np.isnan(values), axis=0) - np.sum(~np.isnan(lowest), axis=0)
+    return (repeats >= ENOUGH_ROWS) & ~(values > lowest[codes]).any(axis=0)

@@ -28,13 +28,27 @@ _SCALES = (
 
 def to_numbers(cells: pd.Series) -> pd.Series:
     """NaN where a cell is no number. No score reaches 1,000, so a comma is a decimal mark."""
-    codes, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
-    numbers = np.array([_number(cell) for cell in distinct], dtype=float)
-    return pd.Series(numbers[codes], cells.index, name=cells.name)
+    return pd.Series(number_array(cells), cells.index, name=cells.name, copy=False)
+
+
+def number_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The same for every column."""
+    return pd.DataFrame(number_array(table), table.index, table.columns, copy=False)
+
+
+def number_array(cells: pd.Series | pd.DataFrame) -> np.ndarray:
+    """The same as an array, with which many small sums are much quicker."""
+    codes, distinct = pd.factorize(cells.to_numpy(object).ravel(), use_na_sentinel=False)
+    return np.array([_number(cell) for cell in distinct], float)[codes].reshape(cells.shape)
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
     return cells.isin([cell for cell in cells.unique() if cell.lower() in _MISSING])
+
+
+def answers_given(cells: pd.Series) -> list[str]:
+    """Each text once, but for those that mean no answer."""
+    return [cell for cell in cells.unique() if cell.lower() not in _MISSING]
 
 
 def holds_numbers(cells: pd.Series) -> bool:
@@ -49,7 +63,7 @@ def holds_numbers(cells: pd.Series) -> bool:
 
 def words_as_numbers(cells: pd.Series, scale: Sequence[str] = ()) -> pd.Series | None:
     """Answers such as “Good” or “4 - Good”, if all are on `scale` (lowest first) or a usual one."""
-    given = [cell for cell in cells.unique() if cell.lower() not in _MISSING]
+    given = answers_given(cells)
     if not given or not (scale or all(math.isnan(_number(cell)) for cell in given)):
         return None
     ranks = {word.strip().casefold(): float(rank) for rank, word in enumerate(scale, 1)}

@@ -6,10 +6,17 @@ import pandas as pd
 from analysis.errors import AnalysisError
 from analysis.kinds import kind_of_columns
 from analysis.ratings import off_scale
+from analysis.ratings.grouping import group_rows
 from analysis.reading.answers import read_choices, read_verdicts, refuse_cells
 from analysis.reading.columns import CONDITIONS
 from analysis.reading.draft import Draft
-from analysis.reading.numbers import holds_numbers, is_missing, to_numbers, words_as_numbers
+from analysis.reading.numbers import (
+    answers_given,
+    holds_numbers,
+    is_missing,
+    number_array,
+    words_as_numbers,
+)
 from analysis.reading.sheet import clipped
 from analysis.text.names import count, listing, quoted
 
@@ -32,10 +39,10 @@ def read_values(draft: Draft, ratings: pd.DataFrame) -> pd.DataFrame:
         names = [field for field in kind.columns if field in CONDITIONS]
         values = {f: _values(draft, rows, f, kind is usual) for f in kind.columns if f not in names}
         given = np.all([cells.notna() for cells in values.values()], axis=0)
-        for field, cells in rows.filter(["listener", "task", "item", *names])[given].items():
-            if (cells == "").any():
+        for field in (field for field in ("listener", "task", "item", *names) if field in rows):
+            if (blank := given & (rows[field].to_numpy() == "")).any():
                 raise AnalysisError(
-                    f"{draft.name}, row {cells.index[cells == ''].min()}: the score has no "
+                    f"{draft.name}, row {rows.index[blank].min()}: the score has no "
                     f"{field}. Fill in the cell, or delete the row."
                 )
         for field in kind.columns:
@@ -44,9 +51,8 @@ def read_values(draft: Draft, ratings: pd.DataFrame) -> pd.DataFrame:
     if not rated.all():
         numbers = listing(ratings.index[~rated].unique().sort_values(), 5)
         draft.note(f"{count((~rated).sum(), 'empty score')} (row {numbers}).")
-    numeric = [field for field in _NUMBERS if field in read]
-    ratings = ratings.assign(**read)[rated].astype(dict.fromkeys(numeric, float))
-    return ratings.drop(columns=HEADING, errors="ignore")
+    read |= {field: read[field].astype(float) for field in _NUMBERS if field in read}
+    return ratings.drop(columns=HEADING, errors="ignore").assign(**read)[rated]
 
 
 def _values(draft: Draft, rows: pd.DataFrame, field: str, bounded: bool) -> pd.Series:
@@ -69,19 +75,18 @@ def _values(draft: Draft, rows: pd.DataFrame, field: str, bounded: bool) -> pd.S
 
 def _scores(draft: Draft, rows: pd.DataFrame, field: str) -> pd.Series:
     """Numbers, or the ranks of words in a task or scale that has only words."""
-    scores = to_numbers(rows[field]).to_numpy(copy=True)
-    keys = [rows[name].to_numpy() for name in ("task", "scale") if name in rows]
-    for places in rows.groupby(keys or np.zeros(len(rows))).indices.values():
+    scores = number_array(rows[field])
+    for places in group_rows(rows, [name for name in ("task", "scale") if name in rows]):
         cells, given = rows[field].iloc[places], draft.options.scale_words
         ranks = words_as_numbers(cells, given) if given else None
         ranks = words_as_numbers(cells) if ranks is None else ranks
-        words = list(cells[~is_missing(cells)].unique())
+        words = answers_given(cells)
         if ranks is not None:
             scores[places] = ranks
             worth = dict(zip(cells, ranks, strict=True))
             ranked = sorted(words, key=worth.__getitem__)
             draft.note(f"{listing((f'“{clipped(w)}” scores {worth[w]:g}' for w in ranked), 11)}.")
-        elif 1 < len(words) <= _MOST_WORDS and to_numbers(cells).isna().all():
+        elif 1 < len(words) <= _MOST_WORDS and np.isnan(scores[places]).all():
             raise draft.doubt(
                 f"the scores are words, and nothing shows their order: {quoted(words, 11)}.",
                 ["--scale-words", "LOWEST,...,HIGHEST"],

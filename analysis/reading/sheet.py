@@ -4,6 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
@@ -56,7 +57,10 @@ class Sheet:
                 )
         cells_by_row = [cells + [""] * (width - len(cells)) for _, cells in self.rows]
         numbers = [number for number, _ in self.rows]
-        table = pd.DataFrame(cells_by_row, numbers, self.header, dtype=object)
+        grid = np.array(cells_by_row, object).reshape(len(numbers), width)
+        table = pd.DataFrame(grid, numbers, pd.Index(self.header, object), dtype=object)
+        if table.columns.is_unique:
+            return table
         for name in table.columns[table.columns.duplicated()].unique():
             unused = is_bookkeeping(name) or name in self.own_columns
             if not unused and table[name].nunique(axis=1).gt(1).any():

@@ -13,7 +13,7 @@ from analysis.reading.draft import Draft
 from analysis.reading.grids import are_named_like, find_grid, without_strays
 from analysis.reading.long import named_columns
 from analysis.reading.not_ratings import is_carried
-from analysis.reading.numbers import holds_numbers, to_numbers
+from analysis.reading.numbers import holds_numbers, number_array, number_table
 from analysis.reading.patterns import REPEAT, Pattern, values
 from analysis.reading.scores import HEADING
 from analysis.reading.sheet import Levels, clipped
@@ -101,7 +101,7 @@ def _without_questions(draft: Draft, levels: Levels) -> Levels:
     """A pattern may also fit a question. A page with conditions of its own has several columns."""
     kept = without_strays(levels)
     pages = pd.Series({h: parts.get("item") for h, parts in levels.items() if h not in kept})
-    highest = draft.table[list(levels)].apply(to_numbers).max()
+    highest = number_table(draft.table[list(levels)]).max()
     alike = highest[pages.index] > highest[list(kept)].max() / 4
     rated = pages.index[alike & (pages.map(pages.value_counts()) > 1)] if len(pages) else []
     return {h: parts for h, parts in levels.items() if h in kept or h in rated}
@@ -124,8 +124,8 @@ def _guessed(draft: Draft, headings: list[str]) -> Levels:
     if len(headings) < 2 or any(field in taken for field in draft.needed if field != "condition"):
         raise _unrecognised(draft)
     levels = _one_field(next(iter(lacking), "scale"), headings)
-    scores = draft.table[headings].apply(to_numbers).rename(columns=plain).melt()
-    scores = scores.set_index(scores.columns[0])["value"]
+    names = pd.Index([plain(heading) for heading in headings]).repeat(len(draft.table))
+    scores = pd.Series(number_array(draft.table[headings]).T.ravel(), names)
 
     def preview() -> pd.DataFrame:
         return melt(draft, {h: dict(list(parts.items())[:1]) for h, parts in levels.items()})

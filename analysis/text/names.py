@@ -4,10 +4,12 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from analysis.errors import AnalysisError
 
 
+@lru_cache(maxsize=2**14)
 def simplify(name: str) -> str:
     """Lower-case letters and digits without accents: `Hörer-ID` gives `horerid`."""
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())

@@ -8,6 +8,7 @@ from operator import and_
 
 import pandas as pd
 
+from analysis.ratings.grouping import distinct_within
 from analysis.reading.columns import is_bookkeeping, may_name
 from analysis.reading.doubts import typed
 from analysis.reading.draft import Draft
@@ -30,7 +31,7 @@ def check_design(draft: Draft, ratings: pd.DataFrame) -> pd.DataFrame:
             _check_placeholder(draft, ratings)
         return ratings
     _check_condition_names(draft, ratings)
-    apart = ratings.groupby(["task", "item"])["condition"].nunique().max() == 1
+    apart = distinct_within(ratings, ["task", "item"], "condition").max() == 1
     # In ABX each condition is tested against chance, and needs no other.
     apart &= "score" in ratings and "item" not in draft.options.columns
     apart &= draft.taken.get("item") in draft.sheet.header
@@ -101,7 +102,7 @@ def _check_condition_names(draft: Draft, ratings: pd.DataFrame) -> None:
     if heading is None or "condition" in draft.options.columns or draft.options.split:
         return
     systems = ratings[~ratings["condition"].isin(filter(is_control, ratings["condition"].unique()))]
-    if systems.empty or systems.groupby("condition")["item"].nunique().max() > 1:
+    if systems.empty or distinct_within(systems, ["condition"], "item").max() > 1:
         return
     names = list(ratings["condition"].unique())
     if not (grid := grid_in(ratings["condition"], _scores(ratings))):

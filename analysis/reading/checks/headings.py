@@ -11,7 +11,7 @@ from analysis.reading.doubts import typed
 from analysis.reading.draft import Draft
 from analysis.reading.grids import Grid, are_named_like, find_grid, is_control
 from analysis.reading.not_ratings import ENOUGH_ROWS, fixed_within
-from analysis.reading.numbers import to_numbers
+from analysis.reading.numbers import number_table
 from analysis.reading.patterns import REPEAT, filled, values
 from analysis.text.names import quoted, words
 
@@ -89,14 +89,16 @@ def _rows_differ_more(draft: Draft, lacking: list[str], headings: list[str]) -> 
     rows_named = "item" in draft.taken or draft.labels()
     if "listener" not in lacking or not rows_named or draft.sheet.survey or not draft.alone:
         return False
-    scores = draft.table.rename(columns=plain)[headings].apply(to_numbers)
+    scores = number_table(draft.table.rename(columns=plain)[headings])
     return len(scores) > 2 and bool(scores.mean(axis=1).var() > scores.mean().var())
 
 
 def check_columns(draft: Draft, headings: list[str], ratings: pd.DataFrame) -> None:
     """Stop at columns that are constants, and warn of other patterns that ratings hardly have."""
-    scores = draft.table[headings].apply(to_numbers)
-    suspects = [h for h in scores.columns[scores.count() >= ENOUGH_ROWS] if not _has_control(h)]
+    scores = number_table(draft.table[headings])
+    cells = scores.to_numpy()
+    given = ~np.isnan(cells)
+    suspect = (given.sum(axis=0) >= ENOUGH_ROWS) & [not _has_control(h) for h in headings]
     groupings = {
         f"never changes within one {field}": draft.table[draft.taken[field]].to_numpy()
         for field in ("listener", "item")
@@ -106,15 +108,15 @@ def check_columns(draft: Draft, headings: list[str], ratings: pd.DataFrame) -> N
     constants: dict[str, str] = {}
     for text, groups in groupings.items():
         fixed = fixed_within(scores, groups)
-        others = scores.loc[:, ~fixed]
-        if not fixed[suspects].any() or others.empty:
+        if not fixed[suspect].any() or fixed.all():
             continue
+        others = scores.loc[:, ~fixed]
         patterns[text] = fixed
         # How often the other columns repeat a score there: on a short scale, rather often.
         previous = others.groupby(groups).shift()
         repeating = (others.eq(previous).sum().sum() + 1) / (previous.count().sum() + 1)
         ends = [others.max().max(), others.min().min(), 100, 0]  # Of an unnamed reference, say.
-        for name in (name for name in suspects if fixed[name]):
+        for name in scores.columns[suspect & fixed]:
             cases = scores[name].groupby(groups).shift().count()
             if repeating**cases < _NO_COINCIDENCE and not scores[name].dropna().isin(ends).all():
                 constants.setdefault(name, text)
@@ -128,17 +130,19 @@ def check_columns(draft: Draft, headings: list[str], ratings: pd.DataFrame) -> N
             ratings,
         )
     if len(headings) > 2:
-        for word, extreme in (("minimum", scores.min(axis=1)), ("maximum", scores.max(axis=1))):
-            reached = scores.eq(extreme, axis=0)
-            patterns[f"is each row's {word}"] = reached.all() & (reached.sum(axis=1) > 1).all()
-        near = scores.sub(scores.mean(axis=1), axis=0).abs() <= 0.5
-        patterns["is each row's mean"] = near.all() & (scores.max() > SHORT_SCALE)
-        whole = (scores.isna() | (scores == scores.round())).all()
+        for word, extreme in (("minimum", np.fmin), ("maximum", np.fmax)):
+            reached = cells == extreme.reduce(cells, axis=1, keepdims=True)
+            patterns[f"is each row's {word}"] = reached.all(axis=0) & all(reached.sum(axis=1) > 1)
+        highest = scores.max().to_numpy()
+        near = abs(cells - scores.mean(axis=1).to_numpy()[:, None]) <= 0.5
+        patterns["is each row's mean"] = near.all(axis=0) & (highest > SHORT_SCALE)
+        whole = (~given | (cells == cells.round())).all(axis=0)
         patterns["has fractions, unlike the others"] = ~whole & (whole.mean() > 0.7)
-        short = scores.max() <= SHORT_SCALE
+        short = highest <= SHORT_SCALE
         patterns["is on a shorter scale than the others"] = short & (short.mean() < 0.5)
-    for name in suspects:
-        if pattern := next((text for text, found in patterns.items() if found[name]), None):
+    for place, name in enumerate(headings):
+        pattern = next((text for text, found in patterns.items() if found[place]), None)
+        if pattern and suspect[place]:
             draft.warn(
                 f"“{name}” is analysed as scores, but {pattern}. "
                 "If it holds something else, give it as --ignore-column."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.ratings.grouping import group_numbers
 from analysis.reading.columns import NAMES, is_bookkeeping, is_comment, may_name, option
 from analysis.reading.doubts import typed
 from analysis.reading.draft import Draft
@@ -29,9 +30,9 @@ def check_repeats(
 ) -> None:
     """Stop unless repeats are repeats. `spare` has the unused cells of each rating's row."""
     names = [field for field in (*NAMES, "repeat") if field in ratings]
-    cells = ratings[names].reset_index(drop=True).groupby(names, dropna=False).ngroup()
+    cells = pd.Series(group_numbers(ratings, names))
     spare = spare.reset_index(drop=True)
-    spare = spare.drop(columns=[heading for heading in spare if simplify(heading) == "role"])
+    spare = spare.loc[:, [simplify(heading) != "role" for heading in spare]]
     if not (repeated := cells.duplicated()).any():
         if "listener" in absent and not ratings.empty:
             draft.sheet.notes.append(
@@ -81,7 +82,7 @@ def _is_factor(draft: Draft, ratings: pd.DataFrame, cells: pd.Series, column: pd
     met = pd.DataFrame(
         {
             "cell": cells,
-            "stimulus": ratings.groupby(names, dropna=False).ngroup().to_numpy(),
+            "stimulus": group_numbers(ratings, names),
             "level": pd.util.hash_array(pd.factorize(column)[0] + 1),
         }
     )[cells.duplicated(keep=False)].drop_duplicates()

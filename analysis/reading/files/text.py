@@ -91,11 +91,8 @@ def read_rows(text: str, name: str, chosen: Chosen) -> list[Row]:
 
 
 def _best_separator(text: str, chosen: Chosen) -> tuple[tuple[int, int], str]:
-    def fit(separator: str) -> tuple[int, int]:
-        return best_header(_first_rows(text, separator), chosen)[0]
-
-    separator = max(_SEPARATORS, key=fit)
-    return fit(separator), separator
+    fits = ((best_header(_first_rows(text, mark), chosen)[0], mark) for mark in _SEPARATORS)
+    return max(fits, key=lambda fit: fit[0])
 
 
 def _first_rows(text: str, separator: str) -> list[Row]:
