@@ -12,6 +12,8 @@ from analysis.text.labels import printable
 from analysis.text.spreadsheets import write_table
 
 UNDEFINED = "–"
+# Beyond these lies rounding error, which must not show one 1.375 as 1.38 and another as 1.37.
+_TRUE_PLACES = 10
 
 _LATEX = str.maketrans(
     {
@@ -55,17 +57,15 @@ class Table:
 
     def numeric(self) -> list[bool]:
         """For each column, whether it is aligned as numbers."""
-        return [
-            not any(isinstance(cell, str | bool) for cell in column)
-            for _, column in self.frame.items()
-        ]
+        columns = self.frame.to_numpy(object).T
+        return [not any(isinstance(cell, str | bool) for cell in column) for column in columns]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         """The first `most` rows as they are shown."""
         formats = [self.formats.get(column) for column in self.frame.columns]
         return [
             [_show(cell, format) for cell, format in zip(row, formats, strict=True)]
-            for row in self.frame.iloc[:most].itertuples(index=False, name=None)
+            for row in self.frame.to_numpy(object)[:most]
         ]
 
     def latex(self) -> str:
@@ -94,11 +94,11 @@ def escape_latex(text: str) -> str:
 
 def decimals(places: int) -> Callable[[float], str]:
     """A format with a true minus sign, which a number that rounds to zero does not get."""
-    return lambda value: f"{value:z.{places}f}".replace("-", "−")
+    return lambda value: f"{round(float(value), _TRUE_PLACES):z.{places}f}".replace("-", "−")
 
 
 def percent(share: float) -> str:
-    return f"{share:z.0%}".replace("-", "−")
+    return f"{round(float(share), _TRUE_PLACES):z.0%}".replace("-", "−")
 
 
 def _show(cell: Any, format: Callable[[float], str] | None) -> str:

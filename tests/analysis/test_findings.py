@@ -13,6 +13,7 @@ from analysis import AnalysisError, StudyInfo, analyze
 from analysis.kinds.shared.wording import p_value
 from analysis.report.chapter import task_sections
 from analysis.report.method import method_paragraph
+from analysis.text.tables import decimals, percent
 from tests.analysis import synthetic
 from tests.analysis.synthetic import CODECS, ratings
 
@@ -205,3 +206,8 @@ def test_an_unfinished_listener_is_not_also_said_to_fail_screening():
     assert "as it did for L01. " in " ".join(analyze(frame).warnings)
     assert "with --no-screening and --keep-unfinished." in said(frame)
     assert analyze(frame, screening=False, keep_unfinished=True).tasks["overall"].n_listeners == 2
+
+
+def test_rounding_error_never_decides_the_last_digit():
+    assert {decimals(2)(1.375 + error) for error in (-1e-15, 0, 1e-15)} == {"1.38"}
+    assert {percent(0.375 + error) for error in (-1e-15, 0, 1e-15)} == {"38%"}
