@@ -178,7 +178,11 @@ def _renamed(ratings: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
 
 def _comments(ratings: pd.DataFrame) -> pd.DataFrame:
     """Each comment once. One about a whole trial has no condition."""
-    comments = ratings.melt(KEY, COMMENTS, "about", "text").dropna(subset="text")
-    comments["condition"] = comments["condition"].where(comments["about"] == "comment").fillna("")
-    unique = comments[[*KEY, "text"]].drop_duplicates().rename(columns={"text": "comment"})
-    return unique.sort_values(["task", "item", "condition", "listener"], ignore_index=True)
+    found: dict[tuple[str, ...], None] = {}
+    for about in (about for about in COMMENTS if ratings[about].count()):
+        given = ratings[[*KEY, about]].dropna(subset=about)
+        for listener, task, item, condition, text in given.to_numpy():
+            own = about == "comment" and pd.notna(condition)
+            found[listener, task, item, condition if own else "", text] = None
+    rows = sorted(found, key=lambda row: (*row[1:4], row[0]))
+    return pd.DataFrame(rows, columns=[*KEY, "comment"], dtype=object)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
@@ -26,26 +27,28 @@ def prepare_kinds(
         raise AnalysisError(f"The ratings have two columns {quoted(repeated)}. Remove one.")
     frame = frame.reset_index(drop=True)
     frame.attrs = {}
-    told = frame.reindex(columns=["task", "test"])
-    tasks = texts(told["task"]).fillna("" if told["task"].notna().any() else DEFAULT_TASK)
-    named = each(told["test"], lambda cell: find_kind(str(cell)))
-    filled = frame.notna().groupby(tasks).any()
-    kinds = {}
-    for task, stated in named.groupby(tasks):
-        if len(found := stated.dropna().unique()) > 1:
+    absent = pd.Series(None, frame.index, dtype=object)
+    told = frame.get("task", absent)
+    codes, tasks = pd.factorize(texts(told).fillna("" if told.count() else DEFAULT_TASK), sort=True)
+    named = each(frame.get("test", absent), lambda cell: find_kind(str(cell))).to_numpy()
+    filled = frame.notna().to_numpy()
+    rows: dict[type[Task], np.ndarray] = {}
+    for code, task in enumerate(tasks):
+        own = codes == code
+        if len(found := [kind for kind in pd.unique(named[own]) if kind]) > 1:
             raise AnalysisError(
                 f"The task “{task}” mixes the kinds {quoted(kind.test for kind in found)}. "
                 "Give each kind a name of its own in the column “task”."
             )
-        kinds[task] = (
+        kind = (
             next(iter(found), None)
             or _declared(task, study, default)
-            or kind_of_columns(list(filled.columns[filled.loc[task]]))
+            or kind_of_columns(list(frame.columns[filled[own].any(axis=0)]))
         )
-    tests = tasks.map({task: kind.test for task, kind in kinds.items()})
+        rows[kind] = own | rows.get(kind, False)
     parts = [
-        prepare(frame, kind.columns, kind.read_scores, tests == kind.test).assign(test=kind.test)
-        for kind in dict.fromkeys(kinds.values())
+        prepare(frame, kind.columns, kind.read_scores, own).assign(test=kind.test)
+        for kind, own in rows.items()
         if kind.screens or not only_screening
     ]
     return pd.concat(parts).sort_index() if parts else prepare(frame[:0]).assign(test="")
@@ -55,7 +58,8 @@ def task_inputs(
     ratings: pd.DataFrame, study: StudyInfo, default: type[Task] | None, *, exported: bool
 ) -> Iterator[tuple[type[Task], TaskInput]]:
     """A task with several scales gives an input for each, named `TASK/SCALE`. Roles are open."""
-    for task in dict.fromkeys([*study.tasks, *natural_order(ratings["task"])]) or [DEFAULT_TASK]:
+    present = natural_order(ratings["task"].unique())
+    for task in dict.fromkeys([*study.tasks, *present]) or [DEFAULT_TASK]:
         rows, info = ratings[ratings["task"] == task], study.details.get(task)
         if rows.empty:
             kind = _declared(task, study, default) or kind_of_columns([])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.ratings.grouping import group_numbers
 from analysis.text.factors import PAE_FACTORS, factor_columns
 from analysis.text.names import natural_order, quoted, simplify
 
@@ -54,9 +55,16 @@ def truth(cell: Any) -> bool | None:
     return True if word in _YES else False if word in _NO else None
 
 
+def _text(cell: Any) -> str | None:
+    whole = isinstance(cell, float) and cell.is_integer()
+    return str(int(cell) if whole else cell) if str(cell).strip() else None
+
+
 def off_scale(scores: pd.Series) -> pd.Series:
     """Which scores fit neither the 0–100 scale nor, with all the others, a short one."""
-    return ((scores < 0) | (scores > 100)) & (scores.abs().max() > SHORT_SCALE)
+    values = scores.to_numpy(float)
+    outside = ((values < 0) | (values > 100)) & (abs(values) > SHORT_SCALE).any()
+    return pd.Series(outside, scores.index)
 
 
 def is_export(frame: pd.DataFrame) -> bool:
@@ -81,7 +89,7 @@ def prepare(
     frame: pd.DataFrame,
     columns: Sequence[str] = ("condition", "score"),
     read_scores: Callable[[pd.DataFrame], pd.Series] = numbers,
-    rows: pd.Series | None = None,
+    rows: pd.Series | np.ndarray | None = None,
 ) -> pd.DataFrame:
     """A copy with every column that the analysis reads, and without the rows with no score.
 
@@ -97,50 +105,59 @@ def prepare(
         )
     frame = frame if rows is None else frame[rows]
 
-    absent = pd.Series(None, frame.index, dtype=object)
+    absent = pd.Series(np.full(len(frame), None), frame.index, dtype=object)
+    no_numbers = absent.astype(float)
 
-    def column(name: str) -> pd.Series:
-        return frame.get(name, absent)
+    def text(name: str, convert: Callable[[Any], Any] = _text) -> pd.Series:
+        return each(frame[name], convert) if name in frame else absent
 
-    scores = _numbers(column("score")) if frame.empty else read_scores(frame)
+    def number(name: str) -> pd.Series:
+        return _numbers(frame[name]) if name in frame else no_numbers
+
+    scores = number("score") if frame.empty else read_scores(frame)
+    scored = scores.notna().to_numpy()
     named = [name for name in NAMED if name in columns]
     words = [*KEY[:3], *named, "scale", "answer", "side_chosen", "sha256", "close_to", *COMMENTS]
-    ratings = pd.DataFrame({name: texts(column(name)) for name in words})
-    ratings[[name for name in NAMED if name not in named]] = None
-    if ratings["task"].isna().all():
-        ratings["task"] = DEFAULT_TASK
+    found: dict[str, Any] = {name: text(name) for name in words}
+    found |= {name: absent for name in NAMED if name not in named}
+    if not found["task"].count():
+        found["task"] = pd.Series(DEFAULT_TASK, frame.index, dtype=object)
     for name in [*KEY[:3], *named]:
-        if len(blank := frame.index[ratings[name].isna() & scores.notna()]):
+        if len(blank := frame.index[pd.isna(found[name].to_numpy()) & scored]):
             raise AnalysisError(f"Row {blank[0] + 1} of the ratings has no {name}. Fill it in.")
-    ratings["score"] = scores
-    role = each(column("role"), lambda cell: simplify(str(cell)))
-    ratings["role"] = role.where(role.isin(["reference", "anchor", "system"]))
-    ratings["finished"] = each(column("finished"), truth).ne(False)
-    ratings["simulated"] = each(column("simulated"), truth).eq(True)
-    reasons = column("excluded")
-    ratings["excluded"] = texts(reasons) if is_export(frame) else each(reasons, _exclusion)
-    ratings["failed"] = texts(column("failed")) if is_export(frame) else None
-    ratings["heard"] = pd.concat([_numbers(column(name)) for name in _HEARD], axis=1).min(axis=1)
-    ratings["trial"] = pd.factorize(column("trial"))[0]
-    measures = [name for name in frame if str(name).startswith("measure_")]
-    for name in ["position", *measures]:
-        ratings[name] = _numbers(column(name))
+    exported = is_export(frame)
+    found |= {
+        "score": scores,
+        "role": text("role", _role),
+        "finished": np.not_equal(text("finished", truth).to_numpy(), False),
+        "simulated": np.equal(text("simulated", truth).to_numpy(), True),
+        "excluded": text("excluded", _text if exported else _exclusion),
+        "failed": text("failed") if exported else absent,
+        "heard": np.fmin.reduce([number(name).to_numpy() for name in _HEARD]),
+        "trial": pd.factorize(frame.get("trial", absent))[0],
+        "position": number("position"),
+    }
+    found |= {name: number(name) for name in frame if str(name).startswith("measure_")}
     for name, factor in PAE_FACTORS.items():
-        levels = column(name).where(np.full(len(frame), name in factor_columns(frame.columns)))
-        ratings[name] = _numbers(levels) if factor.numeric else texts(levels)
-    return ratings[scores.notna()]
+        read, blanks = (number, no_numbers) if factor.numeric else (text, absent)
+        found[name] = read(name) if name in factor_columns(frame.columns) else blanks
+    return pd.DataFrame(found, frame.index)[scored]
 
 
 def condition_names(ratings: pd.DataFrame) -> list[str]:
-    return natural_order(name for column in NAMED for name in ratings[column].dropna().unique())
+    names = (name for column in NAMED for name in ratings[column].unique())
+    return natural_order(filter(pd.notna, names))
 
 
 def average_repeats(ratings: pd.DataFrame) -> pd.DataFrame:
     """One row for each listener, item and condition of a task; `repeats` counts the ratings."""
     means = [name for name in ratings if name in ("score", "chance") or name.startswith("measure_")]
-    groups = ratings.groupby(["listener", "item", "condition"])
-    parts = [groups[means].mean(), groups[FACTORS].first(), groups.size().rename("repeats")]
-    return pd.concat(parts, axis=1).reset_index()
+    keys = ["listener", "item", "condition"]
+    cells = group_numbers(ratings, keys)
+    groups = ratings.groupby(cells)
+    names = ratings[keys].take(np.unique(cells, return_index=True)[1]).reset_index(drop=True)
+    averaged = pd.concat([names, groups[means].mean(), groups[FACTORS].first()], axis=1)
+    return averaged.assign(repeats=np.bincount(cells))
 
 
 def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
@@ -151,11 +168,11 @@ def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
 
 
 def texts(column: pd.Series) -> pd.Series:
-    def text(cell: Any) -> str | None:
-        whole = isinstance(cell, float) and cell.is_integer()
-        return str(int(cell) if whole else cell) if str(cell).strip() else None
+    return each(column, _text)
 
-    return each(column, text)
+
+def _role(cell: Any) -> str | None:
+    return role if (role := simplify(str(cell))) in ("reference", "anchor", "system") else None
 
 
 def _numbers(column: pd.Series) -> pd.Series:

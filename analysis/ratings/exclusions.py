@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.ratings.grouping import first_given
 from analysis.text.names import count
 
 # Every reason for leaving a listener out starts with its cause.
@@ -41,17 +42,18 @@ def set_aside(
 
     Stopping early leaves a listener out only if they gave fewer ratings than all who finished.
     """
-    marked = ratings.groupby("listener")["excluded"].first().dropna()
     reasons = {
         listener: f"{BY_EXPERIMENTER}: {reason}" if reason else BY_EXPERIMENTER
-        for listener, reason in marked.items()
+        for listener, reason in first_given(ratings, "listener", "excluded").items()
     }
     if not keep_failed:
-        failed = ratings.groupby("listener")["failed"].first().dropna()
+        failed = first_given(ratings, "listener", "failed")
         reasons = {name: f"{FAILED_CHECK}: {how}" for name, how in failed.items()} | reasons
+    if keep_unfinished or ratings["finished"].all():
+        return reasons
     others = ratings[~ratings["listener"].isin(reasons)]
     finished = others.groupby("listener")["finished"].any()
-    if finished.any() and not keep_unfinished:
+    if finished.any():
         repeats = others.duplicated(["listener", "item", "condition", "scale"])
         rated = others[~repeats | count_repeats].groupby("listener").size()
         least = rated[finished].min()

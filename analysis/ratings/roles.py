@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.ratings import condition_names
+from analysis.ratings.grouping import first_given
 from analysis.text.names import natural_order, quoted
 from analysis.text.role_names import (
     is_called_anchor,
@@ -66,9 +67,9 @@ def find_roles(
     mid_anchor: str | None = None,
 ) -> Roles:
     """The arguments come first, then the `role` column, then the conditions' names."""
-    stated = ratings.groupby("condition")["role"].first().to_dict()
-    names = natural_order(stated)
-    unstated = [name for name in names if pd.isna(stated[name])]
+    names = natural_order(filter(pd.notna, ratings["condition"].unique()))
+    stated = dict.fromkeys(names, "") | first_given(ratings, "condition", "role")
+    unstated = [name for name in names if not stated[name]]
     chosen = {*anchors, mid_anchor}
     if reference not in names:
         guesses = [[name for name in names if stated[name] == "reference"]]
@@ -104,7 +105,7 @@ def named_roles(
 ) -> Roles:
     """For kinds in which roles only group the conditions: scores play no part, nor does doubt."""
     names = condition_names(ratings)
-    stated = ratings.groupby("condition")["role"].first().dropna().to_dict()
+    stated = first_given(ratings, "condition", "role")
     if reference not in names:
         free = [name for name in names if name not in anchors]
         guesses = [name for name in free if stated.get(name) == "reference"]

@@ -88,6 +88,8 @@ def _warnings(task: Task, ratings: pd.DataFrame, renamed: Mapping[str, str]) -> 
 
 def _same_audio(ratings: pd.DataFrame) -> Iterator[str]:
     """A study's own ratings name their audio by its hash."""
+    if not ratings["sha256"].count():
+        return
     stimuli = ratings[["item", "condition", "sha256"]].dropna().drop_duplicates()
     items = defaultdict(list)
     twins = stimuli[stimuli.duplicated(["item", "sha256"], keep=False)]

@@ -11,10 +11,13 @@ BASELINE = "mixture"
 # As when the stimuli are generated.
 NOTICEABLE_LU = 1.0
 LEAST_IMPROVEMENT_DB = 0.5
+_RECORDS = ("measure_loudness", "close_to", "measure_esr")
 
 
 def unfair_stimuli(ratings: pd.DataFrame, renamed: Mapping[str, str] = {}) -> Iterator[str]:
     """For the ratings of one task, in which the `renamed` conditions have their new names."""
+    if not any(name in ratings and ratings[name].count() for name in _RECORDS):
+        return
     mixture = renamed.get(BASELINE, BASELINE)
     stimuli = ratings.dropna(subset="condition").drop_duplicates(["item", "condition"])
     if "measure_loudness" in stimuli:

@@ -5,6 +5,7 @@ the effect and their scatter is its error, from which both Îµ and Hotelling's TÂ
 matrix is built, so time and memory are linear in the number of ratings.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,6 +15,9 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
+from analysis.ratings.grouping import (
+    group_numbers,
+)
 from analysis.stats.conventions import ROUNDING, Floats
 
 Test = Literal["huynh-feldt", "greenhouse-geisser", "multivariate"]
@@ -60,19 +64,21 @@ Anova = dict[str, Effect]
 
 def score_array(ratings: pd.DataFrame, factors: Sequence[str]) -> Floats:
     """Scores of shape (listeners, levels of each factor...), NaN where there is none."""
-    codes, levels = zip(
-        *(pd.factorize(ratings[name], sort=True) for name in ["listener", *factors]), strict=True
-    )
-    scores = np.full([len(level) for level in levels], np.nan)
+    codes = tuple(group_numbers(ratings, [name]) for name in ["listener", *factors])
+    scores = np.full([numbers.max(initial=-1) + 1 for numbers in codes], np.nan)
     scores[codes] = ratings["score"].to_numpy()
     return scores
 
 
 def is_complete(ratings: pd.DataFrame, factors: Sequence[str]) -> bool:
     """Whether every listener rated every combination of the factors exactly once."""
-    keys = ratings[["listener", *factors]]
-    crossed = len(keys) == np.prod(keys.nunique().to_numpy(float))
-    return bool(crossed and keys.notna().all(axis=None) and not keys.duplicated().any())
+    codes, levels = zip(
+        *(pd.factorize(np.asarray(ratings[name])) for name in ["listener", *factors]), strict=True
+    )
+    shape = [len(level) for level in levels]
+    if len(ratings) != math.prod(shape) or np.any(np.less(codes, 0)):
+        return False
+    return ratings.empty or len(np.unique(np.ravel_multi_index(codes, shape))) == len(ratings)
 
 
 def anova(ratings: pd.DataFrame, factors: Sequence[str]) -> Anova:

@@ -4,9 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from analysis.stats.anova import is_complete
+from analysis.memory import loading_libraries
+from analysis.ratings.grouping import (
+    group_means,
+    group_numbers,
+)
+from analysis.stats.anova import is_complete, score_array
 from analysis.stats.conventions import ROUNDING, Floats, correlation, varies
 from analysis.stats.description import shape
 
@@ -48,9 +52,11 @@ class Agreement:
 
 def residuals(ratings: pd.DataFrame) -> Floats:
     """Scores less the mean of their stimulus and their listener's offset, in rising order."""
-    means = ratings.groupby(["item", "condition"])["score"].transform("mean")
-    deviations = ratings["score"] - means
-    return np.sort(deviations - deviations.groupby(ratings["listener"]).transform("mean"))
+    errors = ratings["score"].to_numpy()
+    for by in (["item", "condition"], ["listener"]):
+        groups = group_numbers(ratings, by)
+        errors = errors - group_means(groups, errors)[groups]
+    return np.sort(errors)
 
 
 def check_residuals(ratings: pd.DataFrame) -> Residuals | None:
@@ -58,7 +64,10 @@ def check_residuals(ratings: pd.DataFrame) -> Residuals | None:
     skewness, kurtosis = shape(errors)
     if skewness is None or kurtosis is None:
         return None
-    w, p = map(float, stats.shapiro(errors)) if len(errors) <= _SHAPIRO_MOST else (None, None)
+    with loading_libraries():
+        from scipy.stats import shapiro  # Nothing else needs it, and it is slow to load.
+
+    w, p = map(float, shapiro(errors)) if len(errors) <= _SHAPIRO_MOST else (None, None)
     return Residuals(len(errors), skewness, kurtosis, w, p, _skewness_by_stimulus(ratings))
 
 
@@ -73,12 +82,9 @@ def _skewness_by_stimulus(ratings: pd.DataFrame) -> dict[str, dict[str, float]]:
 
 
 def agreement(ratings: pd.DataFrame) -> Agreement:
-    stimuli = ratings.groupby(["item", "condition"])["score"]
-    others = stimuli.transform("size") - 1
-    consensus = (
-        (stimuli.transform("sum") - ratings["score"]) / others.where(others > 0)
-    ).to_numpy()
-    scores = ratings["score"].to_numpy()
+    stimulus, scores = group_numbers(ratings, ["item", "condition"]), ratings["score"].to_numpy()
+    others, totals = np.bincount(stimulus)[stimulus] - 1, np.bincount(stimulus, scores)[stimulus]
+    consensus = (totals - scores) / np.where(others > 0, others, np.nan)
     correlations = {}
     for listener, rows in ratings.groupby("listener").indices.items():
         shared = rows[~np.isnan(consensus[rows])]
@@ -90,10 +96,10 @@ def agreement(ratings: pd.DataFrame) -> Agreement:
 
 
 def _intraclass(ratings: pd.DataFrame) -> tuple[float | None, float | None]:
-    stimuli = ratings.assign(stimulus=ratings.groupby(["item", "condition"]).ngroup())
+    stimuli = ratings.assign(stimulus=group_numbers(ratings, ["item", "condition"]))
     if not is_complete(stimuli, ["stimulus"]):
         return None, None
-    scores = stimuli.pivot(index="stimulus", columns="listener", values="score").to_numpy()
+    scores = score_array(stimuli, ["stimulus"]).T
     n, k = scores.shape
     if min(n, k) < 2 or not varies(scores):
         return None, None

@@ -34,6 +34,8 @@ def measure_points(ratings: pd.DataFrame) -> Iterator[tuple[str, pd.MultiIndex, 
     The means have shape (stimuli, 2): the score, then the measure.
     """
     columns = [column for column in ratings if column.startswith(PREFIX)]
+    if not columns:
+        return
     means = ratings.groupby(["item", "condition"])[["score", *columns]].mean()
     table = means.to_numpy(float, na_value=np.nan)
     for place, column in enumerate(columns, 1):

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from analysis.ratings.grouping import (
+    group_means,
+    group_numbers,
+    group_rows,
+    means_by,
+)
 from analysis.stats.conventions import ALPHA, DRAWS, Floats, t_interval, varies
 
 MULTIMODAL_ABOVE = 5 / 9
+_RESAMPLED_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ def find_outliers(ratings: pd.DataFrame) -> np.ndarray:
     """Which rows are outliers among the ratings of their own condition and item."""
     scores = ratings["score"].to_numpy()
     outlying = np.zeros(len(ratings), bool)
-    for rows in ratings.groupby(["item", "condition"]).indices.values():
+    for rows in group_rows(ratings, ["item", "condition"]):
         outlying[rows] = beyond_fences(scores[rows])
     return outlying
 
@@ -75,7 +81,8 @@ def shape(values: Floats) -> tuple[float, float] | tuple[None, None]:
     """Sample skewness G1 and excess kurtosis G2."""
     if len(values) < 4 or not varies(values):
         return None, None
-    return float(stats.skew(values, bias=False)), float(stats.kurtosis(values, bias=False))
+    sample = pd.Series(values)
+    return float(sample.skew()), float(sample.kurt())
 
 
 def describe(ratings: pd.DataFrame, role: str, seed: int) -> Condition:
@@ -84,7 +91,7 @@ def describe(ratings: pd.DataFrame, role: str, seed: int) -> Condition:
     n = len(scores)
     if n == 0:
         return Condition(role)
-    means = np.sort(ratings.groupby("listener")["score"].mean().to_numpy())
+    means = np.sort(means_by(ratings, "listener"))
     q1, median, q3 = hinges(scores)
     low, high = t_interval(means)
     bootstrap_low, bootstrap_high = _bootstrap_interval(means, seed)
@@ -115,16 +122,20 @@ def describe(ratings: pd.DataFrame, role: str, seed: int) -> Condition:
 
 def by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
     """Means with intervals over listeners, for each level of a column and each condition."""
-    means = ratings.groupby([factor, "condition", "listener"])["score"].mean()
-    cells = means.groupby(level=[0, 1]).agg(["size", "mean", "sem"])
-    half = stats.t.isf(ALPHA / 2, cells["size"] - 1) * cells["sem"]
+    ratings = ratings[ratings[factor].notna()]
+    own = group_numbers(ratings, [factor, "condition", "listener"])
+    means = group_means(own, ratings["score"])
+    names = ratings.take(np.unique(own, return_index=True)[1])
+    levels, conditions = names[factor].tolist(), names["condition"].tolist()
     return [
         Level(
-            level_name(level), condition, n, mean, *((mean - h, mean + h) if n > 1 else (None,) * 2)
+            level_name(levels[rows[0]]),
+            conditions[rows[0]],
+            len(rows),
+            float(means[rows].mean()),
+            *t_interval(means[rows]),
         )
-        for (level, condition), n, mean, h in zip(
-            cells.index, cells["size"], cells["mean"], half, strict=True
-        )
+        for rows in group_rows(names, [factor, "condition"])
     ]
 
 
@@ -136,9 +147,8 @@ def _bootstrap_interval(means: Floats, seed: int) -> tuple[float, float] | tuple
     if len(means) < 2:
         return None, None
     generator = np.random.default_rng(seed)
-    batches = 20  # Keeps a crowd's resamples small.
-    resampled = [
-        generator.choice(means, (DRAWS // batches, len(means))).mean(axis=1) for _ in range(batches)
-    ]
+    batch = max(1, _RESAMPLED_AT_ONCE // len(means))
+    shapes = [(min(batch, DRAWS - done), len(means)) for done in range(0, DRAWS, batch)]
+    resampled = np.concatenate([generator.choice(means, size).mean(axis=1) for size in shapes])
     low, high = np.quantile(resampled, [ALPHA / 2, 1 - ALPHA / 2])
     return float(low), float(high)

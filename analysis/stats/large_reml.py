@@ -36,7 +36,7 @@ class LargeModel:
         groups = [reml.combine(*(factors[name][order] for name in term)) for term in TERMS]
         self._scores = scores[order]
         self._fixed = reml.indicator(condition[order])
-        self._terms = [reml.indicator(group) for group in groups]
+        self._groups, self._terms = groups, [reml.indicator(group) for group in groups]
         self._random = sparse.hstack(self._terms[1:], format="csr")
         self._main = sparse.hstack([self._fixed, self._terms[1], self._terms[4]], format="csr")
         self.estimable = reml.estimable_terms(groups, condition[order])
@@ -56,12 +56,12 @@ class LargeModel:
             traces = [np.vdot(b, u) / _PROBES for b, u in zip(probes, solved[1:], strict=True)]
             # The residual's trace follows from the others, as tr(PV) = n − conditions.
             rest = len(residuals) - self._fixed.shape[1] - variances[free[1:]] @ traces
-            working = np.array([self._terms[k] @ (self._terms[k].T @ residuals) for k in free])
+            working = np.array([np.bincount(z, residuals)[z] for z in self._groups])[free]
             gradient = (working @ residuals - [rest / variances[0], *traces]) / 2
             information = working @ system.project(working.T.copy()) / 2
             step = reml.bounded_newton_step(information, gradient, variances[free])
             if gradient @ step < 1e-3:
-                positive = variances[free] > 1e-10
+                positive = variances[free] > reml.NO_VARIANCE
                 return self._solution(system, free[positive], information[positive][:, positive])
             step *= min(1, 0.9 * variances[0] / max(-step[0], 1e-12))
             variances[free] = np.maximum(variances[free] + step, 0)
@@ -94,24 +94,25 @@ class _System:
     def __init__(self, model: LargeModel, variances: Floats) -> None:
         self.variances = variances
         self._random, self._main = model._random, model._main
+        self._to_random, self._to_main = self._random.T, self._main.T
         levels = [term.shape[1] for term in model._terms]
         self._spreads = np.repeat(variances[1:], levels[1:])[:, None]
         # The model without interactions is solved directly, and guides the iteration.
         noise = variances[[0, 2, 3, 5]].sum()
         shrinkage = [0, *(noise / np.maximum(variances[[1, 4]], 1e-10))]
         penalty = np.repeat(shrinkage, [model._fixed.shape[1], levels[1], levels[4]])
-        equations = self._main.T @ self._main + sparse.diags_array(penalty)
+        equations = self._to_main @ self._main + sparse.diags_array(penalty)
         self._guide = splu(equations.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
 
     def covariance_times(self, vectors: Floats) -> Floats:
-        shared = self._random @ (self._spreads * (self._random.T @ vectors))
+        shared = self._random @ (self._spreads * (self._to_random @ vectors))
         return shared + self.variances[0] * vectors
 
     def project(self, targets: Floats, guess: Floats | None = None) -> Floats:
         """P times each column. Every step stays orthogonal to the conditions, as P's result is."""
 
         def guided(vectors: Floats) -> Floats:
-            return vectors - self._main @ self._guide.solve(self._main.T @ vectors)
+            return vectors - self._main @ self._guide.solve(self._to_main @ vectors)
 
         def dot(first: Floats, second: Floats) -> Floats:
             return np.maximum(np.einsum("ij,ij->j", first, second), 1e-300)

@@ -5,6 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
+from analysis.ratings.grouping import (
+    means_by,
+)
 from analysis.stats.conventions import ROUNDING, Floats, t_test, varies
 from analysis.stats.task_results import Interval
 
@@ -37,8 +40,7 @@ def over_listeners(
     ratings: pd.DataFrame, against: float | None = None, side: Side = "two-sided"
 ) -> ListenerMean:
     """There is a test only if a value is given `against`. The interval is always two-sided."""
-    means = ratings.groupby("listener")["score"].mean().to_numpy()
-    return replace(mean_of(means, against, side), n=len(ratings))
+    return replace(mean_of(means_by(ratings, "listener"), against, side), n=len(ratings))
 
 
 def mean_of(means: Floats, against: float | None = None, side: Side = "two-sided") -> ListenerMean:

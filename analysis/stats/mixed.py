@@ -13,12 +13,16 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import linalg, special
 
+from analysis.ratings.grouping import (
+    group_means,
+    group_numbers,
+)
 from analysis.stats.conventions import Floats, t_test, varies
 from analysis.stats.large_reml import LargeModel
 from analysis.stats.pairs import Pair, adjusted
-from analysis.stats.reml import TERMS, CrossedModel, Solution, TooLargeError
+from analysis.stats.reml import NO_VARIANCE, TERMS, CrossedModel, Solution, TooLargeError, combine
 
 # Two listeners give one degree of freedom; clearly less means that the fit has collapsed.
 _LEAST_DF = 0.9
@@ -79,7 +83,7 @@ class Fit:
             f = float(np.mean((independent @ self.solution.means) ** 2 / spreads))
             df1 = len(contrasts)
             df2 = _pooled_df(np.array([self.solution.freedom(row) for row in independent]))
-            model = replace(model, F=f, df1=df1, df2=df2, p=float(stats.f.sf(f, df1, df2)))
+            model = replace(model, F=f, df1=df1, df2=df2, p=float(special.fdtrc(df1, df2, f)))
         if min(model.df2 or 1, *(estimate.df for estimate in estimates.values())) < _LEAST_DF:
             return MixedModel(reason=_UNFIT)
         return model
@@ -108,15 +112,16 @@ def fit_model(ratings: pd.DataFrame) -> Fit | str:
     if ratings["listener"].nunique() < 2:
         return "it needs at least two listeners"
     condition, conditions = pd.factorize(ratings["condition"], sort=True)
+    codes = {name: group_numbers(ratings, [name]) for name in ("item", "listener")}
     # The model is symmetric in listeners and items; the dense part goes to the fewer.
-    cells = {name: ratings.groupby([name, "condition"]).ngroups for name in ("item", "listener")}
+    cells = {name: combine(codes[name], condition).max() for name in codes}
     across, block = sorted(cells, key=cells.__getitem__)
-    centres = ratings.groupby(condition)["score"].mean().to_numpy()
+    centres = group_means(condition, ratings["score"])
     deviations = ratings["score"].to_numpy() - centres[condition]
     if not varies(deviations):
         return _UNFIT
     unit = float(deviations.std())
-    blocks, levels = (pd.factorize(ratings[name], sort=True)[0] for name in (block, across))
+    blocks, levels = codes[block], codes[across]
     model: CrossedModel | LargeModel
     try:
         try:
@@ -127,9 +132,10 @@ def fit_model(ratings: pd.DataFrame) -> Fit | str:
             return _UNFIT
     except TooLargeError as error:
         return str(error)
+    shown = unit**2 * np.where(found.variances > NO_VARIANCE, found.variances, 0)
     variances = {
-        _term_name(term, block, across): float(unit**2 * variance) if estimable else None
-        for term, variance, estimable in zip(TERMS, found.variances, model.estimable, strict=True)
+        _term_name(term, block, across): float(variance) if estimable else None
+        for term, variance, estimable in zip(TERMS, shown, model.estimable, strict=True)
     }
     scaled = Solution(
         unit**2 * found.variances,

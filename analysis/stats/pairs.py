@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
+from analysis.ratings.grouping import (
+    distinct_within,
+    group_numbers,
+)
 from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
 
@@ -77,23 +81,19 @@ def paired_scores(
     Only items that have both conditions count, so that an easy item flatters neither; and only
     listeners who rated both. With `across_items`, a pair that shares no item keeps all of its own.
     """
-    listener, item = (pd.factorize(ratings[name], sort=True)[0] for name in ("listener", "item"))
-    scores, tables = ratings["score"].to_numpy(), {}
+    listener, item = (group_numbers(ratings, [name]) for name in ("listener", "item"))
+    scores, tables, columns = ratings["score"].to_numpy(), {}, {}
     for condition, rows in ratings.groupby("condition").indices.items():
-        items, columns = np.unique(item[rows], return_inverse=True)
-        table = np.full((listener.max() + 1, len(items) + 1), np.nan)
-        table[listener[rows], columns] = scores[rows]
-        tables[condition] = items, table
-
-    def on(items: np.ndarray, condition: str) -> Floats:
-        own, table = tables[condition]  # The last column is empty.
-        return table[:, np.where(np.isin(items, own), np.searchsorted(own, items), -1)]
+        items, places = np.unique(item[rows], return_inverse=True)
+        tables[condition] = np.full((listener.max() + 1, len(items) + 1), np.nan)
+        tables[condition][listener[rows], places] = scores[rows]
+        columns[condition] = np.full(item.max() + 1, -1)  # The last column is empty.
+        columns[condition][items] = np.arange(len(items))
 
     for a, b in combinations(sorted(tables), 2):
-        items = np.intersect1d(tables[a][0], tables[b][0])
-        if across_items and not len(items):
-            items = np.union1d(tables[a][0], tables[b][0])
-        first, second = on(items, a), on(items, b)
+        in_a, in_b = columns[a] >= 0, columns[b] >= 0
+        items = in_a | in_b if across_items and not (in_a & in_b).any() else in_a & in_b
+        first, second = (tables[name][:, columns[name][items]] for name in (a, b))
         rated_both = ~np.isnan(first).all(axis=1) & ~np.isnan(second).all(axis=1)
         yield a, b, first[rated_both], second[rated_both]
 
@@ -128,7 +128,7 @@ def _compare(a: str, b: str, first: Floats, second: Floats, seed: int | None) ->
         return Pair(a, b, reason="no listener rated both on items that they share")
     differences = mean_differences(first, second)
     mean = float(differences.mean())
-    medians = float(np.nanmedian(first) - np.nanmedian(second))
+    medians = float(np.median(first[~np.isnan(first)]) - np.median(second[~np.isnan(second)]))
     apart = not np.any(~np.isnan(first).all(axis=0) & ~np.isnan(second).all(axis=0))
     pair = Pair(
         a, b, n_listeners=n, mean_difference=mean, median_difference=medians, across_items=apart
@@ -148,16 +148,23 @@ def friedman(ratings: pd.DataFrame) -> Friedman | None:
 
     scipy's refuses two conditions, so the statistic is computed from the ranks here.
     """
-    conditions = ratings["condition"].nunique()
-    common = ratings[ratings.groupby("item")["condition"].transform("nunique") == conditions]
-    means = common.groupby(["listener", "condition"])["score"].mean().unstack().dropna()
-    if len(means) < 2 or conditions < 2:
+    listener, item, condition = (
+        group_numbers(ratings, [name]) for name in ("listener", "item", "condition")
+    )
+    if (conditions := int(condition.max(initial=0)) + 1) < 2:
+        return None
+    common = distinct_within(ratings, ["item"], "condition") == conditions
+    rows, (sums, counts) = common[item], np.zeros((2, listener.max() + 1, conditions))
+    np.add.at(sums, (listener[rows], condition[rows]), ratings["score"].to_numpy()[rows])
+    np.add.at(counts, (listener[rows], condition[rows]), 1)
+    whole = counts.all(axis=1)
+    if len(means := sums[whole] / counts[whole]) < 2:
         return None
     # Rounding restores ties that the order of summation broke.
-    ranks = stats.rankdata(means.to_numpy().round(10), axis=1) - (conditions + 1) / 2
+    ranks = pd.DataFrame(means.round(10)).rank(axis=1).to_numpy() - (conditions + 1) / 2
     if not varies(ranks):
         return None
     df = conditions - 1
     chi2 = float(df * np.sum(ranks.sum(axis=0) ** 2) / np.sum(ranks**2))
-    p = float(stats.chi2.sf(chi2, df))
-    return Friedman(chi2, df, p, chi2 / (len(means) * df), len(means), common["item"].nunique())
+    p = float(special.chdtrc(df, chi2))
+    return Friedman(chi2, df, p, chi2 / (len(means) * df), len(means), int(common.sum()))

@@ -42,17 +42,19 @@ def median_test(a: Floats, b: Floats, seed: int) -> float:
     least, most = (pick(counts_a, counts_b).sum(axis=0) for pick in (np.minimum, np.maximum))
     possible = (most >= least[-1] / 2) & (np.r_[0, least[:-1]] <= most[-1] / 2)
     possible[-1] = True
-    values, moved = values[possible], moved[:, possible]
-    total_a, total_b = total_a[possible], total_b[possible]
+    values, moved = values[possible], moved.T[possible]
+    total_a, total_b = total_a[possible, None], total_b[possible, None]
 
     def median(counts: np.ndarray) -> Floats:
-        half = counts[:, -1:] / 2
-        return (
-            values[(counts >= half).argmax(axis=1)] + values[(counts > half).argmax(axis=1)]
-        ) / 2
+        """`counts` has shape (values, draws). The values are few enough to count in a byte."""
+        half = counts[-1] / 2
+        lower, upper = (
+            passed.sum(axis=0, dtype=np.uint8) for passed in (counts < half, counts[:-1] <= half)
+        )
+        return (values[lower] + values[upper]) / 2
 
     def difference(exchanged: np.ndarray) -> Floats:
-        shift = exchanged.astype(np.float32) @ moved
+        shift = moved @ exchanged.T.astype(np.float32)
         return median(total_a + shift) - median(total_b - shift)
 
     exchanges = _exchanges(len(a), seed)

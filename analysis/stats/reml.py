@@ -7,8 +7,9 @@ share one inverse. E maps each rating to its cell, a condition on one level of t
 leaves one dense inverse, of the size of the number of cells.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import optimize, sparse
@@ -27,6 +28,8 @@ TERMS = (
     ("across", "condition"),
 )
 START = (0.3, 0.1, 0.1, 0.1, 0.1, 0.1)
+NO_VARIANCE = 1e-10
+"""Up to this, a variance is zero but for rounding."""
 _LEAST_RESIDUAL = 1e-7
 _MOST_STEPS = 200
 # These keep a fit to about a minute. Its time grows with the cube of the cells.
@@ -68,6 +71,18 @@ class Solution:
         return float(2 * variance**2 / (gradient @ self.uncertainty @ gradient))
 
 
+@dataclass(frozen=True)
+class _Pattern:
+    """The blocks of A that are equal."""
+
+    kernels: np.ndarray
+    """For each of A's terms, which of a block's ratings share it."""
+    rows: Codes
+    """Of shape (blocks, ratings)."""
+    places: list[tuple[tuple[Codes, ...], int]]
+    """Where the blocks lie in a matrix of cells, and how many lie there."""
+
+
 class CrossedModel:
     """A mean for each condition and the random effects of `TERMS`, for scores of unit variance."""
 
@@ -75,24 +90,23 @@ class CrossedModel:
         order = np.lexsort((condition, across, block))
         self._scores = scores[order]
         factors = {"block": block[order], "across": across[order], "condition": condition[order]}
-        groups = [combine(*(factors[name] for name in term)) for term in TERMS]
-        self._indicators = [indicator(group) for group in groups]
-        self._cell, self._to_cells = groups[-1], self._indicators[-1].T.tocsr()
+        self._groups = [combine(*(factors[name] for name in term)) for term in TERMS]
+        self._cell = self._groups[-1]
         if self._cell.max() >= MOST_CELLS:
             raise TooLargeError(
                 f"the design has more than the {MOST_CELLS:,} cells that it can fit"
             )
         first_of_cell = np.unique(self._cell, return_index=True)[1]
-        self._design = indicator(factors["condition"][first_of_cell]).toarray()
-        same_level = indicator(factors["across"][first_of_cell])
-        self._cell_kernels = [same_level @ same_level.T, sparse.eye_array(len(first_of_cell))]
-        self._patterns = _patterns(**factors)
-        self.estimable = estimable_terms(groups, factors["condition"])
+        self._design = np.eye(condition.max() + 1)[factors["condition"][first_of_cell]]
+        self._level = factors["across"][first_of_cell]
+        self._to_cells, self._to_levels = indicator(self._cell).T, indicator(self._level).T
+        self._patterns = _patterns(self._cell, **factors)
+        self.estimable = estimable_terms(self._groups, factors["condition"])
 
     def solve(self) -> Solution | None:
         if (fit := self.fit()) is None:
             return None
-        positive = np.flatnonzero(fit.variances > 1e-10)
+        positive = np.flatnonzero(fit.variances > NO_VARIANCE)
         slopes, curvature = [], []
         for index in positive:
             step = 1e-5 * max(fit.variances[index], 0.01 * fit.variances[0])
@@ -137,15 +151,20 @@ class CrossedModel:
     def at(self, variances: Floats) -> Point:
         inverses, log_determinant = [], 0.0
         precision = np.zeros((len(self._design),) * 2)  # Eᵀ A⁻¹ E
-        for kernels, members in self._patterns:
-            block = np.einsum("k,kij->ij", variances[:4], kernels)
+        for pattern in self._patterns:
+            block = np.einsum("k,kij->ij", variances[:4], pattern.kernels)
             inverses.append(np.linalg.inv(block))
-            log_determinant += len(members) * np.linalg.slogdet(block)[1]
-            for cells in self._cell[members]:
-                precision[np.ix_(cells, cells)] += inverses[-1]
+            log_determinant += len(pattern.rows) * np.linalg.slogdet(block)[1]
+            for place, blocks in pattern.places:
+                precision[place] += blocks * inverses[-1]
 
-        g = variances[4] * self._cell_kernels[0] + variances[5] * self._cell_kernels[1]
-        inner = np.eye(len(precision)) + g @ precision
+        def level_sums(matrix: Floats) -> Floats:
+            return (self._to_levels @ matrix)[self._level]
+
+        def g_times(matrix: np.ndarray) -> Floats:
+            return variances[4] * level_sums(matrix) + variances[5] * matrix
+
+        inner = np.eye(len(precision)) + g_times(precision)
         shrink = np.linalg.inv(inner)  # V⁻¹ E = A⁻¹ E · shrink
         cell_precision = precision @ shrink  # Eᵀ V⁻¹ E
         information = self._design.T @ cell_precision @ self._design
@@ -153,35 +172,37 @@ class CrossedModel:
         log_determinant += np.linalg.slogdet(inner)[1] + np.linalg.slogdet(information)[1]
         loadings = shrink @ self._design
         # REML's projection is P = A⁻¹ − A⁻¹ E · explained · Eᵀ A⁻¹.
-        explained = shrink @ g + loadings @ covariance @ loadings.T
+        explained = g_times(shrink.T).T + loadings @ covariance @ loadings.T
 
-        def solve_blocks(vector: Floats) -> Floats:
-            solved = np.empty_like(vector)
-            for (_, members), inverse in zip(self._patterns, inverses, strict=True):
-                solved[members] = vector[members] @ inverse
+        def solve_blocks(vectors: Floats) -> Floats:
+            solved = np.empty_like(vectors)
+            for pattern, inverse in zip(self._patterns, inverses, strict=True):
+                solved[..., pattern.rows] = vectors[..., pattern.rows] @ inverse
             return solved
 
-        def project(vector: Floats) -> Floats:
-            fitted = explained @ (self._to_cells @ solve_blocks(vector))
-            return solve_blocks(vector - fitted[self._cell])
+        def cell_sums(vectors: Floats) -> Floats:
+            return self._to_cells @ solve_blocks(vectors).T  # Eᵀ A⁻¹ y
+
+        def project(vectors: Floats) -> Floats:
+            return solve_blocks(vectors - (explained @ cell_sums(vectors))[self._cell].T)
 
         traces = np.zeros(len(TERMS))  # tr(P ∂V) for each variance
-        for (kernels, members), inverse in zip(self._patterns, inverses, strict=True):
-            gathered = sum(explained[np.ix_(cells, cells)] for cells in self._cell[members])
-            diagonal_blocks = len(members) * inverse - inverse @ gathered @ inverse
-            traces[:4] += np.einsum("kij,ij->k", kernels, diagonal_blocks)
+        for pattern, inverse in zip(self._patterns, inverses, strict=True):
+            gathered = sum(blocks * explained[place] for place, blocks in pattern.places)
+            diagonal_blocks = len(pattern.rows) * inverse - inverse @ gathered @ inverse
+            traces[:4] += np.einsum("kij,ij->k", pattern.kernels, diagonal_blocks)
         weights = cell_precision @ self._design
         projected_cells = cell_precision - weights @ covariance @ weights.T
-        traces[4:] = [kernel.multiply(projected_cells).sum() for kernel in self._cell_kernels]
+        traces[4:] = level_sums(projected_cells).trace(), projected_cells.trace()
 
         residuals = project(self._scores)
-        working = np.array([z @ (z.T @ residuals) for z in self._indicators])  # ∂V P y
+        working = np.array([np.bincount(z, residuals)[z] for z in self._groups])  # ∂V P y
         return Point(
             variances=variances,
             log_likelihood=float(-(log_determinant + self._scores @ residuals) / 2),
             gradient=(working @ residuals - traces) / 2,
-            average_information=working @ np.array([project(row) for row in working]).T / 2,
-            means=covariance @ loadings.T @ (self._to_cells @ solve_blocks(self._scores)),
+            average_information=working @ project(working).T / 2,
+            means=covariance @ loadings.T @ cell_sums(self._scores),
             covariance=covariance,
         )
 
@@ -196,11 +217,10 @@ def bounded_newton_step(information: Floats, gradient: Floats, room: Floats) -> 
     return optimize.nnls(factor, target, maxiter=1000)[0] / scale - room
 
 
-def _patterns(block: Codes, across: Codes, condition: Codes) -> list[tuple[np.ndarray, Codes]]:
-    """For each pattern of ratings: which share each term of A, and the rows of its blocks."""
+def _patterns(cell: Codes, block: Codes, across: Codes, condition: Codes) -> list[_Pattern]:
     members = defaultdict(list)
     for rows in np.split(np.arange(len(block)), np.flatnonzero(np.diff(block)) + 1):
-        members[combine(across[rows]).tobytes(), condition[rows].tobytes()].append(rows)
+        members[(np.diff(across[rows]) > 0).tobytes(), condition[rows].tobytes()].append(rows)
     if sum(len(blocks[0]) ** 2 for blocks in members.values()) > _MOST_BLOCK_ENTRIES:
         raise TooLargeError("ratings are missing in too many different patterns")
     patterns = []
@@ -214,7 +234,9 @@ def _patterns(block: Codes, across: Codes, condition: Codes) -> list[tuple[np.nd
             same_condition,
             same_level,
         ]
-        patterns.append((np.array(kernels), np.array(blocks)))
+        uses = Counter(tuple(cell[rows].tolist()) for rows in blocks)
+        places = [(np.ix_(cells, cells), count) for cells, count in uses.items()]
+        patterns.append(_Pattern(np.array(kernels), np.array(blocks), places))
     return patterns
 
 
@@ -222,9 +244,10 @@ def estimable_terms(groups: list[Codes], condition: Codes) -> np.ndarray:
     """Which terms the design can tell from the fixed means and from the terms before them."""
     groupings = [np.zeros_like(condition), condition, *groups]
     # The inner product of two terms' covariance patterns counts the pairs that share both.
-    gram = np.array(
-        [[np.sum(np.bincount(combine(a, b)) ** 2.0) for a in groupings] for b in groupings]
-    )
+    gram = np.empty((len(groupings),) * 2)
+    for (i, a), (j, b) in combinations_with_replacement(enumerate(groupings), 2):
+        sizes = np.unique(a * (b.max() + 1) + b, return_counts=True)[1]
+        gram[i, j] = gram[j, i] = sizes @ sizes
     gram /= np.sqrt(np.outer(np.diag(gram), np.diag(gram)))
     ranks = [np.linalg.matrix_rank(gram[:n, :n], tol=1e-10) for n in range(2, len(gram) + 1)]
     return np.diff(ranks) > 0
@@ -236,4 +259,4 @@ def combine(*factors: Codes) -> Codes:
 
 
 def indicator(codes: Codes) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
+    return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)), copy=True)

@@ -1,11 +1,16 @@
 """The analysis of scores by repeated-measures ANOVA, and by a mixed model where some lack."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from analysis.ratings import FACTORS, Scale
 from analysis.ratings.exclusions import Screening
+from analysis.ratings.grouping import (
+    group_numbers,
+)
 from analysis.stats.anova import Anova, anova, is_complete, no_anova
 from analysis.stats.checks import Agreement, Residuals
 from analysis.stats.description import Condition
@@ -55,7 +60,7 @@ class AnovaResults(TaskResults):
     screened_out: pd.DataFrame = field(repr=False, compare=False)
     """The ratings of those whom post-screening removed."""
 
-    @property
+    @cached_property
     def axis(self) -> ValueAxis:
         marks = scale_marks(self.scale_info)
         scale, known = self.scale, self.scale.is_mushra and not (self.ratings["score"] > 100).any()
@@ -113,6 +118,8 @@ def factorial(systems: pd.DataFrame) -> Anova | None:
     The rest is one factor, `pair` or else `scene`. A factor that only groups the pairs, as their
     number of primaries does, is also tested in that one's place, on the means over its pairs.
     """
+    if not any(systems[name].count() for name in FACTORS):
+        return None
     ratings = _complete_listeners(systems).rename(columns={"condition": "method"})
     varying = [name for name in FACTORS if ratings[name].nunique() > 1]
     scenes = ratings[varying].drop_duplicates()
@@ -155,5 +162,6 @@ def _groups_pairs(ratings: pd.DataFrame, name: str) -> bool:
 def _complete_listeners(ratings: pd.DataFrame) -> pd.DataFrame:
     """The ratings of those who rated everything, if they are at least two."""
     cells = ratings["item"].nunique() * ratings["condition"].nunique()
-    whole = ratings[ratings.groupby("listener")["score"].transform("size") == cells]
+    listener = group_numbers(ratings, ["listener"])
+    whole = ratings[np.bincount(listener)[listener] == cells]
     return whole if whole["listener"].nunique() > 1 else whole[:0]

@@ -12,10 +12,13 @@ import pandas as pd
 from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
+from analysis.ratings.grouping import (
+    group_numbers,
+)
 from analysis.stats.conventions import ROUNDING, Floats, t_test
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.permutation import sign_flip_test
-from analysis.stats.reml import indicator
+from analysis.stats.reml import combine
 from analysis.stats.task_results import Interval
 
 
@@ -53,14 +56,49 @@ class LackOfFit:
     p: float | None
 
 
+class _Design:
+    """The trials as a matrix with a column for each condition: +1 for `a`, and −1 for `b`."""
+
+    def __init__(self, trials: pd.DataFrame) -> None:
+        codes, names = pd.factorize(np.concatenate([trials["a"], trials["b"]]), sort=True)
+        self.names: list[str] = list(names)
+        self.a, self.b = np.split(codes, 2)
+        self.listener = group_numbers(trials, ["listener"])
+        self.n_listeners = int(self.listener.max(initial=-1)) + 1
+
+    def leads(self, values: Floats) -> Floats:
+        """In each trial, how far `a` is above `b`."""
+        return values[self.a] - values[self.b]
+
+    def totals(self, amounts: Floats) -> np.ndarray:
+        """For each condition, the trials' amounts where it is `a`, less those where it is `b`."""
+        size = len(self.names)
+        return np.bincount(self.a, amounts, size) - np.bincount(self.b, amounts, size)
+
+    def listener_totals(self, amounts: Floats, sign_of_b: int = -1) -> Floats:
+        """The same, of shape (listeners, conditions)."""
+        totals = np.zeros((self.n_listeners, len(self.names)))
+        np.add.at(totals, (self.listener, self.a), amounts)
+        np.add.at(totals, (self.listener, self.b), sign_of_b * amounts)
+        return totals
+
+    def inverse(self, weights: Floats | float = 1.0) -> Floats:
+        """Of the information. The pseudo-inverse makes each linked group's values sum to zero."""
+        met = np.zeros((len(self.names),) * 2)
+        np.add.at(met, (self.a, self.b), weights)
+        met += met.T
+        return np.linalg.pinv(np.diag(met.sum(axis=0)) - met, rtol=1e-11, hermitian=True)
+
+
 def linked_groups(trials: pd.DataFrame, *, by_wins: bool = False) -> list[list[str]]:
     """Conditions that comparisons link, the largest group first.
 
     With `by_wins`, a chain of wins or ties must lead from each to every other. Only within such a
     group are Bradley-Terry values finite.
     """
-    names, a, b = _codes(trials)
-    won, lost = (trials["score"] > 0) | (not by_wins), (trials["score"] < 1) | (not by_wins)
+    design, scores = _Design(trials), trials["score"].to_numpy()
+    names, a, b = design.names, design.a, design.b
+    won, lost = (scores > 0) | (not by_wins), (scores < 1) | (not by_wins)
     winners, losers = np.r_[a[won], b[lost]], np.r_[b[won], a[lost]]
     graph = sparse.csr_array((np.ones(len(winners)), (winners, losers)), (len(names),) * 2)
     n, labels = connected_components(graph, connection="strong") if names else (0, [])
@@ -75,55 +113,52 @@ def within(trials: pd.DataFrame, group: list[str]) -> pd.DataFrame:
 
 def fit_scale(trials: pd.DataFrame, *, logistic: bool) -> Scaling:
     """The trials must be those `within` one group."""
-    names, design, listeners = _matrices(trials)
+    design = _Design(trials)
+    names, n = design.names, design.n_listeners
     scores, values = trials["score"].to_numpy(), np.zeros(len(names))
     for _ in range(200):
-        expected = special.expit(design @ values) if logistic else design @ values
-        weights = expected * (1 - expected) if logistic else np.ones(len(scores))
-        inverse = _inverse(design, weights)
-        step = inverse @ (design.T @ (scores - expected))
+        expected = special.expit(design.leads(values)) if logistic else design.leads(values)
+        inverse = design.inverse(expected * (1 - expected) if logistic else 1.0)
+        step = inverse @ design.totals(scores - expected)
         if (size := np.abs(step).max()) < 1e-11:
             break
         values += step / max(1, size) if logistic else step
-    influence = (listeners @ design.multiply((scores - expected)[:, None])) @ inverse
-    n = len(influence)
-    judges = ((listeners @ abs(design)) > 0).sum(axis=0)
+    influence = design.listener_totals(scores - expected) @ inverse
+    judges = np.count_nonzero(design.listener_totals(np.ones(len(scores)), sign_of_b=1), axis=0)
     lone = {name for name, count in zip(names, judges, strict=True) if count < 2}
     return Scaling(names, values, influence.T @ influence * n / max(1, n - 1), n, lone)
 
 
 def any_difference(trials: pd.DataFrame, neutral: float, seed: int) -> float | None:
     """The p-value for "no condition is favoured", from turning whole listeners' answers round."""
-    _, design, listeners = _matrices(trials)
-    if listeners.shape[0] < 2:
+    design = _Design(trials)
+    if design.n_listeners < 2:
         return None
-    leads = listeners @ design.multiply((trials["score"].to_numpy() - neutral)[:, None])
-    inverse = _inverse(design, np.ones(len(trials)))
+    leads = design.listener_totals(trials["score"].to_numpy() - neutral)
+    inverse = design.inverse()
 
     def explained(signs: Floats) -> Floats:
         totals = leads.T @ signs
         return np.sum(totals * (inverse @ totals), axis=0)
 
-    return sign_flip_test(explained, listeners.shape[0], seed)
+    return sign_flip_test(explained, design.n_listeners, seed)
 
 
 def lack_of_fit(trials: pd.DataFrame, scaling: Scaling, seed: int) -> LackOfFit:
     """How far one Bradley-Terry scale misses the shares of the single pairs."""
-    _, design, listeners = _matrices(trials)
-    _, a, b = _codes(trials)
-    pair = np.unique(np.minimum(a, b) * len(scaling.names) + np.maximum(a, b), return_inverse=True)
-    pairs = indicator(pair[1])
-    turned = design.multiply(np.where(a < b, 1.0, -1.0)[:, None]).tocsr()
-    won = np.where(a < b, trials["score"], 1 - trials["score"])
-    expected = special.expit(turned @ scaling.values)
-    n, wins, fitted = (pairs.T @ column for column in (np.ones(len(won)), won, expected))
+    design, scores = _Design(trials), trials["score"].to_numpy()
+    a, b = design.a, design.b
+    pair = combine(np.minimum(a, b), np.maximum(a, b))
+    turn, won = np.where(a < b, 1.0, -1.0), np.where(a < b, scores, 1 - scores)
+    expected = special.expit(turn * design.leads(scaling.values))
+    n, wins, fitted = np.bincount(pair), np.bincount(pair, won), np.bincount(pair, expected)
     g2 = 2 * np.sum(special.rel_entr(wins, fitted) + special.rel_entr(n - wins, n - fitted))
     df = len(n) - len(scaling.names) + 1
     if df == 0 or scaling.n_listeners < 2:
         return LackOfFit(max(0.0, float(g2)), df, None)
-    residuals = listeners.multiply(won - expected).tocsr()
-    by_pair, by_condition = (residuals @ pairs).T, (residuals @ turned).T
-    variances, inverse = fitted * (1 - fitted / n), _inverse(design, expected * (1 - expected))
+    by_pair = sparse.csr_array((won - expected, (pair, design.listener)))
+    by_condition = design.listener_totals(turn * (won - expected)).T
+    variances, inverse = fitted * (1 - fitted / n), design.inverse(expected * (1 - expected))
 
     def unexplained(signs: Floats) -> Floats:
         """Pearson's χ², less the part that fitting the values anew would remove."""
@@ -145,37 +180,18 @@ def position_bias(trials: pd.DataFrame, neutral: float) -> ListenerMean | None:
     trials = trials[trials["position"].isin([1, 2])]
     if trials.empty:
         return None
-    _, design, listeners = _matrices(trials)
-    inverse = _inverse(design, np.ones(len(trials)))
+    design = _Design(trials)
+    inverse = design.inverse()
     first, scores = (
-        column - design @ (inverse @ (design.T @ column))
+        column - design.leads(inverse @ design.totals(column))
         for column in (3 - 2 * trials["position"].to_numpy(), trials["score"].to_numpy() - neutral)
     )
     if first @ first < 1e-6:
         return None
-    bias, n = float(first @ scores / (first @ first)), listeners.shape[0]
-    influence = listeners @ (first * (scores - bias * first)) / (first @ first)
+    bias, n = float(first @ scores / (first @ first)), design.n_listeners
+    influence = np.bincount(design.listener, first * (scores - bias * first)) / (first @ first)
     se = float(influence @ influence * n / max(1, n - 1)) ** 0.5
     if n < 2 or se < ROUNDING:
         return ListenerMean(len(trials), n, bias)
     low, high, t, p = t_test(bias, se, n - 1)
     return ListenerMean(len(trials), n, bias, low, high, t, n - 1, p)
-
-
-def _codes(trials: pd.DataFrame) -> tuple[list[str], np.ndarray, np.ndarray]:
-    codes, names = pd.factorize(pd.concat([trials["a"], trials["b"]]), sort=True)
-    return list(names), codes[: len(trials)], codes[len(trials) :]
-
-
-def _matrices(trials: pd.DataFrame) -> tuple[list[str], sparse.csr_array, sparse.csr_array]:
-    """The conditions, their columns of +1 and −1, and the matrix that sums each listener's rows."""
-    names, a, b = _codes(trials)
-    both = indicator(np.r_[a, b])
-    listeners = indicator(pd.factorize(trials["listener"], sort=True)[0]).T.tocsr()
-    return names, both[: len(a)] - both[len(a) :], listeners
-
-
-def _inverse(design: sparse.csr_array, weights: Floats) -> Floats:
-    """Of the information. The pseudo-inverse makes each linked group's values sum to zero."""
-    information = (design.T @ design.multiply(weights[:, None])).toarray()
-    return np.linalg.pinv(information, rtol=1e-11, hermitian=True)

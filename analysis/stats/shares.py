@@ -8,8 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
+from analysis.ratings.grouping import (
+    group_means,
+    group_numbers,
+)
 from analysis.stats.conventions import ALPHA, DRAWS, ROUNDING, Floats, varies, with_adjustment
 from analysis.stats.description import Level, level_name
 from analysis.stats.pairs import Pair, adjusted, mean_differences, paired_scores
@@ -47,20 +51,20 @@ def shares_by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
 
 def _share(ratings: pd.DataFrame) -> Share:
     """Clopper and Pearson's interval at the effective number of trials (Korn and Graubard)."""
-    listeners = ratings.groupby("listener")[["score", "chance"]].mean()
-    own, n = listeners["score"].to_numpy(), len(listeners)
-    offered = int(ratings["repeats"].sum())
-    chosen = round(float(ratings["score"] @ ratings["repeats"]))
-    share, chance = float(own.mean()), float(listeners["chance"].mean())
+    listener = group_numbers(ratings, ["listener"])
+    scores, repeats = ratings["score"].to_numpy(), ratings["repeats"].to_numpy()
+    offered, chosen = int(repeats.sum()), round(float(scores @ repeats))
+    own, chances = group_means(listener, scores), group_means(listener, ratings["chance"])
+    n, share, chance = len(own), float(own.mean()), float(chances.mean())
     if n < 2:
         return Share(offered, chosen, n, share, chance)
     trials = _effective_trials(own, offered)
     hits, misses = share * trials, (1 - share) * trials
     lower, upper = (hits, misses + 1), (hits + 1, misses)
-    low = float(stats.beta.ppf(ALPHA / 2, *lower)) if hits > 0 else 0.0
-    high = float(stats.beta.isf(ALPHA / 2, *upper)) if misses > 0 else 1.0
-    above = stats.beta.cdf(chance, *lower) if hits > 0 else 1.0
-    below = stats.beta.sf(chance, *upper) if misses > 0 else 1.0
+    low = float(special.betaincinv(*lower, ALPHA / 2)) if hits > 0 else 0.0
+    high = float(special.betainccinv(*upper, ALPHA / 2)) if misses > 0 else 1.0
+    above = special.betainc(*lower, chance) if hits > 0 else 1.0
+    below = special.betaincc(*upper, chance) if misses > 0 else 1.0
     p = float(min(1, 2 * min(above, below)))
     return Share(offered, chosen, n, share, chance, low, high, trials, p)
 
@@ -72,7 +76,7 @@ def _effective_trials(own_shares: Floats, offered: int) -> float:
         return float(n)
     trials = min(offered, share * (1 - share) / (own_shares.var(ddof=1) / n))
     # The variance itself comes from few listeners.
-    trials *= (stats.t.isf(ALPHA / 2, offered - 1) / stats.t.isf(ALPHA / 2, n - 1)) ** 2
+    trials *= (special.stdtrit(offered - 1, ALPHA / 2) / special.stdtrit(n - 1, ALPHA / 2)) ** 2
     return float(max(n, trials))
 
 

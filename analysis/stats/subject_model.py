@@ -9,6 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.ratings.grouping import (
+    group_numbers,
+)
 from analysis.stats.conventions import Floats
 
 _MOST_ROUNDS = 1000
@@ -27,10 +30,10 @@ class Subject:
 
 def subject_model(ratings: pd.DataFrame) -> dict[str, Subject]:
     """Empty unless two listeners rated the same stimulus."""
-    if not ratings.duplicated(["item", "condition"]).any():
+    stimulus = group_numbers(ratings, ["item", "condition"])
+    if not any(np.bincount(stimulus) > 1):
         return {}
     listener, names = pd.factorize(ratings["listener"], sort=True)
-    stimulus = ratings.groupby(["item", "condition"]).ngroup().to_numpy()
     votes, counts = ratings["score"].to_numpy(), np.bincount(listener)
 
     def by_listener(values: Floats) -> Floats:

@@ -9,6 +9,9 @@ from typing import ClassVar, NamedTuple
 
 import pandas as pd
 
+from analysis.ratings.grouping import (
+    distinct_within,
+)
 from analysis.ratings.roles import Roles
 from analysis.stats.correlations import MeasureCorrelation
 from analysis.stats.description import Level
@@ -157,9 +160,9 @@ class TaskResults(ABC):
     @property
     def same_items(self) -> bool:
         """Whether all conditions were rated on the same items, so that their means compare."""
-        return self.ratings.groupby("item")["condition"].nunique().eq(len(self.rated)).all().item()
+        return all(distinct_within(self.ratings, ["item"], "condition") == len(self.rated))
 
-    @property
+    @cached_property
     def rated(self) -> list[str]:
         """The conditions of `order` that an analysed listener rated."""
         present = set(self.ratings["condition"].unique())

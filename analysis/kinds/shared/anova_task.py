@@ -17,6 +17,9 @@ from analysis.kinds.shared.wording import (
 )
 from analysis.ratings import Scale, average_repeats
 from analysis.ratings.exclusions import Screening
+from analysis.ratings.grouping import (
+    distinct_within,
+)
 from analysis.stats.checks import agreement, check_residuals
 from analysis.stats.conventions import DRAWS, significant
 from analysis.stats.correlations import correlate_measures
@@ -45,7 +48,7 @@ class AnovaTask(Task, AnovaResults):
         apart = 2 <= systems["condition"].nunique() < ratings["condition"].nunique()
         main = systems if apart else ratings
         compared = set(main["condition"])
-        disjoint = bool(ratings.groupby("item")["condition"].nunique().max() == 1)
+        disjoint = bool(distinct_within(ratings, ["item"], "condition").max(initial=0) == 1)
         pairs = compare_pairs(ratings, given.seed, across_items=disjoint)
         span, roles = scale.high - scale.low, given.roles
         return {

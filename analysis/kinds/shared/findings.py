@@ -7,6 +7,9 @@ taken to show that there is none.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from analysis.ratings.grouping import (
+    distinct_within,
+)
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
@@ -122,7 +125,7 @@ def uneven(task: TaskResults, names: Sequence[str]) -> str:
     return " or ".join(
         phrase
         for column, phrase in phrases.items()
-        if (rated.groupby(column)["condition"].nunique() < len(names)).any()
+        if any(distinct_within(rated, [column], "condition") < len(names))
     )
 
 

@@ -47,7 +47,7 @@ def table(
     rows: Iterable[Sequence[object]],
     formats: Mapping[str, Callable[[float], str]] | None = None,
 ) -> Table:
-    frame = pd.DataFrame(list(rows), columns=list(columns), dtype=object)
+    frame = pd.DataFrame(list(rows), columns=pd.Index(columns, object), dtype=object)
     return Table(name, caption, frame, {**_FORMATS, **(formats or {})})
 
 

@@ -19,6 +19,9 @@ from analysis.kinds.shared.tables import INTERVAL, differences_table, table, val
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
 from analysis.kinds.shared.wording import APPROXIMATION, model_statistics, model_variances
 from analysis.ratings import Scale, average_repeats
+from analysis.ratings.grouping import (
+    distinct_within,
+)
 from analysis.stats.anova import is_complete
 from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, find_outliers
@@ -146,7 +149,7 @@ class VotesTask(Task):
 
     def warnings(self) -> Iterator[str]:
         yield from scale_warnings(self.scale, self.usual_scale)
-        shared = self.ratings.groupby("item")["condition"].nunique().max()
+        shared = distinct_within(self.ratings, ["item"], "condition").max(initial=0)
         if self.modelled and len(self.rated) > 1 and shared == 1:
             yield (
                 "No two conditions share an item, so the model takes each one's items for a random "
