@@ -82,4 +82,4 @@ def words_as_numbers(cells: pd.Series, scale: Sequence[str] = ()) -> pd.Series |
 def _number(cell: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace(",", ".")
     text = text.removeprefix("'").removesuffix("%").strip()
-    return float(text) if _NUMBER.fullmatch(text) else float("nan")
+    return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else math.nan
