@@ -38,6 +38,15 @@ def means_by(ratings: pd.DataFrame, by: str) -> np.ndarray:
     return group_means(group_numbers(ratings, [by]), ratings["score"])
 
 
+def mean_table(ratings: pd.DataFrame, values: pd.Series) -> np.ndarray:
+    """The means of the values, of shape (listeners, conditions), with NaN where there are none."""
+    cells = tuple(group_numbers(ratings, [name]) for name in ("listener", "condition"))
+    sums, counts = np.zeros((2, *(numbers.max(initial=-1) + 1 for numbers in cells)))
+    np.add.at(sums, cells, values.to_numpy())
+    np.add.at(counts, cells, 1)
+    return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+
+
 def first_given(ratings: pd.DataFrame, by: str, column: str) -> dict[str, str]:
     """By name, the first cell of a column that is not missing, for the names that have one."""
     names, cells = (np.asarray(ratings[name])[::-1] for name in (by, column))

@@ -9,6 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import scipy.stats  # noqa: F401  Loading the report ahead of time readies its statistics too.
 
 from analysis.figures.style import figure_style, undrawable
 from analysis.kinds import Task

@@ -15,9 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from analysis.ratings.grouping import (
-    group_numbers,
-)
+from analysis.ratings.grouping import group_numbers
 from analysis.stats.conventions import ROUNDING, Floats
 
 Test = Literal["huynh-feldt", "greenhouse-geisser", "multivariate"]
@@ -78,7 +76,7 @@ def is_complete(ratings: pd.DataFrame, factors: Sequence[str]) -> bool:
     shape = [len(level) for level in levels]
     if len(ratings) != math.prod(shape) or np.any(np.less(codes, 0)):
         return False
-    return ratings.empty or len(np.unique(np.ravel_multi_index(codes, shape))) == len(ratings)
+    return ratings.empty or len(pd.unique(np.ravel_multi_index(codes, shape))) == len(ratings)
 
 
 def anova(ratings: pd.DataFrame, factors: Sequence[str]) -> Anova:

@@ -5,11 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from analysis.memory import loading_libraries
-from analysis.ratings.grouping import (
-    group_means,
-    group_numbers,
-)
+from analysis.ratings.grouping import group_means, group_numbers
 from analysis.stats.anova import is_complete, score_array
 from analysis.stats.conventions import ROUNDING, Floats, correlation, varies
 from analysis.stats.description import shape
@@ -60,13 +56,12 @@ def residuals(ratings: pd.DataFrame) -> Floats:
 
 
 def check_residuals(ratings: pd.DataFrame) -> Residuals | None:
+    from scipy.stats import shapiro  # Screening starts faster without.
+
     errors = residuals(ratings)
     skewness, kurtosis = shape(errors)
     if skewness is None or kurtosis is None:
         return None
-    with loading_libraries():
-        from scipy.stats import shapiro  # Nothing else needs it, and it is slow to load.
-
     w, p = map(float, shapiro(errors)) if len(errors) <= _SHAPIRO_MOST else (None, None)
     return Residuals(len(errors), skewness, kurtosis, w, p, _skewness_by_stimulus(ratings))
 

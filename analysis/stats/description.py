@@ -5,12 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.ratings.grouping import (
-    group_means,
-    group_numbers,
-    group_rows,
-    means_by,
-)
+from analysis.ratings.grouping import group_means, group_numbers, group_rows, means_by
 from analysis.stats.conventions import ALPHA, DRAWS, Floats, t_interval, varies
 
 MULTIMODAL_ABOVE = 5 / 9

@@ -18,6 +18,7 @@ _PROBES = 4
 _MOST_STEPS = 40
 _MOST_ITERATIONS = 1000
 _BATCH = 10
+_ENTRIES_AT_ONCE = 50_000
 MOST_WEIGHTS = 50_000_000  # 400 MB
 
 
@@ -45,15 +46,18 @@ class LargeModel:
         """Average-information steps until the estimated gradient vanishes."""
         generator = np.random.default_rng(1)
         free = np.flatnonzero(self.estimable)
-        probes = [self._terms[k] @ _signs(self._terms[k].shape[1], generator) for k in free[1:]]
-        targets = [self._scores[:, None], *probes]
-        solved = [np.zeros_like(target) for target in targets]
+        probes = (self._terms[k] @ _signs(self._terms[k].shape[1], generator) for k in free[1:])
+        targets = np.column_stack([self._scores, *probes])
+        solved = np.zeros_like(targets)
+        # Few ratings go quickest in one batch, and many need the memory.
+        width = max(_PROBES, _ENTRIES_AT_ONCE // len(targets))
         variances = np.where(self.estimable, reml.START, 0)
         for _ in range(_MOST_STEPS):
             system = _System(self, variances)
-            solved = [system.project(*both) for both in zip(targets, solved, strict=True)]
-            residuals = solved[0][:, 0]
-            traces = [np.vdot(b, u) / _PROBES for b, u in zip(probes, solved[1:], strict=True)]
+            for batch in _batches(targets.shape[1], width):
+                solved[:, batch] = system.project(targets[:, batch], solved[:, batch])
+            residuals = solved[:, 0]
+            traces = np.einsum("ij,ij->j", targets, solved)[1:].reshape(-1, _PROBES).mean(axis=1)
             # The residual's trace follows from the others, as tr(PV) = n − conditions.
             rest = len(residuals) - self._fixed.shape[1] - variances[free[1:]] @ traces
             working = np.array([np.bincount(z, residuals)[z] for z in self._groups])[free]
@@ -74,7 +78,7 @@ class LargeModel:
         weights = self._fixed.toarray()
         weights /= weights.sum(axis=0)
         slopes = np.zeros((len(positive), weights.shape[1], weights.shape[1]))
-        batches = [slice(start, start + _BATCH) for start in range(0, weights.shape[1], _BATCH)]
+        batches = _batches(weights.shape[1], _BATCH)
         for batch in batches:
             weights[:, batch] -= system.project(system.covariance_times(weights[:, batch]))
         for slope, k in zip(slopes, positive, strict=True):
@@ -132,6 +136,10 @@ class _System:
             size = dot(remainder, steepest)
             direction = steepest + np.where(active, size, 0) / last * direction
         raise TooLargeError("its equations could not be solved")
+
+
+def _batches(columns: int, width: int) -> list[slice]:
+    return [slice(start, start + width) for start in range(0, columns, width)]
 
 
 def _signs(levels: int, generator: np.random.Generator) -> Floats:

@@ -5,9 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from analysis.ratings.grouping import (
-    means_by,
-)
+from analysis.ratings.grouping import means_by
 from analysis.stats.conventions import ROUNDING, Floats, t_test, varies
 from analysis.stats.task_results import Interval
 

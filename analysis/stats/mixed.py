@@ -15,10 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from analysis.ratings.grouping import (
-    group_means,
-    group_numbers,
-)
+from analysis.ratings.grouping import group_means, group_numbers
 from analysis.stats.conventions import Floats, t_test, varies
 from analysis.stats.large_reml import LargeModel
 from analysis.stats.pairs import Pair, adjusted

@@ -9,10 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.ratings.grouping import (
-    distinct_within,
-    group_numbers,
-)
+from analysis.ratings.grouping import distinct_within, group_numbers, mean_table
 from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
 
@@ -148,17 +145,12 @@ def friedman(ratings: pd.DataFrame) -> Friedman | None:
 
     scipy's refuses two conditions, so the statistic is computed from the ranks here.
     """
-    listener, item, condition = (
-        group_numbers(ratings, [name]) for name in ("listener", "item", "condition")
-    )
-    if (conditions := int(condition.max(initial=0)) + 1) < 2:
+    if (conditions := ratings["condition"].nunique()) < 2:
         return None
     common = distinct_within(ratings, ["item"], "condition") == conditions
-    rows, (sums, counts) = common[item], np.zeros((2, listener.max() + 1, conditions))
-    np.add.at(sums, (listener[rows], condition[rows]), ratings["score"].to_numpy()[rows])
-    np.add.at(counts, (listener[rows], condition[rows]), 1)
-    whole = counts.all(axis=1)
-    if len(means := sums[whole] / counts[whole]) < 2:
+    rows = ratings[common[group_numbers(ratings, ["item"])]]
+    means = mean_table(rows, rows["score"])
+    if len(means := means[~np.isnan(means).any(axis=1)]) < 2:
         return None
     # Rounding restores ties that the order of summation broke.
     ranks = pd.DataFrame(means.round(10)).rank(axis=1).to_numpy() - (conditions + 1) / 2

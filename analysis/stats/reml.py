@@ -177,7 +177,7 @@ class CrossedModel:
         def solve_blocks(vectors: Floats) -> Floats:
             solved = np.empty_like(vectors)
             for pattern, inverse in zip(self._patterns, inverses, strict=True):
-                solved[..., pattern.rows] = vectors[..., pattern.rows] @ inverse
+                solved[..., pattern.rows] = vectors.take(pattern.rows, axis=-1) @ inverse
             return solved
 
         def cell_sums(vectors: Floats) -> Floats:

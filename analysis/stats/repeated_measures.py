@@ -8,9 +8,7 @@ import pandas as pd
 
 from analysis.ratings import FACTORS, Scale
 from analysis.ratings.exclusions import Screening
-from analysis.ratings.grouping import (
-    group_numbers,
-)
+from analysis.ratings.grouping import group_numbers
 from analysis.stats.anova import Anova, anova, is_complete, no_anova
 from analysis.stats.checks import Agreement, Residuals
 from analysis.stats.description import Condition

@@ -12,9 +12,7 @@ import pandas as pd
 from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
-from analysis.ratings.grouping import (
-    group_numbers,
-)
+from analysis.ratings.grouping import group_numbers
 from analysis.stats.conventions import ROUNDING, Floats, t_test
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.permutation import sign_flip_test

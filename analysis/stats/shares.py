@@ -10,10 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.ratings.grouping import (
-    group_means,
-    group_numbers,
-)
+from analysis.ratings.grouping import group_means, group_numbers, mean_table
 from analysis.stats.conventions import ALPHA, DRAWS, ROUNDING, Floats, varies, with_adjustment
 from analysis.stats.description import Level, level_name
 from analysis.stats.pairs import Pair, adjusted, mean_differences, paired_scores
@@ -85,10 +82,7 @@ def chance_test(ratings: pd.DataFrame, seed: int) -> float | None:
 
     A listener's choices are relabelled together, so a consistent taste counts once.
     """
-    excess = (ratings["score"] - ratings["chance"]).groupby(
-        [ratings["listener"], ratings["condition"]]
-    )
-    table = excess.mean().unstack().to_numpy()
+    table = mean_table(ratings, ratings["score"] - ratings["chance"])
     if min(table.shape) < 2:
         return None
     # The draws depend on the choices alone, not on the names of versions or listeners.

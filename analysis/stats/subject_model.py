@@ -9,9 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.ratings.grouping import (
-    group_numbers,
-)
+from analysis.ratings.grouping import group_numbers
 from analysis.stats.conventions import Floats
 
 _MOST_ROUNDS = 1000

@@ -9,9 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import pandas as pd
 
-from analysis.ratings.grouping import (
-    distinct_within,
-)
+from analysis.ratings.grouping import distinct_within
 from analysis.ratings.roles import Roles
 from analysis.stats.correlations import MeasureCorrelation
 from analysis.stats.description import Level

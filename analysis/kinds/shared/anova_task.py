@@ -17,9 +17,7 @@ from analysis.kinds.shared.wording import (
 )
 from analysis.ratings import Scale, average_repeats
 from analysis.ratings.exclusions import Screening
-from analysis.ratings.grouping import (
-    distinct_within,
-)
+from analysis.ratings.grouping import distinct_within
 from analysis.stats.checks import agreement, check_residuals
 from analysis.stats.conventions import DRAWS, significant
 from analysis.stats.correlations import correlate_measures

@@ -7,9 +7,7 @@ taken to show that there is none.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from analysis.ratings.grouping import (
-    distinct_within,
-)
+from analysis.ratings.grouping import distinct_within
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults

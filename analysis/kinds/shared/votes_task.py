@@ -19,9 +19,7 @@ from analysis.kinds.shared.tables import INTERVAL, differences_table, table, val
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
 from analysis.kinds.shared.wording import APPROXIMATION, model_statistics, model_variances
 from analysis.ratings import Scale, average_repeats
-from analysis.ratings.grouping import (
-    distinct_within,
-)
+from analysis.ratings.grouping import distinct_within
 from analysis.stats.anova import is_complete
 from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, find_outliers
