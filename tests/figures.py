@@ -15,4 +15,5 @@ def figures_left_blank():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("analysis.report.drawing.render", render)
         patch.setattr("analysis.figures.style.render", render)
+        patch.setattr("analysis.report.drawing.usable_cores", lambda: 1)  # Forks would cost more.
         yield

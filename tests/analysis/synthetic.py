@@ -5,6 +5,8 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 
+from analysis.ratings.grouping import group_numbers
+
 CODECS = {"reference": 100, "lowpass-3500": 20, "aac": 70, "mp3": 55, "opus": 80}
 TRICKY = ["$5 \\frac{ & $", "<script>alert(1)</script>", "=1+1", "编解码器", "_кодек%"]
 
@@ -41,10 +43,10 @@ def _long(conditions, **columns):
 
 def with_item_effects(frame, spread=6.0, seed=1):
     """Make the differences between conditions depend on the item."""
-    cells = frame.groupby(["item", "condition"]).ngroup()
+    cells = group_numbers(frame, ["item", "condition"])
     effects = np.random.default_rng(seed).normal(0, spread, cells.max() + 1)[cells]
-    effects[frame["condition"] == "reference"] = 0
-    return frame.assign(score=(frame["score"] + effects).round().clip(0, 100))
+    effects[frame["condition"].to_numpy() == "reference"] = 0
+    return frame.assign(score=(frame["score"].to_numpy() + effects).round().clip(0, 100))
 
 
 def subset(frame, items_each, seed=1):
@@ -56,7 +58,8 @@ def subset(frame, items_each, seed=1):
         for listener in frame["listener"].unique()
         for item in random.choice(items, items_each, replace=False)
     }
-    return frame[pd.MultiIndex.from_frame(frame[["listener", "item"]]).isin(kept)]
+    rows = zip(frame["listener"].to_numpy(), frame["item"].to_numpy(), strict=True)
+    return frame[np.array([row in kept for row in rows])]
 
 
 def pae(*, listeners=12, k=(2, 4), tasks=("primary", "ambient", "diffuseness")):

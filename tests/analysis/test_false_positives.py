@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from analysis.ratings.grouping import group_rows
 from analysis.stats.anova import anova
 from analysis.stats.mixed import mixed_model
 from analysis.stats.pairs import compare_pairs, friedman
@@ -59,10 +60,12 @@ def test_preference_with_listeners_who_stick_to_a_version(offered, monkeypatch):
     overall, single = [], []
     for seed in range(150):
         frame = synthetic.ratings(dict.fromkeys(names, 50), listeners=12, seed=seed, taste=10)
-        frame = frame.sample(frac=1, random_state=random).groupby(["listener", "item"]).head(3)
-        best = frame.assign(score=frame["score"] + random.random(len(frame)))
-        chosen = best.groupby(["listener", "item"])["score"].rank(ascending=False) == 1
-        frame = frame.assign(score=chosen.astype(float), chance=1 / 3, repeats=1)
+        frame = frame.sample(frac=1, random_state=random)
+        trials = np.array([rows[:3] for rows in group_rows(frame, ["listener", "item"])])
+        shown, liking = np.sort(trials, axis=None), frame["score"].to_numpy(copy=True)
+        liking[shown] += random.random(len(shown))
+        chosen = np.isin(shown, trials[np.arange(len(trials)), liking[trials].argmax(axis=1)])
+        frame = frame.iloc[shown].assign(score=chosen.astype(float), chance=1 / 3, repeats=1)
         overall.append(chance_test(frame, seed))
         single += [share.p for share in shares(frame).values()]
     assert_near_five_percent(overall)

@@ -248,7 +248,7 @@ def test_screening_loads_nothing_that_draws():
     program = (
         "import sys, analysis; from tests.analysis.synthetic import of_kind;"
         "assert analysis.screen_listeners(of_kind('bs1116'));"
-        "assert not {'matplotlib', 'statsmodels'} & set(sys.modules)"
+        "assert not {'matplotlib', 'statsmodels', 'scipy.stats'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
 

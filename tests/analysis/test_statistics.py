@@ -82,9 +82,13 @@ def test_sampled_permutation_test_is_close_to_scipys(rounded):
     a, b = np.random.default_rng(3).normal([[[50]], [[52]]], 10, (2, 30, 8))
     a, b = (a.round(), b.round()) if rounded else (a, b)
     both = np.concatenate([a, b])
+
+    def median(listeners):
+        return np.median(both[listeners.astype(int)], axis=(-2, -1))
+
     oracle = stats.permutation_test(
         (np.arange(30), np.arange(30, 60)),
-        lambda x, y: np.median(both[x.astype(int)]) - np.median(both[y.astype(int)]),
+        lambda x, y, axis: median(x) - median(y),
         permutation_type="samples",
         n_resamples=4000,
         random_state=1,

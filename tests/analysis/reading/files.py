@@ -61,7 +61,7 @@ def save(folder, content, separator=",", name="ratings.csv"):
 
 
 def rows(frame, columns=COLUMNS):
-    return sorted(frame[columns].to_numpy().tolist())
+    return sorted(map(list, zip(*(frame[name].tolist() for name in columns), strict=True)))
 
 
 def by_order(frame):

@@ -77,6 +77,7 @@ REFUSED = {
     ),
     "row 2, column “score”: the score “1000” is outside": LONG.replace("100", "1000"),
     "row 2, column “-6 dB”: the score “6x”": WIDE.replace("62.5", "6x", 1),
+    "the score “1e999” is not a number": WIDE.replace("62.5", "1e999", 1),
     "row 3: 5 cells under 4 headings": LONG.replace(".", ","),
     "row 2: the score has no listener": LONG.replace("007", "", 1),
     "Perhaps it is “who”.*--listener-column": LONG.replace("listener", "who"),
@@ -157,6 +158,11 @@ def test_workbook_with_a_cover_a_title_and_merged_cells(tmp_path):
     assert rows(read_ratings(path, sheet="scores")) == sorted(ROWS)
 
 
+@pytest.fixture(scope="module")
+def clean(shared):
+    return analyze(read_ratings(shared / "ratings/ambisonics_coding/ratings.csv")).tasks["overall"]
+
+
 @pytest.mark.parametrize(
     "name",
     [
@@ -168,11 +174,8 @@ def test_workbook_with_a_cover_a_title_and_merged_cells(tmp_path):
         "wide_conditions.xlsx",
     ],
 )
-def test_real_layouts_give_the_clean_files_figures(shared, name):
-    clean, other = (
-        analyze(read_ratings(shared / "ratings" / path)).tasks["overall"]
-        for path in ("ambisonics_coding/ratings.csv", f"layouts/{name}")
-    )
+def test_real_layouts_give_the_clean_files_figures(shared, clean, name):
+    other = analyze(read_ratings(shared / "ratings" / "layouts" / name)).tasks["overall"]
     assert (other.n_listeners, len(other.excluded)) == (14, 8)
     assert (other.conditions, other.anova, other.pairs) == (
         clean.conditions,
