@@ -10,6 +10,13 @@ def each_font(page):
         yield family
 
 
+def each_width(page):
+    """Shows the page as on a laptop, and then as on a phone."""
+    for width in (1366, 390):
+        page.set_viewport_size(page.viewport_size | {"width": width})
+        yield width
+
+
 def assert_fits(page):
     """The page does not scroll sideways."""
     for family in each_font(page):

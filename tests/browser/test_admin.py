@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from mushra.project import Project
 from mushra.web import create_app
-from tests.browser.layout import assert_fits
+from tests.browser.layout import assert_fits, each_width
 from tests.experimenter import code_of, rate_all, read_xlsx
 from tests.scripted import Listener
 from tests.servers import SECRET, Server, listen, serving
@@ -230,8 +230,7 @@ def test_playing_by_name_among_hundreds_of_stimuli(open_dashboard, page, console
     expect(page.get_by_role("alert")).to_contain_text("reference cannot be played.")
 
 
-@pytest.mark.parametrize("width", [1366, 390])
-def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert_accessible, width):
+def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert_accessible):
     console.allow("status of 404")
     long = "a_very_long_name_with_no_place_to_break_it" * 2
     app = open_dashboard(
@@ -242,8 +241,8 @@ def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert
         consent="Agreed?",
         recruiting={"access": "invitation", "participant": "PID", "max_listeners": 2},
     )
-    page.set_viewport_size({"width": width, "height": 800})
-    assert_accessible(page)
+    for _ in each_width(page):
+        assert_accessible(page)
     page.goto(f"{app.admin_url}/invitations")
     page.get_by_label("How many").fill("3")
     button(page, "Make links").click()
@@ -259,5 +258,6 @@ def test_every_page_is_accessible_and_fits(open_dashboard, page, console, assert
     listeners = ["?erased=partly", "/1", "/2", "/1/erase", "/9"]
     for path in ["", "/stimuli", "/invitations", *(f"/listeners{each}" for each in listeners)]:
         page.goto(app.admin_url + path)
-        assert_fits(page)
-        assert_accessible(page)
+        for _ in each_width(page):
+            assert_fits(page)
+            assert_accessible(page)

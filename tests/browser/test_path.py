@@ -7,7 +7,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from mushra.project import Project
-from tests.browser.layout import assert_fits
+from tests.browser.layout import assert_fits, each_width
 from tests.browser.listening import (
     Ear,
     button,
@@ -60,8 +60,7 @@ def open_step(page, site):
     return step
 
 
-@pytest.mark.parametrize("width", [1366, 390])
-def test_every_page_of_a_study(new_page, serve_study, assert_accessible, width):
+def test_every_page_of_a_study(page, serve_study, assert_accessible):
     site = serve_study(
         instructions="### Welcome\n\nPlease *listen* closely. [More](https://example.org)",
         consent={"text": "# Your data\n\n### Storage\n\nWe keep your ratings."},
@@ -72,13 +71,13 @@ def test_every_page_of_a_study(new_page, serve_study, assert_accessible, width):
         order=["one", {"title": "Second half", "text": "Nearly **there**."}, "two"],
         end={"code": "C0DE", "report": True},
     )
-    page = new_page(viewport={"width": width, "height": 768})
     ear = Ear(page, site.project)
 
     def check(title):
         expect(heading(page)).to_have_text(title)
-        assert_fits(page)
-        assert_accessible(page)
+        for _ in each_width(page):
+            assert_fits(page)
+            assert_accessible(page)
 
     page.goto(site.url)
     check("Codecs")
