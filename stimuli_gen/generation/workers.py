@@ -19,7 +19,7 @@ from stimuli_gen.blas import one_blas_thread
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.heap import keep_freed_memory, reusing_memory
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
-from stimuli_gen.generation.threads import Made, cpu_count, in_order, in_threads
+from stimuli_gen.threads import Made, cpu_count, in_order, in_threads
 
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method
@@ -87,7 +87,7 @@ def _in_processes(jobs: list[Job], count: int) -> Generator[Result]:
         return future
 
     try:
-        yield from in_order(submit, jobs, count)
+        yield from in_order(submit, jobs, 2 * count)
     except BrokenExecutor as error:
         raise StimulusError(
             "A process that was making stimuli ended abruptly, for lack of memory or in a method's "

@@ -24,7 +24,9 @@ def over_time(values: np.ndarray, frames: float) -> np.ndarray:
     """A weighted mean down the columns, whose weights fall to zero `frames` rows away."""
     reach = ceil(frames) - 1
     weights = np.square(1 - np.abs(np.arange(-reach, reach + 1, dtype=np.float32)) / frames)
-    padded = np.pad(np.ascontiguousarray(values), [(reach, reach), (0, 0)], mode="edge")
+    padded = np.empty((len(values) + 2 * reach, values.shape[1]), values.dtype)
+    end = reach + len(values)
+    padded[:reach], padded[reach:end], padded[end:] = values[0], values, values[-1]
     return sliding_window_view(padded, len(weights), axis=0) @ (weights / weights.sum())
 
 

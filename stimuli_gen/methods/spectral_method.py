@@ -9,6 +9,7 @@ Such a method is a function of a `Block`. It returns one of
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import Annotated, Any
 
 import numpy as np
@@ -36,6 +37,8 @@ class SpectralMethod(Method):
     linear: bool
     uses: tuple[str, ...]
     prepare: Prepare | None
+
+    _map = staticmethod(map)
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -93,18 +96,25 @@ class SpectralMethod(Method):
     ) -> Iterator[Parts]:
         context = self.context(options) if callable(self.context) else self.context
         tails: dict[int, np.ndarray] = {}
-        start = -transform.lead
-        for shared, samples in blocks(mixture, transform, context, estimate, self.uses):
-            block = replace(shared, state=state)
+
+        def work_on(piece: tuple[Block, np.ndarray]) -> tuple[list[np.ndarray], Block, np.ndarray]:
+            block = replace(piece[0], state=state)
+            return self._components(block, options), block, piece[1]
+
+        def to_samples(results: list[np.ndarray], block: Block, samples: np.ndarray) -> Parts:
+            start = (block.first_frame + context) * transform.hop - transform.lead
             wanted = slice(max(0, -start), min(len(samples), mixture.length - start))
             components = []
-            for index, spectra in enumerate(self._components(block, options)):
+            for index, spectra in enumerate(results):
                 signal = transform.synthesise(spectra[..., context : block.x.shape[1] - context, :])
                 signal[..., : transform.lead] += tails.get(index, 0)
                 tails[index] = signal[..., -transform.lead :]
                 components.append(signal[..., wanted])
-            yield self._parts(components, block, samples[wanted], mixture.level)
-            start += len(samples)
+            return self._parts(components, block, samples[wanted], mixture.level)
+
+        # A loop would hold on to each block's spectra until the next were done.
+        pieces = blocks(mixture, transform, context, estimate, self.uses)
+        yield from starmap(to_samples, self._map(work_on, pieces))
 
     def _components(self, block: Block, options: Mapping[str, Any]) -> list[np.ndarray]:
         """The function's results. A source of fixed direction stays mono: half the inverse."""
