@@ -55,7 +55,7 @@ def takes(*names: str, start: int = 0, speed: float = 1) -> tuple[Take, ...]:
     return tuple(Take(name, start, speed) for name in names)
 
 
-# Each side was fixed before the tuning that it tests. Tune on the first alone.
+# Never tune on the last. docs/hybrid.md says what each has been used for.
 SPLIT = {
     "tuning": Side(
         takes("speech_male", "guitar"),
@@ -216,6 +216,17 @@ def three_sources(material: Material, ambients: list[np.ndarray], **how: bool) -
         yield material.mix(sources, ambient, ks, gamma=gamma, **how)  # type: ignore[arg-type]
 
 
+def dense_mix(material: Material) -> Iterator[Scene]:
+    """Six sources that often share a bin, with little ambience, as in a studio's production."""
+    trios = list(material.trios())
+    for (first, _), (second, _), ambience in zip(
+        trios[::2], trios[1::2], material.ambiences, strict=False
+    ):
+        sources = first + [np.resize(at_speed(source, 1.19), SAMPLES) for source in second]
+        for gamma in (0.8, 0.97):
+            yield material.mix(sources, ambience, [0.3, 1, 1, 0.6, 1.6, 3], gamma=gamma)
+
+
 def in_a_room(material: Material, sources: list[np.ndarray]) -> Iterator[Scene]:
     for source, room in product(sources, material.rooms):
         yield from material.over(source, room, (1, 2), (0.4, 0.75), room=True)
@@ -235,6 +246,7 @@ KINDS: dict[str, Callable[[Material], Iterator[Scene]]] = {
         m, m.stereo_ambiences, keep_stereo=True
     ),
     "Three sources in a room": lambda m: three_sources(m, m.rooms, room=True),
+    "Six sources in little ambience": dense_mix,
     "One source in a room": lambda m: in_a_room(m, m.sources),
     "Drums in a room": lambda m: in_a_room(m, [m.drums()]),
 }

@@ -56,11 +56,13 @@ class Layout:
     """What `estimate: auto` takes a mixture for. `k` is the one source's, and None for several.
 
     `floor` is the share of the power that is surely ambience, as it fills every patch.
+    `correlated` runs from 0 to 1, as far as the ambient channels are evidently correlated.
     """
 
     k: float | None
     room: bool
     floor: float
+    correlated: float
 
     @property
     def kind(self) -> str:

@@ -10,7 +10,7 @@ Such a method is a function of a `Block`. It returns one of
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import starmap
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from stimuli_gen.errors import StimulusError
 from stimuli_gen.methods.base import DELAY, ESTIMATE, Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.blocks import Block, blocks, to_adapt
 from stimuli_gen.methods.parameters import Between, Parameter, ParameterError, parameters_of
+from stimuli_gen.threads import one_ahead
 
 MOST_OVERLAP = 16
 
@@ -38,7 +39,7 @@ class SpectralMethod(Method):
     uses: tuple[str, ...]
     prepare: Prepare | None
 
-    _map = staticmethod(map)
+    in_background: ClassVar[bool] = False
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -114,7 +115,8 @@ class SpectralMethod(Method):
 
         # A loop would hold on to each block's spectra until the next were done.
         pieces = blocks(mixture, transform, context, estimate, self.uses)
-        yield from starmap(to_samples, self._map(work_on, pieces))
+        done = one_ahead(work_on, pieces) if self.in_background else map(work_on, pieces)
+        yield from starmap(to_samples, done)
 
     def _components(self, block: Block, options: Mapping[str, Any]) -> list[np.ndarray]:
         """The function's results. A source of fixed direction stays mono: half the inverse."""

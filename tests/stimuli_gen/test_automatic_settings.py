@@ -169,6 +169,27 @@ def test_pre_echo_is_removed_and_the_hits_are_kept():
     assert error_db(mended, primary) < error_db(plain, primary)
 
 
+def test_bursts_of_ambience_before_a_hit_let_no_pre_echo_through():
+    bursts = 1 + 9 * (np.arange(LENGTH) % 5500 < 700)[:, None]
+    scene = mix(drums(), noise(LENGTH, 1) * bursts, RATE, k=2, gamma=0.8)
+    error = extract(scene.mixture, RATE, "hybrid", **AUTO).primary - scene.primary
+    before = sum(np.sum(error[start - 2200 : start - 220] ** 2) for start in HITS)
+    assert before < 1e-4 * sum(np.sum(scene.primary[start : start + 2200] ** 2) for start in HITS)
+
+
+@pytest.mark.parametrize("primary", [pan(melody(), 1), trio()], ids=["one source", "three"])
+def test_correlated_ambience_is_noticed_and_less_of_it_is_taken_for_primary(primary):
+    independent = noise(LENGTH) * primary.std() / noise(LENGTH).std()
+    correlated = independent @ np.linalg.cholesky([[1, 0.7], [0.7, 1]]).T
+    decorrelated = mix(melody(), noise(LENGTH, 1), RATE, k=1, gamma=0.5).ambient
+    ambiences = independent, decorrelated * primary.std() / decorrelated.std(), correlated
+    assert [find_layout(known(primary + each)).correlated for each in ambiences] == [0, 0, 1]
+    x = primary + correlated
+    ours = error_db(extract(x, RATE, "hybrid", **AUTO).primary, primary)
+    plain = (extract(x, RATE, "hybrid", estimate=e).primary for e in ("clip", "adaptive"))
+    assert ours < min(error_db(each, primary) for each in plain) - 1
+
+
 def test_dry_sources_stay_out_of_the_rear():
     x = trio()
     surround = upmix_51(*extract(x, RATE, "hybrid", **AUTO))

@@ -16,6 +16,7 @@ from stimuli_gen.methods.base import Mixture, Parts
 from stimuli_gen.methods.blocks import Block
 from stimuli_gen.methods.estimation import power
 from stimuli_gen.methods.hybrid.ambience import Ambience, read_ambience
+from stimuli_gen.methods.hybrid.correlated import patches_of, truly_primary
 from stimuli_gen.methods.hybrid.onsets import without_pre_echo
 from stimuli_gen.methods.hybrid.posterior import posterior_source
 from stimuli_gen.methods.hybrid.room import split_in_room
@@ -47,6 +48,9 @@ CONTEXT = 26
 class Hybrid(SpectralMethod):
     """With `estimate: auto`, the mixture's layout says how far the model can be trusted."""
 
+    # Its blocks are large enough to be worth a thread. Two at once would double the memory.
+    in_background = True
+
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         if mixture.layout is None:
             return super().run(mixture, settings)
@@ -60,7 +64,7 @@ def _prepare(mixture: Mixture, settings: Mapping[str, Any]) -> dict[str, Any]:
     state: dict[str, Any] = {"context": CONTEXT}
     if mixture.k is None and settings["estimate"] == "clip":
         state["direction"] = source_direction(mixture)
-    return state | {"several": mixture.layout if mixture.k is None else None}
+    return state | {"layout": mixture.layout}
 
 
 @spectral(window=8192, overlap=4, context=CONTEXT, prepare=_prepare, kind=Hybrid)
@@ -70,12 +74,16 @@ def hybrid(block: Block) -> np.ndarray:
         g0, g1 = block.state["direction"]
         turned = replace(block, g0=g0, g1=g1)
         return turned.panned(_source(turned)[0])
-    if layout := block.state.get("several"):
-        if layout.room:
-            return in_their_room(block, layout)
-        source, ambience = _source(block)
+    layout = block.state.get("layout")
+    if layout and layout.room:
+        return in_their_room(block, layout)
+    source, ambience = _source(block)
+    if layout and layout.k is None:
         return with_overlaps(block, source, ambience.misfit, layout)
-    return _source(block)[0]
+    if layout and layout.correlated:
+        kept = truly_primary(patches_of(block), ambience.misfit, layout)
+        source *= in_bins(kept, block.transform.bins)
+    return source
 
 
 def _source(block: Block) -> tuple[np.ndarray, Ambience]:

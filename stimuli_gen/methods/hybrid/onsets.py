@@ -14,8 +14,8 @@ REACH = 32  # frames: half the long window
 FRAMES_AT_ONCE = 1024
 # A band is before an onset as far as it, or the whole, will soon be this many times as strong.
 RISE = 10
-# The power of steady ambience in a band changes by up to this factor.
-UNSTEADINESS = 6
+# In a short frame the ambience may be this many times as strong as its estimate.
+HEADROOM = 6
 
 
 def without_pre_echo(pieces: Iterable[Parts], mixture: Mixture) -> Iterator[Parts]:
@@ -40,13 +40,13 @@ def _echo_share(primary: np.ndarray, x: np.ndarray) -> np.ndarray:
 
     The primary may keep the power it had before the long window reached the onset, unless that
     was so little of the mixture as to be leakage. It may gain what the mixture has gained since,
-    beyond the ambience's ups and downs. Nor can it have more than the mixture.
+    beyond what may be ambience. Nor can it have more than the mixture.
     """
-    found, total = (_lately(power(y[0]) + power(y[1])) for y in (primary, x))
+    found, ambient, total = (_lately(power(y[0]) + power(y[1])) for y in (primary, x - primary, x))
     had, whole = _earlier(found), _earlier(total)
     share = np.minimum(divide(had, whole), 1)
-    gained = np.maximum(total - whole * (share + UNSTEADINESS * (1 - share)), 0)
-    allowed = np.minimum(had * np.square(share) + gained, total)
+    gained = np.maximum(total - whole * share - HEADROOM * ambient, 0)
+    allowed = np.minimum(had * np.square(np.square(share)) + gained, total)
     excess = 1 - np.sqrt(np.minimum(allowed / (found + 1e-12), 1))
     return excess * np.maximum(_onset_ahead(total), _onset_ahead(total.sum(axis=1, keepdims=True)))
 

@@ -20,6 +20,7 @@ ONSET_WINDOW, ONSET_RISE = 512, (range(2, 8), 10)
 # Directions further apart than this are different sources.
 APART = radians(12)
 CENTRE = 1j
+NEIGHBOURS = 3, 3  # frames, bands
 
 # The ambience is taken for reverberation if it follows the primary this far (0 is not at all),
 # or nearly so far if all onsets come from one direction.
@@ -28,8 +29,9 @@ FOLLOWING, NEARLY_FOLLOWING = 0.6, 0.45
 AMBIENCE_SHARE = 0.125
 # or fairly pure ones this share of all such. Chance gives as many below the γ of `FAINT`.
 PURE_SHARE, FAINT = 0.35, 0.3
-# An ambience whose channels correlate this far makes fairly pure patches in the centre.
-CORRELATED = 0.4
+# Recorded ambience is coherent and in phase up to the second of each pair. Independent noise is
+# coherent by chance, and a decorrelator's output in phase beside strong sources, up to the first.
+COHERENT, IN_PHASE = (0.52, 0.65), (0.2, 0.28)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Signs:
 
     following: float
     floor: float
-    ambient_correlation: float
+    correlated: float
     purest: np.ndarray
     pure: np.ndarray
     fairly_pure: np.ndarray
@@ -53,7 +55,7 @@ def find_layout(mixture: Mixture, angle: float | None = None) -> Layout:
     in_room = _only_source_in_room(mixture, signs) if signs.following > NEARLY_FOLLOWING else None
     room = in_room is not None or signs.following > FOLLOWING
     found = in_room if room else _only_source(mixture, signs, angle)
-    return Layout(found if mixture.k is None else mixture.k, room, signs.floor)
+    return Layout(found if mixture.k is None else mixture.k, room, signs.floor, signs.correlated)
 
 
 def _only_source(mixture: Mixture, signs: Signs, angle: float | None) -> float | None:
@@ -63,7 +65,8 @@ def _only_source(mixture: Mixture, signs: Signs, angle: float | None) -> float |
     if angle is not None and estimate.gamma < direction.LEAST_GAMMA:
         # At any delay the ambience correlates a little by chance, which turns a faint axis.
         axis = rect(1, angle)
-    explained = (axis, CENTRE) if signs.ambient_correlation > CORRELATED else (axis,)
+    # A correlated ambience makes fairly pure patches in the centre.
+    explained = (axis, CENTRE) if signs.correlated == 1 else (axis,)
     others = _elsewhere(signs.fairly_pure, *explained) > PURE_SHARE * _all(signs.fairly_pure)
     others &= estimate.gamma >= FAINT
     others |= _elsewhere(signs.pure, axis) > AMBIENCE_SHARE * _ambience(mixture, axis)
@@ -83,21 +86,31 @@ def _only_source_in_room(mixture: Mixture, signs: Signs) -> float | None:
 
 
 def _signs(mixture: Mixture) -> Signs:
-    sums, votes = np.zeros(6), np.zeros((3, SECTORS), complex)
+    sums, ambience = np.zeros(4), np.zeros(3)
+    votes = np.zeros((3, SECTORS), complex)
     for some in patches(mixture, direction.WINDOW, direction.PATCH_FRAMES):
-        ambient = np.square(some.floor) / some.total
-        weighted = (some.floor, some.total, ambient * some.axis.imag, ambient)
-        sums += [*_rises(some), *map(np.sum, weighted)]
+        sums += [*_rises(some), some.floor.sum(), some.total.sum()]
+        ambience += _of_ambience(some)
         weights = (
             purity(some.impurity, direction.IMPURITY),
             purity(some.impurity, TOLERANCE),
             purity(some.impurity, 5 * TOLERANCE) * some.surprise,
         )
         votes += [in_sectors(some.axis * (some.total * weight)) for weight in weights]
-    first, second, floor, total, correlation, ambience = sums.tolist()
+    first, second, floor, total = sums.tolist()
     following = second / first if first > 0 else 0
-    shares = divide(floor, total), divide(correlation, ambience)
-    return Signs(following, *shares, *divide(votes, total))
+    coherence, in_phase = divide(ambience[1:], ambience[0])
+    correlated = float(
+        np.interp(coherence, COHERENT, (0, 1)) * np.interp(in_phase, IN_PHASE, (0, 1))
+    )
+    return Signs(following, divide(floor, total), correlated, *divide(votes, total))
+
+
+def _of_ambience(some: Patches) -> list[float]:
+    """Sums of 1, the coherence and its part in phase, weighted to where no source is near."""
+    unexplained = nearby(some.total * some.impurity, *NEIGHBOURS)
+    weight = unexplained * np.square(unexplained / nearby(some.total, *NEIGHBOURS))
+    return [float(np.sum(weight * values)) for values in (1, some.coherence, some.axis.imag)]
 
 
 def _rises(some: Patches) -> list[float]:

@@ -65,6 +65,11 @@ class Patches:
         return np.maximum(1 - np.abs(self.axis), 0)
 
     @property
+    def coherence(self) -> np.ndarray:
+        """The share of the power that one source explains, at whatever delay."""
+        return np.linalg.norm(self.direction, axis=0)
+
+    @property
     def frequency(self) -> np.ndarray:
         """Where in its band each patch's power lies, in radians a sample."""
         bins = np.arange(self.x.shape[2], dtype=np.float32) * (2 * np.pi / self.window)

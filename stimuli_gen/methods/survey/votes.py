@@ -89,7 +89,7 @@ def gather_votes(mixture: Mixture) -> tuple[Votes, Votes]:
         frequency = some.frequency
         weight = np.sqrt(some.total) * some.rising(*RISE) * np.square(some.surprise)
         # Pure at whatever phase, as the delay is still to be found.
-        pure = purity(np.maximum(1 - np.linalg.norm(some.direction, axis=0), 0), 3 * TOLERANCE)
+        pure = purity(np.maximum(1 - some.coherence, 0), 3 * TOLERANCE)
         # A delay shows in many bands agreeing, so one band's votes count less than their sum.
         weight /= np.cbrt((weight * pure).sum(axis=0) + SILENCE)
         likely.append(_best(np.stack([*some.direction, frequency, weight, pure]).reshape(6, -1)))
