@@ -3,6 +3,7 @@
 from importlib import resources
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from mushra.authoring.demo.synthesis import (
     FRAMES,
@@ -63,19 +64,25 @@ def _pluck(pitch: float, rng: np.random.Generator) -> np.ndarray:
     for mode in range(1, int(HIGHEST_HZ / pitch)):
         frequency = pitch * mode * np.sqrt(1 + 1e-5 * mode**2)
         decay = 2.2 + frequency / 450
-        time = TIME[: round(12 / decay * RATE)]
         strength = np.sin(np.pi * mode * position) / mode**1.35
-        place(note, strength * np.exp(-decay * time) * np.sin(2 * np.pi * frequency * time), 0)
+        place(note, strength * _ringing(frequency, decay), 0)
     return note * np.minimum(TIME / 0.001, 1)
+
+
+def _ringing(frequency: float, decay: float) -> np.ndarray:
+    """exp(−decay·t)·sin(2π·frequency·t), from two short tables, since exp(a + b) = exp a·exp b."""
+    frames, pole = min(round(12 / decay * RATE), FRAMES), 2j * np.pi * frequency - decay
+    coarse, fine = np.exp(pole * TIME[:frames:256]), np.exp(pole * TIME[:256])
+    return np.outer(coarse, fine).ravel()[:frames].imag
 
 
 def bee(rng: np.random.Generator) -> np.ndarray:
     """A bumblebee that wanders nearer and away."""
     pitch = 175 * 2 ** (0.07 * drift(rng, 1.2) + 0.012 * drift(rng, 9))
     phase = phase_of(pitch)
-    wings = np.zeros(FRAMES)
-    for harmonic in range(1, int(HIGHEST_HZ / pitch.max())):
-        wings += np.sin(harmonic * phase + rng.uniform(0, 2 * np.pi)) / harmonic
+    harmonics = np.arange(1, int(HIGHEST_HZ / pitch.max()))
+    weights = np.exp(1j * rng.uniform(0, 2 * np.pi, len(harmonics))) / harmonics
+    wings = polyval(np.exp(1j * phase), np.r_[0, weights]).imag  # harmonic n is the nth power
     wings = shaped(wings, {150: -3, 350: 2, 900: 0, 2500: -6, 8000: -14, 19000: -20})
     air = noise(rng, {300: -30, 1500: 0, 6000: -5, 20000: -18}) * (1 + 0.8 * np.sin(phase))
     nearness = np.sin(np.pi * TIME / TIME[-1]) ** 0.5 * np.exp(0.2 * drift(rng, 1.5))
