@@ -1,5 +1,6 @@
 """The app for a WSGI server of your own: `gunicorn 'mushra.wsgi:create()'`."""
 
+import gc
 import os
 
 from flask import Flask
@@ -24,5 +25,6 @@ def create() -> Flask:
         project, secret=os.environ["MUSHRA_SECRET"], public_url=os.getenv("MUSHRA_PUBLIC_URL")
     )
     app.extensions["experiment"].database.close()  # in case the server forks after loading
+    gc.freeze()  # or a fork could free an FFmpeg decoder, and wait for its threads for ever
     mark_as_served(project.workdir, project.path)
     return app

@@ -1,5 +1,6 @@
 """Serving the app: waitress in this process, or gunicorn with several workers."""
 
+import gc
 import socket
 from contextlib import suppress
 from typing import Any
@@ -43,6 +44,7 @@ def serve(app: Flask, listener: socket.socket, workers: int = 1) -> None:
             run_waitress(app, listener, least_threads=1 if database.file else THREADS)
         else:
             database.close()  # A connection must not be shared across a fork.
+            gc.freeze()  # A worker that freed an FFmpeg decoder would wait for its threads.
             _run_gunicorn(app, listener, workers)
     finally:
         database.close()
