@@ -10,21 +10,22 @@ import subprocess
 import sys
 
 AVAILABLE = sys.platform == "linux"
-_PRELOADED = [
-    *("pytest", "psycopg", "gunicorn.app.base", "sqlalchemy.dialects.postgresql.psycopg"),
-    *("sqlalchemy.dialects.sqlite", "stimuli_gen.generation", "mushra.cli", "mushra.web.server"),
-    *("joblib", "scipy.signal", "stimuli_gen.generation.pae_items"),
-]
+
+
+def start(function, *arguments):
+    """A process that calls `function`."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.preloaded"])
+    process = context.Process(target=function, args=arguments)
+    process.start()
+    return process
 
 
 class Forked:
     """The leader of a new session, with as much of `subprocess.Popen` as the tests use."""
 
     def __init__(self, arguments, log, cwd=None):
-        context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload(_PRELOADED)
-        self._process = context.Process(target=_run, args=(arguments, log, cwd, dict(os.environ)))
-        self._process.start()
+        self._process = start(_run, arguments, log, cwd, dict(os.environ))
         self.pid = self._process.pid
         self.terminate, self.kill = self._process.terminate, self._process.kill
 

@@ -49,6 +49,7 @@ class Cluster:
 
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        options += " -c fsync=off"  # which only a crash of the whole machine would show
         self._run("pg_ctl", "start", "-D", "data", "-w", "-t", "120", "-l", "log", "-o", options)
 
     def crash(self):

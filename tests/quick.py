@@ -12,8 +12,6 @@ from collections import Counter
 import pytest
 from hypothesis import is_hypothesis_test
 
-from tests.forking import Forked
-
 SLOW_FIXTURES = {"postgresql", "shared"}
 # Such a test usually writes, generates and serves a study.
 WITH_A_FOLDER_PER_FILE = 2
@@ -61,7 +59,7 @@ def _skip_at_slow_work():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(subprocess.Popen, "__init__", start_unless_python)
-        patch.setattr(Forked, "__init__", skip)
+        patch.setattr("tests.forking.start", skip)
         patch.setattr("concurrent.futures.ProcessPoolExecutor.submit", skip)
         patch.setattr("matplotlib.figure.Figure.savefig", skip)
         patch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", skip)

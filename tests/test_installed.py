@@ -40,7 +40,7 @@ def install(requirement, folder):
     paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
     python = Path(paths["scripts"]) / "python"
     pip = [sys.executable, "-m", "pip", "--python", python]
-    run(*pip, "install", "--no-deps", requirement, cwd=folder)
+    run(*pip, "install", "--no-deps", "--no-compile", requirement, cwd=folder)
     Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"))
     origin = run(python, "-c", "import mushra; print(mushra.__file__)", cwd=folder)
     assert Path(origin.strip()).is_relative_to(folder)

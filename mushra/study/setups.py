@@ -32,7 +32,7 @@ def set_up_task(
     own_lengths: bool,
 ) -> TaskSetup:
     """`items` are all of the study's."""
-    settled = _settled(study, own)
+    settled = TaskKeys.model_construct(**typed_keys(study) | typed_keys(own))
     wanted = set(own.items or items)
     items = {each: item for each, item in items.items() if each in wanted}
     rating = _rating_keys(study, own)
@@ -79,10 +79,6 @@ def anchors_in_task(
     return _kind(study, own, has_reference=True).pae_anchors if is_pae else ()
 
 
-def _settled(study: TaskKeys, own: Task) -> TaskKeys:
-    return TaskKeys.model_construct(**typed_keys(study) | typed_keys(own))
-
-
 def _rating_keys(study: TaskKeys, own: Task) -> dict[str, Any]:
     """A task with a range of its own takes nothing from the study's scale."""
     usual, changed = typed_keys(study.rating), typed_keys(own.rating)
@@ -96,16 +92,16 @@ def _kind(study: TaskKeys, own: Task, has_reference: bool) -> KindOfTest:
 
     Keys that no default kind reads are for other tasks, and do not count.
     """
-    keys, rating = _settled(study, own), _rating_keys(study, own)
-    if "test" in keys.model_fields_set:
-        return KINDS[keys.test]
+    keys, rating = typed_keys(study) | typed_keys(own), _rating_keys(study, own)
+    if "test" in keys:
+        return KINDS[keys["test"]]
     kinds = [KINDS[test] for test in DEFAULT_TESTS]
     asked = rating.keys() & {key for kind in kinds for key in kind.Keys.model_fields}
     fitting = (
         kind
         for kind in kinds
         if asked <= kind.Keys.model_fields.keys()
-        and (kind.several_scales or not keys.scales)
+        and (kind.several_scales or not keys.get("scales"))
         and (has_reference or not kind.needs_reference)
     )
     return next(fitting, kinds[0])

@@ -71,7 +71,7 @@ def mix(
         named["ambience"] = ambience
     frames = min(map(len, named.values()))
     for name, samples in named.items():
-        if not np.ptp(samples[:frames], axis=0).any():
+        if not any(np.ptp(channel) for channel in samples[:frames].T):
             raise StimulusError(f"The {name} is silent, so no level gives γ. Use another signal.")
     named.pop("ambience", None)
     sources = np.hstack([downmix(samples[:frames]) for samples in named.values()])

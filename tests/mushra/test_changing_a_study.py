@@ -124,6 +124,7 @@ def test_audio_is_not_replaced_under_a_running_server(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
 def test_nor_under_a_wsgi_server_whose_workers_come_and_go(tmp_path, monkeypatch):
     study = write_study(tmp_path)
+    Project.open(study).generate()  # here, where its libraries are loaded
     monkeypatch.setenv("MUSHRA_STUDY", str(study))
     monkeypatch.setenv("MUSHRA_SECRET", "the same everywhere")
     with socket.create_server(("127.0.0.1", 0)) as port:

@@ -1,5 +1,7 @@
 """Small synthetic scenes for the tests of the PAE methods, built without the code under test."""
 
+from functools import lru_cache
+
 import numpy as np
 
 RATE = 44100
@@ -24,9 +26,14 @@ def in_noise(primary, gamma):
     return primary + ambient * np.sqrt((1 - gamma) / gamma * np.mean(primary**2))
 
 
+@lru_cache(maxsize=16)
+def _rising_voice(samples):
+    return voice(np.linspace(200, 220, samples))
+
+
 def tone_scene(k=2.0, gamma=0.5, samples=20_000):
     """A mixture and its primary."""
-    primary = pan(voice(np.linspace(200, 220, samples)), k)
+    primary = pan(_rising_voice(samples), k)
     return in_noise(primary, gamma), primary
 
 

@@ -158,9 +158,12 @@ def test_on_real_recordings_apes_reaches_its_figure_and_paef_betters_it(shared):
         samples, rate = read_audio(shared / "audio" / f"{name}.flac", seconds=4)
         return soxr.resample(samples, rate, RATE)
 
+    def energies(stereo):
+        return np.einsum("sc,sc->c", stereo, stereo)
+
     def esr(scene, method):
         error = extract(scene.mixture, RATE, method).primary - scene.primary
-        return 10 * np.log10(np.mean((error**2).sum(0) / (scene.primary**2).sum(0)))
+        return 10 * np.log10(np.mean(energies(error) / energies(scene.primary)))
 
     means = []
     for primary, ambient in GRID_PAIRS.items():

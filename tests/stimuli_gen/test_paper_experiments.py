@@ -25,8 +25,8 @@ def test_the_ambient_magnitudes_differ_by_the_papers_variation():
 
 @pytest.mark.slow
 def test_the_command_runs_on_any_folder_of_recordings(tmp_path):
-    save(tmp_path / "primary/tone.wav", 0.2 * voice(np.linspace(200, 220, RATE // 2)), RATE)
-    save(tmp_path / "ambient/hiss.flac", 0.1 * noise(RATE // 2), RATE)
+    save(tmp_path / "primary/tone.wav", 0.2 * voice(np.linspace(200, 220, RATE // 4)), RATE)
+    save(tmp_path / "ambient/hiss.flac", 0.1 * noise(RATE // 4), RATE)
     arguments = [str(tmp_path), "--only", "phase", "--only", "f0", "--out", str(tmp_path / "out")]
     result = CliRunner().invoke(main, arguments, catch_exceptions=False)
     assert "Primary: tone. Ambient: hiss." in result.output

@@ -6,12 +6,14 @@ import json
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -28,15 +30,17 @@ from stimuli_gen.errors import (
 from stimuli_gen.generation import endangered, generate, pae_items, workers
 from stimuli_gen.generation.item_files import make_item
 from stimuli_gen.manifest import read_manifest
+from tests import forking
 from tests.files import contents
 from tests.stimuli_gen.recordings import choices, noise, pae_design, save, stamps
 
+SECONDS = 0.2
 ITEMS = ["one_k2_g0.3", "one_k2_g0.7", "two_k2_g0.3", "two_k2_g0.7"]
 
 
 @pytest.fixture
 def design(tmp_path):
-    return pae_design(tmp_path / "sources")
+    return pae_design(tmp_path / "sources", duration=SECONDS)
 
 
 @pytest.fixture
@@ -99,7 +103,7 @@ def test_processes_know_registered_methods_and_report_mistakes(design, fresh, mo
     assert fresh(design, jobs=2) == fresh(design, jobs=1)
     save(design.pairs[1].primary, 0 * noise())
     with pytest.raises(AudioFileError, match=r"two-primary\.wav is silent"):
-        fresh(design, jobs=2)
+        fresh(replace(design, pairs=design.pairs[1:]), jobs=2)
 
 
 def test_a_second_run_writes_nothing_even_after_a_move(design, out, tmp_path):
@@ -109,7 +113,8 @@ def test_a_second_run_writes_nothing_even_after_a_move(design, out, tmp_path):
     assert [call[:2] for call in calls] == [(done, 4) for done in range(5)]
     moved = out.rename(tmp_path / "moved")
     before = stamps(moved)
-    second = generate(pae_design(tmp_path / "elsewhere"), moved, progress=pytest.fail)
+    elsewhere = pae_design(tmp_path / "elsewhere", duration=SECONDS)
+    second = generate(elsewhere, moved, progress=pytest.fail)
     assert (second.built, second.reused, second.manifest) == ([], ITEMS, first.manifest)
     assert stamps(moved) == before
 
@@ -340,28 +345,24 @@ def test_two_runs_at_once_take_turns(design, out, fresh):
     assert contents(out) == fresh(other)
 
 
-# Forks a run for each copy of the folder, and kills it before its nth change to the file system.
-KILLER = """
-import itertools, os, pickle, shutil, signal, sys
-from stimuli_gen.generation import generate
+def kill_at_each_moment(design, folder):
+    """Forks a run for each copy of the folder, killed before its nth change to the file system."""
+    generate(design, f"{folder}-warm", jobs=1)  # or every child would fill the caches anew
+    for moment in count():
+        copy = shutil.copytree(folder, f"{folder}-killed-{moment}")
+        if os.fork() == 0:
+            sys.addaudithook(partial(kill_at, moment, count()))
+            generate(design, copy, jobs=1)
+            os._exit(0)
+        if not os.WIFSIGNALED(status := os.wait()[1]):
+            sys.exit(os.WEXITSTATUS(status))
 
-design, folder = pickle.load(sys.stdin.buffer)
-generate(design, f"{folder}-warm", jobs=1)  # or every child would import the libraries anew
-for moment in itertools.count():
-    copy = shutil.copytree(folder, f"{folder}-killed-{moment}")
-    if os.fork() == 0:
-        changes = itertools.count()
-        def kill(event, arguments):
-            writes = event == "open" and arguments[2] & os.O_WRONLY
-            if writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir"):
-                if next(changes) == moment:
-                    os.kill(os.getpid(), signal.SIGKILL)
-        sys.addaudithook(kill)
-        generate(design, copy, jobs=1)
-        os._exit(0)
-    if not os.WIFSIGNALED(status := os.wait()[1]):
-        sys.exit(os.WEXITSTATUS(status))
-"""
+
+def kill_at(moment, changes, event, arguments):
+    writes = event == "open" and arguments[2] & os.O_WRONLY
+    is_change = writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir")
+    if is_change and next(changes) == moment:
+        os.kill(os.getpid(), signal.SIGKILL)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks and kills")
@@ -370,8 +371,9 @@ def test_a_kill_at_any_moment_leaves_a_true_manifest_and_no_litter(design, out, 
     old = replace(old, methods=choices("pca", "mdls"))
     new, third = replace(old, gamma=(0.5,)), replace(old, seed=3)
     generate(old, out)
-    script = [sys.executable, "-c", KILLER]
-    subprocess.run(script, input=pickle.dumps((new, out)), check=True, timeout=900)
+    killer = forking.start(kill_at_each_moment, new, out)
+    killer.join(900)
+    assert killer.exitcode == 0
     copies = list(out.parent.glob("stimuli-killed-*"))
     assert len(copies) > 30
     expected = [(new, fresh(new)), (third, fresh(third))]
