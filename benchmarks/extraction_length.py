@@ -10,6 +10,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 import click
 
@@ -36,30 +37,34 @@ def write_input(path: Path, minutes: int) -> None:
             file.write(mixture / 10)
 
 
-def cost(command: list[str]) -> tuple[float, float]:
-    """The command's processor seconds and its peak resident megabytes."""
+def cost(command: list[str]) -> tuple[float, float, float]:
+    """The command's elapsed and processor seconds, and its peak resident megabytes."""
     quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    start = perf_counter()
     process = os.posix_spawn(command[0], command, os.environ, file_actions=quiet)
     _, status, usage = os.wait4(process, 0)
     if status:
         raise click.ClickException(f"{' '.join(command)} failed.")
     unit = 1 if sys.platform == "darwin" else 1024
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
+    return perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 
 
 @click.command(help=__doc__)
 @click.option("--minutes", type=click.IntRange(1, 60), multiple=True, default=(6, 60))
 def main(minutes: tuple[int, ...]) -> None:
-    print("| Command | Minutes | Seconds | × real time | Peak MB |\n|---|---|---|---|---|")
+    print("| Command | Minutes | Seconds | × real time | Processor seconds | Peak MB |")
+    print("|---|---|---|---|---|---|")
     with TemporaryDirectory() as scratch:
         source, upmix = Path(scratch, "mixture.wav"), Path(scratch, "upmix.wav")
         for length in minutes:
             with ProcessPoolExecutor(1) as pool:
                 pool.submit(write_input, source, length).result()
             for name, command in commands(source, upmix).items():
-                seconds, megabytes = cost(command)
+                seconds, busy, megabytes = cost(command)
                 upmix.unlink()
-                figures = f"{seconds:.1f} | {60 * length / seconds:.0f} | {megabytes:.0f}"
+                figures = (
+                    f"{seconds:.1f} | {60 * length / seconds:.0f} | {busy:.1f} | {megabytes:.0f}"
+                )
                 print(f"| {name} | {length} | {figures} |", flush=True)
 
 

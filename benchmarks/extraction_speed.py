@@ -1,11 +1,11 @@
 """The speed of every PAE method on one minute of stereo, estimation and transforms included.
 
-Run as `python -m benchmarks.extraction_speed`. Times are processor times, the best of the rounds.
+Run as `python -m benchmarks.extraction_speed`. Times are the best of the rounds.
 """
 
 from collections.abc import Callable
 from functools import partial
-from time import process_time
+from time import perf_counter, process_time
 from timeit import timeit
 
 import click
@@ -24,6 +24,13 @@ ESTIMATES: tuple[Estimation, ...] = ("clip", "adaptive")
 
 def seconds(action: Callable[[], object]) -> float:
     return timeit(action, timer=process_time, number=1)
+
+
+def both(action: Callable[[], object]) -> tuple[float, float]:
+    """Elapsed seconds, and those of all threads on the processor."""
+    start = perf_counter()
+    busy = seconds(action)
+    return perf_counter() - start, busy
 
 
 def scipy_round_trips(mixture: np.ndarray) -> list[Callable[[], object]]:
@@ -55,12 +62,13 @@ def automatic_table(rounds: int) -> str:
         "auto, one source": partial(hybrid, one, estimate="auto", delay="auto"),
         "auto, three sources with a delay": partial(hybrid, three, estimate="auto", delay="auto"),
     }
-    times = np.min([[seconds(run) for run in runs.values()] for _ in range(rounds)], axis=0)
+    elapsed, processor = np.min([[both(run) for run in runs.values()] for _ in range(rounds)], 0).T
     rows = (
-        [name, f"{t / times[0]:.2f}", f"{SECONDS / t:.0f}"]
-        for name, t in zip(runs, times, strict=True)
+        [name, f"{wall / elapsed[0]:.2f}", f"{SECONDS / wall:.0f}", f"{SECONDS / busy:.0f}"]
+        for name, wall, busy in zip(runs, elapsed, processor, strict=True)
     )
-    return markdown_table(["`hybrid`", "Time over the first row's", "× real time"], rows)
+    header = ["`hybrid`", "Time over the first row's", "× real time", "The same, by processor time"]
+    return markdown_table(header, rows)
 
 
 @click.command(help=__doc__)

@@ -16,7 +16,8 @@ from mushra.study import load_study
 from mushra.study.design import build_design
 from stimuli_gen import METHODS
 from stimuli_gen.design import MethodChoice, PaeDesign
-from stimuli_gen.generation import generate, heap, workers
+from stimuli_gen.generation import generate, workers
+from stimuli_gen.machine import heap
 
 
 def cost(*actions: Callable[[], object]) -> tuple[float, float, int, int]:

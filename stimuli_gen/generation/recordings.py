@@ -11,8 +11,8 @@ from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import FileCache, Measured, Stamp, file_hash
+from stimuli_gen.machine.threads import cpu_count, in_threads
 from stimuli_gen.phases import phase
-from stimuli_gen.threads import cpu_count, in_threads
 
 # In bytes. A larger file may be past a limit, which its header tells sooner.
 LARGEST_AHEAD = 50 * 10**6

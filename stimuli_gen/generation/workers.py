@@ -15,11 +15,11 @@ from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from stimuli_gen.blas import one_blas_thread
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.generation.heap import keep_freed_memory, reusing_memory
 from stimuli_gen.generation.item_files import Job, MadeItem, make_item
-from stimuli_gen.threads import Made, cpu_count, in_order, in_threads
+from stimuli_gen.machine.blas import one_blas_thread
+from stimuli_gen.machine.heap import keep_freed_memory, reusing_memory
+from stimuli_gen.machine.threads import Made, cpu_count, in_order, in_threads
 
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method

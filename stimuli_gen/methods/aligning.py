@@ -25,13 +25,20 @@ def aligned(mixture: Mixture, delay: float) -> Mixture:
     return Mixture(read, mixture.rate, k=mixture.k, gamma=mixture.gamma, share=share)
 
 
-def restored(pieces: Iterable[Parts], mixture: Mixture, delay: float) -> Iterator[Parts]:
+def restored(
+    pieces: Iterable[Parts], mixture: Mixture, delay: float, *, adds_up: bool
+) -> Iterator[Parts]:
     """The components of the aligned mixture, as those of `mixture` itself.
 
     A fractional delay loses a little near half the sample rate and at the start. That goes to
     the ambience, so components that added up to the mixture still do.
     """
     early, margin = _early(delay), _margin(delay)
+    if adds_up:
+        primaries = _shifted((primary for primary, _ in pieces), mixture.length, early, -abs(delay))
+        for primary, original in zip(primaries, mixture.steps(STEP), strict=True):
+            yield Parts(primary, original - primary)
+        return
     rows = (np.hstack(parts) for parts in pieces)
     around = segments(rows, mixture.length, STEP, margin, margin)
     start = 0

@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import dataclass
 from math import frexp, isfinite, isnan, sqrt
 from numbers import Real
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -122,6 +122,9 @@ class Method(ABC):
     """A function, and how to run it over a mixture."""
 
     function: Callable[..., Any]
+
+    # Whether its components are known to add up to the mixture, which saves work.
+    adds_up: ClassVar[bool] = False
 
     @property
     @abstractmethod

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from stimuli_gen.methods.estimation import AdaptiveEstimator, Estimate, Field, b
 BLOCK_BINS = 2**16
 # A block is at least this many times as long as its context, which the method works on twice.
 BLOCK_PER_CONTEXT = 8
+# The same where two blocks are worked on at once, and share the memory.
+BLOCK_PER_CONTEXT_IN_THREADS = 5
 # That gives way above this size, so that high sample rates cost time and not memory.
 MOST_BLOCK_BINS = 2**20
 # The adaptive estimate runs ahead by this many times its own context, and the spectra wait.
 ESTIMATES_PER_CONTEXT = 4
+
+Piece = TypeVar("Piece")
 
 
 @dataclass(frozen=True)
@@ -82,34 +86,43 @@ def blocks(
     context: int,
     estimate: str,
     uses: Iterable[str] = ("k", "gamma"),
+    threads: int = 1,
 ) -> Iterable[tuple[Block, np.ndarray]]:
     """Each block with `context` frames at both ends, and the samples that it completes."""
     adapted = to_adapt(mixture, uses, estimate)
     estimate = estimate if adapted else "clip"
-    fresh = _blocks(mixture, transform, context, estimate, adapted)
+    size = context * (BLOCK_PER_CONTEXT if threads == 1 else BLOCK_PER_CONTEXT_IN_THREADS)
+    ample = min(size, MOST_BLOCK_BINS // transform.bins - 2 * context)
+    step = max(1, BLOCK_BINS // transform.bins, context, ample)
+    fresh = _blocks(mixture, transform, step, context, estimate, adapted)
     if mixture.shared is None:
         return fresh
-    key = (transform, context, estimate, adapted)
+    key = (transform, step, context, estimate, adapted)
     if key not in mixture.shared:
         mixture.shared[key] = list(fresh)
     return mixture.shared[key]
 
 
 def _blocks(
-    mixture: Mixture, transform: Transform, context: int, estimation: str, adapted: frozenset[str]
+    mixture: Mixture,
+    transform: Transform,
+    step: int,
+    context: int,
+    estimation: str,
+    adapted: frozenset[str],
 ) -> Iterator[tuple[Block, np.ndarray]]:
     """Each frame is transformed once, and waits until its context and estimate have come."""
     frames = transform.frames(mixture.length)
-    ample = min(BLOCK_PER_CONTEXT * context, MOST_BLOCK_BINS // transform.bins - 2 * context)
-    step = max(1, BLOCK_BINS // transform.bins, context, ample)
     cut = segments(mixture.read(), frames * transform.hop, step * transform.hop, transform.lead)
-    cut, waiting_samples = _with_echo(cut)
-    spectra: Iterator[np.ndarray] = (_spectra(samples, transform, mixture.level) for samples in cut)
+    cut, waiting_samples = with_echo(cut)
+    spectra: Iterator[np.ndarray] = (
+        scaled_spectra(samples, transform, mixture.level) for samples in cut
+    )
     estimates: Iterator[Estimate] = repeat(mixture.estimate)
     k = None if "k" in adapted else float(mixture.estimate.k)
     gamma = None if "gamma" in adapted else mixture.estimate.gamma
     if estimation == "adaptive":
-        ahead, spectra = _with_echo(spectra)
+        ahead, spectra = with_echo(spectra)
         estimator = AdaptiveEstimator(transform, mixture.rate, k, gamma)
         by_band = segments(_by_band(ahead, estimator, frames), frames, step, context, context)
         estimates = map(estimator.by_bin, by_band)
@@ -125,7 +138,7 @@ def _blocks(
         yield block, samples[: len(samples) - transform.lead]
 
 
-def _spectra(samples: np.ndarray, transform: Transform, level: float) -> np.ndarray:
+def scaled_spectra(samples: np.ndarray, transform: Transform, level: float) -> np.ndarray:
     scaled = np.empty(samples.shape[::-1], np.float32)
     return transform.analyse(np.multiply(samples.T, 1 / level, out=scaled))
 
@@ -141,19 +154,19 @@ def _by_band(
         yield estimator.by_band(segment)[margin : len(segment) - margin]
 
 
-def _with_echo(arrays: Iterator[np.ndarray]) -> tuple[Iterator[np.ndarray], Iterator[np.ndarray]]:
+def with_echo(arrays: Iterator[Piece]) -> tuple[Iterator[Piece], Iterator[Piece]]:
     """The arrays, and an iterator that repeats those taken so far.
 
     `itertools.tee` would hold on to dozens of arrays after both sides have had them.
     """
-    taken: deque[np.ndarray] = deque()
+    taken: deque[Piece] = deque()
 
-    def leader() -> Iterator[np.ndarray]:
+    def leader() -> Iterator[Piece]:
         for array in arrays:
             taken.append(array)
             yield array
 
-    def echo() -> Iterator[np.ndarray]:
+    def echo() -> Iterator[Piece]:
         while taken:
             yield taken.popleft()
 

@@ -27,7 +27,9 @@ class Settled:
 
     def run(self) -> Iterator[Parts]:
         pieces = self.method.run(self.mixture, self.settings)
-        return restored(pieces, self.original, self.delay) if self.delay else pieces
+        if not self.delay:
+            return pieces
+        return restored(pieces, self.original, self.delay, adds_up=self.method.adds_up)
 
 
 def settle(method: Method, original: Mixture, settings: Mapping[str, Any]) -> Settled:

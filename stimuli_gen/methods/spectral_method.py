@@ -10,16 +10,16 @@ Such a method is a function of a `Block`. It returns one of
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import starmap
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 import numpy as np
 
 from stimuli_gen.dsp.stft import Taper, Transform, window_at
 from stimuli_gen.errors import StimulusError
+from stimuli_gen.machine.threads import in_threads
 from stimuli_gen.methods.base import DELAY, ESTIMATE, Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.blocks import Block, blocks, to_adapt
 from stimuli_gen.methods.parameters import Between, Parameter, ParameterError, parameters_of
-from stimuli_gen.threads import one_ahead
 
 MOST_OVERLAP = 16
 
@@ -38,8 +38,6 @@ class SpectralMethod(Method):
     linear: bool
     uses: tuple[str, ...]
     prepare: Prepare | None
-
-    in_background: ClassVar[bool] = False
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -63,6 +61,10 @@ class SpectralMethod(Method):
                     "hop" if settings["hop"] else "window",
                 )
         return settings
+
+    def threads(self, mixture: Mixture) -> int:
+        """More than one needs a function that keeps nothing from one block for the next."""
+        return 1
 
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         options = dict(settings)
@@ -114,9 +116,9 @@ class SpectralMethod(Method):
             return self._parts(components, block, samples[wanted], mixture.level)
 
         # A loop would hold on to each block's spectra until the next were done.
-        pieces = blocks(mixture, transform, context, estimate, self.uses)
-        done = one_ahead(work_on, pieces) if self.in_background else map(work_on, pieces)
-        yield from starmap(to_samples, done)
+        threads = self.threads(mixture)
+        pieces = blocks(mixture, transform, context, estimate, self.uses, threads)
+        yield from starmap(to_samples, in_threads(work_on, pieces, threads, ahead=1))
 
     def _components(self, block: Block, options: Mapping[str, Any]) -> list[np.ndarray]:
         """The function's results. A source of fixed direction stays mono: half the inverse."""

@@ -10,8 +10,8 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 
 from stimuli_gen import methods
-from stimuli_gen.blas import one_blas_thread
 from stimuli_gen.design import MIXTURE, GridPoint, PaeDesign, factors_in_use
+from stimuli_gen.machine.blas import one_blas_thread
 from stimuli_gen.measures import BssEval, frame_measures
 from stimuli_gen.measures.components import mean_of_frames
 from stimuli_gen.measures.framing import COMPONENTS

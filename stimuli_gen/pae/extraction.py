@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stimuli_gen.design import MethodChoice
+from stimuli_gen.machine.blas import one_blas_thread
 from stimuli_gen.methods import MethodLike, find_method
 from stimuli_gen.methods.base import Estimation, Method, Mixture, Parts, in_memory
 from stimuli_gen.methods.settling import settle
@@ -62,8 +63,9 @@ def extract_each(
 def _collect(method: Method, mixture: Mixture, settings: Mapping[str, Any]) -> Parts:
     whole = Parts(np.empty((mixture.length, 2)), np.empty((mixture.length, 2)))
     start = 0
-    for primary, ambient in settle(method, mixture, settings).run():
-        piece = slice(start, start + len(primary))
-        whole.primary[piece], whole.ambient[piece] = primary, ambient
-        start = piece.stop
+    with one_blas_thread():  # its idle threads would spin on the cores that ours need
+        for primary, ambient in settle(method, mixture, settings).run():
+            piece = slice(start, start + len(primary))
+            whole.primary[piece], whole.ambient[piece] = primary, ambient
+            start = piece.stop
     return whole

@@ -17,6 +17,8 @@ import soundfile
 from stimuli_gen import limits
 from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.errors import AudioFileError
+from stimuli_gen.machine.blas import one_blas_thread
+from stimuli_gen.machine.heap import reusing_memory
 from stimuli_gen.methods import find_method
 from stimuli_gen.methods.base import Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.estimation import Estimate, Layout
@@ -61,7 +63,7 @@ def extract_file(
     """Write `outputs`, whose keys are among "primary", "ambient" and "upmix"."""
     found = find_method(method)
     settings = found.settings(parameters)
-    with open_audio(source) as audio:
+    with open_audio(source) as audio, one_blas_thread(), reusing_memory():
         _check_source(audio, found)
         _check_outputs(source, outputs, audio.frames)
         mixture = Mixture(lambda: audio.blocks(READ_FRAMES), audio.rate, k=k, gamma=gamma)
@@ -191,7 +193,8 @@ def _writer(
 
     def write(samples: np.ndarray) -> None:
         with explaining():
-            file.write(samples)
+            # numpy rounds to the same floats as libsndfile, three times as fast.
+            file.write(samples.astype(np.float32) if subtype == "FLOAT" else samples)
 
     with explaining():
         file = soundfile.SoundFile(draft, "w", mixture.rate, channels, subtype, format=container)

@@ -36,4 +36,4 @@ def upmix_51(primary: ArrayLike, ambient: ArrayLike) -> np.ndarray:
             "The primary and the ambience must have one shape, (samples, 2), "
             f"not {primary.shape} and {ambient.shape}."
         )
-    return np.hstack([primary, ambient]) @ _GAINS.T
+    return np.column_stack([*primary.T, *ambient.T]) @ _GAINS.T

@@ -217,6 +217,6 @@ def test_block_size_makes_no_difference(monkeypatch):
     x = np.tile(in_noise(late(trio(), 5.5), 0.8), (2, 1))
     expected = extract(x, 8000, "hybrid", **AUTO)
     monkeypatch.setattr(blocks, "BLOCK_BINS", 1500)
-    monkeypatch.setattr(blocks, "BLOCK_PER_CONTEXT", 1)
+    monkeypatch.setattr(blocks, "BLOCK_PER_CONTEXT_IN_THREADS", 1)
     monkeypatch.setattr(onsets, "FRAMES_AT_ONCE", 50)
     assert error_db(np.array(extract(x, 8000, "hybrid", **AUTO)), expected) < -80

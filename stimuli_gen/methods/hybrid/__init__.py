@@ -48,8 +48,11 @@ CONTEXT = 26
 class Hybrid(SpectralMethod):
     """With `estimate: auto`, the mixture's layout says how far the model can be trusted."""
 
-    # Its blocks are large enough to be worth a thread. Two at once would double the memory.
-    in_background = True
+    adds_up = True
+
+    def threads(self, mixture: Mixture) -> int:
+        """Threads get shorter blocks, which would change the last bits of the other estimates."""
+        return 1 if mixture.layout is None else 2
 
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         if mixture.layout is None:

@@ -10,7 +10,7 @@ from stimuli_gen.methods.survey.patches import SURROUNDINGS, Patches
 PATCH_FRAMES = 2
 # Where no direction explains this share of the power, half of what looks like a source is none.
 # Sources that merely meet leave less, so the switch is steep.
-HALF_AMBIENT, STEEPNESS = 0.24, 4
+HALF_AMBIENT = 0.24
 
 
 def patches_of(block: Block) -> Patches:
@@ -21,4 +21,4 @@ def truly_primary(patches: Patches, misfit: np.ndarray, layout: Layout) -> np.nd
     """The share to keep of the primary, (frames, bands). It is 1 where the model fits."""
     unexplained = nearby(patches.total * patches.impurity, *SURROUNDINGS)
     share = unexplained / nearby(patches.total, *SURROUNDINGS)
-    return 1 / (1 + layout.correlated * misfit * (share / HALF_AMBIENT) ** STEEPNESS)
+    return 1 / (1 + layout.correlated * misfit * np.square(np.square(share / HALF_AMBIENT)))

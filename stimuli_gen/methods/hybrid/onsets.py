@@ -6,6 +6,7 @@ import numpy as np
 
 from stimuli_gen.dsp.stft import Transform, segments, window_at
 from stimuli_gen.methods.base import Mixture, Parts
+from stimuli_gen.methods.blocks import scaled_spectra, with_echo
 from stimuli_gen.methods.estimation import divide, power
 from stimuli_gen.methods.neighbours import in_bands, in_bins, over_time
 
@@ -24,25 +25,28 @@ def without_pre_echo(pieces: Iterable[Parts], mixture: Mixture) -> Iterator[Part
     transform = Transform(window, window // 2)
     before, after = (3 * REACH) * transform.hop, (REACH + 2) * transform.hop
     step = FRAMES_AT_ONCE * transform.hop
-    rows = (np.hstack([primary, primary + ambient]) for primary, ambient in pieces)
-    for segment in segments(rows, mixture.length, step, before, after):
-        scaled = np.empty(segment.shape[::-1], np.float32)
-        spectra = transform.analyse(np.multiply(segment.T, 1 / mixture.level, out=scaled))
-        echo = spectra[:2] * in_bins(_echo_share(spectra[:2], spectra[2:]), transform.bins)
-        inner = slice(before, len(segment) - after)
-        removed = transform.synthesise(echo)[:, inner].T
-        primary = segment[inner, :2] - np.multiply(removed, mixture.level, dtype=float)
-        yield Parts(primary, segment[inner, 2:] - primary)
+    pieces, again = with_echo(iter(pieces))
+    primaries = segments((primary for primary, _ in pieces), mixture.length, step, before, after)
+    ambients = segments((ambient for _, ambient in again), mixture.length, step, before, after)
+    for primary, ambient in zip(primaries, ambients, strict=True):
+        spectra = [scaled_spectra(each, transform, mixture.level) for each in (primary, ambient)]
+        echo = spectra[0] * in_bins(_echo_share(*spectra), transform.bins)
+        inner = slice(before, len(primary) - after)
+        removed = np.column_stack(list(transform.synthesise(echo)[:, inner]))
+        removed = np.multiply(removed, mixture.level, dtype=float)
+        yield Parts(primary[inner] - removed, ambient[inner] + removed)
 
 
-def _echo_share(primary: np.ndarray, x: np.ndarray) -> np.ndarray:
+def _echo_share(primary: np.ndarray, ambience: np.ndarray) -> np.ndarray:
     """How much of the primary's amplitude to remove, (frames, bands).
 
     The primary may keep the power it had before the long window reached the onset, unless that
     was so little of the mixture as to be leakage. It may gain what the mixture has gained since,
     beyond what may be ambience. Nor can it have more than the mixture.
     """
-    found, ambient, total = (_lately(power(y[0]) + power(y[1])) for y in (primary, x - primary, x))
+    found, ambient, total = (
+        _lately(power(y[0]) + power(y[1])) for y in (primary, ambience, primary + ambience)
+    )
     had, whole = _earlier(found), _earlier(total)
     share = np.minimum(divide(had, whole), 1)
     gained = np.maximum(total - whole * share - HEADROOM * ambient, 0)

@@ -18,7 +18,7 @@ from stimuli_gen.methods.estimation import power
 from stimuli_gen.methods.neighbours import BINS_PER_BAND, in_bands, over_time
 
 # A long file is judged by the loudest excerpt in each of so many stretches.
-EXCERPT_SECONDS, MOST_EXCERPTS = 4, 16
+EXCERPT_SECONDS, MOST_EXCERPTS = 4, 8
 # Lossy coders often make the two channels one signal above this, whatever they were.
 HIGHEST_HZ = 11_000
 # Beside a mixture whose RMS is near 1, this is silence.

@@ -1,4 +1,4 @@
-"""Keeping freed memory for the next array, while stimuli are made.
+"""Keeping freed memory for the next array.
 
 glibc hands large blocks back to the system, which then has to fault each page in again. Threads
 do that far more often than one process does, and wait for each other while they do. Without

@@ -10,27 +10,18 @@ Made = TypeVar("Made")
 
 
 def in_threads(
-    function: Callable[[Given], Made], inputs: Iterable[Given], count: int
+    function: Callable[[Given], Made], inputs: Iterable[Given], count: int, ahead: int = 2
 ) -> Generator[Made]:
-    """`map`, in `count` threads."""
+    """`map` in `count` threads, each of which gets so many inputs `ahead` of the reader.
+
+    Closing it waits for those under way: a thread that Python's exit finds in C++ aborts it.
+    """
     if count == 1:
         yield from map(function, inputs)
-    else:
-        yield from _in_pool(function, inputs, count, 2 * count)
-
-
-def one_ahead(function: Callable[[Given], Made], inputs: Iterable[Given]) -> Generator[Made]:
-    """`map`, which works on one input while the caller uses the last result and makes the next."""
-    return _in_pool(function, inputs, 1, 1)
-
-
-def _in_pool(
-    function: Callable[[Given], Made], inputs: Iterable[Given], count: int, ahead: int
-) -> Generator[Made]:
-    """Closing it waits for those under way: a thread that Python's exit finds in C++ aborts it."""
+        return
     pool = ThreadPoolExecutor(count)
     try:
-        yield from in_order(lambda each: pool.submit(function, each), inputs, ahead)
+        yield from in_order(lambda each: pool.submit(function, each), inputs, ahead * count)
     finally:
         pool.shutdown(cancel_futures=True)
 
