@@ -34,8 +34,8 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(wrapper=True, optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
-    """One more than there are cores, since many tests wait for audio to play or for a disk."""
-    return (yield) + (not config.getoption("--quick"))
+    """Two for each core, since many tests wait for audio to play or for a disk."""
+    return (yield) * (1 if config.getoption("--quick") else 2)
 
 
 def pytest_configure(config):
