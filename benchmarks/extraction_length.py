@@ -24,15 +24,16 @@ def commands(source: Path, upmix: Path) -> dict[str, list[str]]:
     return found
 
 
-def write_input(path: Path, minutes: int) -> None:
+def write_input(path: Path, minutes: int, rate: int) -> None:
     """Runs in a process of its own, as a command's peak memory starts from its parent's."""
     import soundfile
+    from scipy.signal import resample_poly
 
     from benchmarks.extraction_speed import hardest_mixture
     from benchmarks.recordings import RATE
 
-    mixture = hardest_mixture(10)
-    with soundfile.SoundFile(path, "w", RATE, 2) as file:
+    mixture = resample_poly(hardest_mixture(10), rate, RATE)
+    with soundfile.SoundFile(path, "w", rate, 2) as file:
         for _ in range(6 * minutes):
             file.write(mixture / 10)
 
@@ -51,14 +52,15 @@ def cost(command: list[str]) -> tuple[float, float, float]:
 
 @click.command(help=__doc__)
 @click.option("--minutes", type=click.IntRange(1, 60), multiple=True, default=(6, 60))
-def main(minutes: tuple[int, ...]) -> None:
+@click.option("--rate", type=click.IntRange(8000, 192_000), default=44_100, help="In Hz.")
+def main(minutes: tuple[int, ...], rate: int) -> None:
     print("| Command | Minutes | Seconds | × real time | Processor seconds | Peak MB |")
     print("|---|---|---|---|---|---|")
     with TemporaryDirectory() as scratch:
         source, upmix = Path(scratch, "mixture.wav"), Path(scratch, "upmix.wav")
         for length in minutes:
             with ProcessPoolExecutor(1) as pool:
-                pool.submit(write_input, source, length).result()
+                pool.submit(write_input, source, length, rate).result()
             for name, command in commands(source, upmix).items():
                 seconds, busy, megabytes = cost(command)
                 upmix.unlink()

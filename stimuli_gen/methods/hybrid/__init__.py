@@ -43,6 +43,8 @@ AMBIENT_SPAN = 3, 4  # frames, bands
 # How far one frame can affect another: 20 frames in `read_ambience`, 3 in `_consistent` and 3 in
 # the last pass's averages. `with_overlaps` reaches 2 further, by weights too small to matter.
 CONTEXT = 26
+# At higher rates, two blocks at once would take over 500 MB.
+MOST_RATE_IN_THREADS = 48_000
 
 
 class Hybrid(SpectralMethod):
@@ -52,7 +54,7 @@ class Hybrid(SpectralMethod):
 
     def threads(self, mixture: Mixture) -> int:
         """Threads get shorter blocks, which would change the last bits of the other estimates."""
-        return 1 if mixture.layout is None else 2
+        return 2 if mixture.layout and mixture.rate <= MOST_RATE_IN_THREADS else 1
 
     def run(self, mixture: Mixture, settings: Mapping[str, Any]) -> Iterator[Parts]:
         if mixture.layout is None:
