@@ -1,4 +1,4 @@
-"""Real servers on loopback: a `mushra serve` process, or its server within this one."""
+"""Real servers on loopback: a `mushra serve` or gunicorn process, or a server in this one."""
 
 import os
 import re
@@ -36,6 +36,20 @@ def serving(app, listener, connections=400):
         finally:
             server.stop()
             loop.join()
+
+
+@contextmanager
+def under_gunicorn(study, *options, program=(sys.executable, "-m", "gunicorn")):
+    """The URL of the WSGI entry point, served as by someone who runs gunicorn themselves."""
+    listener, url = listen()
+    port = listener.fileno()
+    command = [*program, *options, f"--bind=fd://{port}", "mushra.wsgi:create()"]
+    env = os.environ | {"MUSHRA_STUDY": str(study), "MUSHRA_SECRET": SECRET}
+    with listener, subprocess.Popen(command, pass_fds=[port], cwd=study.parent, env=env) as process:
+        try:
+            yield url
+        finally:
+            process.terminate()
 
 
 class Server:

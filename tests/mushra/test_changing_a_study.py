@@ -1,8 +1,6 @@
 """What may change once there are ratings, and what may not."""
 
 import shutil
-import socket
-import subprocess
 import sys
 
 import numpy as np
@@ -17,7 +15,7 @@ from mushra.running.study_info import study_ratings
 from mushra.storage import schema
 from tests.files import contents
 from tests.scripted import Listener
-from tests.servers import Server
+from tests.servers import Server, under_gunicorn
 from tests.studies import RATE, edit_study, frequency_of, tone, write_study
 
 
@@ -122,23 +120,15 @@ def test_audio_is_not_replaced_under_a_running_server(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
-def test_nor_under_a_wsgi_server_whose_workers_come_and_go(tmp_path, monkeypatch):
+def test_nor_under_a_wsgi_server_whose_workers_come_and_go(tmp_path):
     study = write_study(tmp_path)
     Project.open(study).generate()  # here, where its libraries are loaded
-    monkeypatch.setenv("MUSHRA_STUDY", str(study))
-    monkeypatch.setenv("MUSHRA_SECRET", "the same everywhere")
-    with socket.create_server(("127.0.0.1", 0)) as port:
-        # One request, and the worker leaves for another.
-        options = ["--preload", "--max-requests=1", f"--bind=fd://{port.fileno()}"]
-        command = [sys.executable, "-m", "gunicorn", *options, "mushra.wsgi:create()"]
-        with subprocess.Popen(command, pass_fds=[port.fileno()], cwd=tmp_path) as gunicorn:
-            try:
-                Listener(f"http://127.0.0.1:{port.getsockname()[1]}").start().next()
-                sf.write(tmp_path / "audio/0-1.wav", tone(999), RATE)
-                with pytest.raises(MushraError, match="Stop the server first"):
-                    Project.open(study).generate()
-            finally:
-                gunicorn.terminate()
+    # One request, and the worker leaves for another.
+    with under_gunicorn(study, "--preload", "--max-requests=1") as url:
+        Listener(url).start().next()
+        sf.write(tmp_path / "audio/0-1.wav", tone(999), RATE)
+        with pytest.raises(MushraError, match="Stop the server first"):
+            Project.open(study).generate()
     assert not list(tmp_path.glob(".serving*"))
 
 

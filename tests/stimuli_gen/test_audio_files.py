@@ -5,7 +5,6 @@ import sys
 import tracemalloc
 import wave
 
-import av
 import numpy as np
 import pytest
 import soundfile
@@ -15,6 +14,7 @@ from hypothesis import strategies as st
 from stimuli_gen.audio import open_audio, read_audio, wav_bytes
 from stimuli_gen.audio.writing import wav_samples
 from stimuli_gen.errors import AudioFileError, StimulusError
+from tests import ffmpeg
 from tests.stimuli_gen.recordings import noise, save
 
 RATE = 48000
@@ -36,12 +36,7 @@ def by_libsndfile(kind, subtype=None, samples=SOUND, rate=RATE, **options):
 
 def by_ffmpeg(kind, codec, output=io.BytesIO, **options):
     file = output()
-    with av.open(file, "w", format=kind, options=options) as container:
-        stream = container.add_stream(codec, rate=RATE, layout="stereo")
-        planes = np.ascontiguousarray(SOUND.T, dtype="float32")
-        frame = av.AudioFrame.from_ndarray(planes, format="fltp", layout="stereo")
-        frame.sample_rate, frame.pts = RATE, 0
-        container.mux([*stream.encode(frame), *stream.encode(None)])
+    ffmpeg.encode(file, SOUND.astype("float32"), RATE, codec, "stereo", kind, **options)
     return file.getvalue()
 
 

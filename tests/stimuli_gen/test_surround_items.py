@@ -18,6 +18,7 @@ from stimuli_gen.dsp.binaural import SphericalHead
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.generation import generate
+from tests import ffmpeg
 from tests.stimuli_gen.test_binaural import write_sofa
 
 RATE = 48000
@@ -40,11 +41,7 @@ def tones_in(samples):
 def encode(path, codec, layout):
     """FFmpeg puts the channels in the format's own order."""
     samples = tones([HERTZ[channel.name] for channel in av.AudioLayout(layout).channels])
-    frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), format="dbl", layout=layout)
-    frame.rate = RATE
-    with av.open(str(path), "w") as file:
-        stream = file.add_stream(codec, RATE, layout=layout)
-        file.mux(stream.encode(frame) + stream.encode(None))
+    ffmpeg.encode(path, samples, RATE, codec, layout)
     return path
 
 

@@ -5,8 +5,6 @@ import shutil
 import subprocess
 import sys
 
-import av
-import numpy as np
 import pytest
 import soundfile as sf
 
@@ -14,6 +12,7 @@ from mushra.kinds import KINDS, spellings
 from mushra.study import load_study, read_study
 from stimuli_gen.audio import AudioFile
 from stimuli_gen.formats import AUDIO_SUFFIXES
+from tests import ffmpeg
 from tests.mushra.cli.test_init import files, init, refusal
 from tests.mushra.commands import mushra, write_audio, write_text
 from tests.studies import RATE, tone
@@ -121,17 +120,6 @@ def test_an_item_that_the_kind_refuses_is_left_out_with_its_reason(tmp_path):
     assert "one/b.wav is left out for this reason: A preference trial needs 2" in warnings
 
 
-def encode(path, container, codec):
-    path.parent.mkdir(exist_ok=True)
-    with av.open(str(path), "w", format=container) as file:
-        stream = file.add_stream(codec, rate=RATE, layout="mono")
-        samples = np.asarray(tone(500, 1, RATE), "float32").reshape(1, -1)
-        frame = av.AudioFrame.from_ndarray(samples, format="flt", layout="mono")
-        frame.sample_rate = RATE
-        file.mux(stream.encode(frame))
-        file.mux(stream.encode(None))
-
-
 def test_every_format_that_is_read_is_found(tmp_path):
     by_av = dict.fromkeys(["m4a", "m4b", "mp4"], "mp4") | {"mov": "mov", "aac": "adts"}
     by_av |= dict.fromkeys(["webm", "weba", "mka", "mkv"], "matroska")
@@ -142,7 +130,9 @@ def test_every_format_that_is_read_is_found(tmp_path):
         path = tmp_path / suffix / f"a.{suffix.upper()}"
         path.parent.mkdir()
         if suffix in by_av:
-            encode(path, by_av[suffix], "aac")
+            ffmpeg.encode(
+                path, tone(500, 1, RATE).reshape(-1, 1), RATE, "aac", "mono", by_av[suffix]
+            )
         else:
             sf.write(path, tone(500, 1, RATE), RATE, format=others.get(suffix, suffix))
     study, output = written(tmp_path)
