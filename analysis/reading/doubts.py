@@ -1,6 +1,7 @@
 """How to stop when a file can be read in more than one way."""
 
 import os
+import re
 import shlex
 import subprocess
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ from analysis.reading.columns import FIELDS, FURTHER_FIELDS, NAMES
 from analysis.reading.sheet import clipped
 
 _SHOWN_ROWS = 6
+_PLAIN_WORD = re.compile(r"[\w=-]+")
+_SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`!\\]')
 
 
 def doubt(cause: str, ratings: pd.DataFrame, cure: Sequence[str], more: str = "") -> AnalysisError:
@@ -22,11 +25,20 @@ def doubt(cause: str, ratings: pd.DataFrame, cure: Sequence[str], more: str = ""
 
 def typed(*words: str) -> str:
     """An option as it can be pasted into the user's shell."""
-    return subprocess.list2cmdline(words) if os.name == "nt" else " ".join(map(_quoted, words))
+    return " ".join(map(_quoted, words))
 
 
 def _quoted(word: str) -> str:
-    return word if word.isalnum() else shlex.quote(word)
+    """Prefer double quotes, the only ones that sh, PowerShell and cmd all understand."""
+    if _PLAIN_WORD.fullmatch(word):
+        return word
+    if not _SPECIAL_IN_DOUBLE_QUOTES.search(word):
+        return f'"{word}"'
+    if os.name != "nt":
+        return shlex.quote(word)
+    # It adds the quotes only where there is a space.
+    escaped = subprocess.list2cmdline([word])
+    return escaped if escaped.startswith('"') else f'"{escaped}"'
 
 
 def _preview(ratings: pd.DataFrame) -> list[str]:

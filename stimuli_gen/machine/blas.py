@@ -14,5 +14,5 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 @lru_cache(maxsize=1)
 def _libraries(modules: int) -> ThreadpoolController:
-    """Finding them takes longer than making a short item, and only an import can add one."""
+    """Return the BLAS controller, cached until another module is imported."""
     return ThreadpoolController()

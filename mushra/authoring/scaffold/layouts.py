@@ -18,7 +18,7 @@ from stimuli_gen.design import REFERENCE
 # Each condition's files by item. The reference, if there is one, comes first as `reference`.
 Table = dict[str, dict[str, Path]]
 
-LAYOUT_CURE = "describe the names, as in --layout '{condition}/*_{item}'"
+LAYOUT_CURE = 'describe the names, as in --layout "{condition}/*_{item}"'
 
 _FIELDS = {"{item}": "(.+?)", "{condition}": "([^/]+?)", "*": "[^/]*?"}
 
@@ -108,7 +108,7 @@ def _by_pattern(shelf: Shelf, files: dict[str, Path], pattern: str) -> Grid:
     fields = [part for part in parts[1::2] if part[0] == "{"]
     if "{condition}" not in fields or not set(fields) <= _FIELDS.keys() or len(parts) > 17:
         raise MushraError(
-            f"--layout '{pattern}' must have {{condition}}, and may have {{item}} and *, "
+            f'--layout "{pattern}" must have {{condition}}, and may have {{item}} and *, '
             "at most 8 in all, as in '{condition}/*_{item}'."
         )
     form = re.compile(
@@ -128,7 +128,7 @@ def _by_pattern(shelf: Shelf, files: dict[str, Path], pattern: str) -> Grid:
             )
             cells[name] = condition, item
     if not cells:
-        raise shelf.failure(f"no file fits --layout '{pattern}'. There are {listing(files)}.")
+        raise shelf.failure(f'no file fits --layout "{pattern}". There are {listing(files)}.')
     return grid_of(cells)
 
 
