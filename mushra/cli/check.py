@@ -11,7 +11,8 @@ from mushra.cli.progress import progress_bar
 @study_argument
 @workdir_option
 @database_option
-def command(study: Path, workdir: Path | None, database: str | None) -> None:
+@click.option("--all", "list_all", is_flag=True, help="List warnings of one kind one by one.")
+def command(study: Path, workdir: Path | None, database: str | None, list_all: bool) -> None:
     """List every problem in a study and its audio.
 
     Also gives a listener's trials, minutes and download, and each task's departures from its
@@ -23,7 +24,9 @@ def command(study: Path, workdir: Path | None, database: str | None) -> None:
 
     # Standard error holds only errors where a script reads it.
     with progress_bar("Checking", logged=False) as progress:
-        checkup = check_study(study, workdir=workdir, database=database, progress=progress)
+        checkup = check_study(
+            study, workdir=workdir, database=database, progress=progress, grouped=not list_all
+        )
     for label, problems in (("Note", checkup.notes), ("Warning", checkup.warnings)):
         for problem in problems:
             click.echo(f"{label}: {problem.describe(study)}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from mushra.authoring.alike import group_alike
 from mushra.authoring.checking import advice
 from mushra.authoring.checking.audio import inspect_audio
 from mushra.authoring.checking.wording import advise_on_language
@@ -14,7 +15,7 @@ from mushra.project.allowed_changes import MeaningChangedError
 from mushra.project.protection import protection_for_ratings
 from mushra.steps.duration import Effort, estimate_effort
 from mushra.steps.media import media_problems
-from mushra.study import Problem, StudyError, read_study
+from mushra.study import Problem, Study, StudyError, read_study
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.file_cache import open_cache
 from stimuli_gen.generation import endangered
@@ -45,7 +46,9 @@ def check_study(
     workdir: Path | None = None,
     database: str | None = None,
     progress: Progress | None = None,
+    grouped: bool = True,
 ) -> Checkup:
+    """Check a study and its audio. With `grouped`, warnings and notes of one kind are said once."""
     try:
         file = read_study(path)
     except StudyError as error:
@@ -71,7 +74,25 @@ def check_study(
         checkup.add(level, Problem(file.document.line(*place), message))
     for problems in (checkup.errors, checkup.warnings, checkup.notes):
         problems.sort(key=lambda problem: problem.line)
+    if grouped:
+        names = _names_in(file.study) if file.whole else set(file.study.items)
+        checkup.warnings = _group(checkup.warnings, names)
+        checkup.notes = _group(checkup.notes, names)
     return checkup
+
+
+def _names_in(study: Study) -> set[str]:
+    """Return the names of a study's tasks, items and conditions."""
+    names = set(study.setups)
+    for task in study.setups.values():
+        for items in (task.items, task.practice_items, task.check_items):
+            names.update(items, *items.values())
+    return names
+
+
+def _group(problems: list[Problem], names: set[str]) -> list[Problem]:
+    shown = group_alike([problem.message for problem in problems], names)
+    return [Problem(problems[index].line, message) for index, message in shown]
 
 
 def _effort(project: Project, facts: Mapping[str, ItemFacts]) -> Effort:
