@@ -119,6 +119,8 @@ def test_every_exported_cell_is_as_the_release_wrote_it(name, database, tmp_path
         # Trials left to those under way and to a newcomer, times the stimuli of a trial.
         ("format_1_pae", (6 + 3 + 2 + 12) * 4),
         ("format_1_preference", (1 + 3 + 3) * 3),
+        ("format_2_scenes", (3 + 4 + 4) * 4),
+        ("format_2_aligned", (1 + 2 + 2) * 4),
     ],
 )
 def test_a_half_rated_study_is_finished(name, ratings_given, database, start_app, tmp_path):
