@@ -7,12 +7,14 @@ a spreadsheet that expects another separator would start a cell.
 
 import io
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.outputs import write_together
 
 TableFormat = Literal["csv", "tsv", "xlsx"]
 
@@ -45,16 +47,21 @@ def table_bytes(frame: pd.DataFrame, format: TableFormat) -> bytes:
 
 def write_table(frame: pd.DataFrame, path: Path | str, *, unix_lines: bool = False) -> None:
     """Write the table in the format that the file's suffix names."""
-    path = Path(path)
-    if path.suffix.lower() not in _FORMATS:
-        raise AnalysisError(f"{path}: end the file's name in .csv, .tsv or .xlsx.")
-    format = _FORMATS[path.suffix.lower()]
-    content = table_bytes(frame, format)
-    if unix_lines and format != "xlsx":
-        # Afterwards, as Python's writer quotes only the characters of its own line end.
-        content = content.replace(b"\r\n", b"\n")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    write_tables({Path(path): frame}, unix_lines=unix_lines)
+
+
+def write_tables(frames: Mapping[Path, pd.DataFrame], *, unix_lines: bool = False) -> None:
+    """Write tables that belong together into one folder: all of them, or none."""
+    contents = {}
+    for path, frame in frames.items():
+        if path.suffix.lower() not in _FORMATS:
+            raise AnalysisError(f"{path}: end the file's name in .csv, .tsv or .xlsx.")
+        format = _FORMATS[path.suffix.lower()]
+        contents[path] = table_bytes(frame, format)
+        if unix_lines and format != "xlsx":
+            # Afterwards, as Python's writer quotes only the characters of its own line end.
+            contents[path] = contents[path].replace(b"\r\n", b"\n")
+    write_together(contents)
 
 
 def restore_text(cell: str) -> str:

@@ -45,7 +45,7 @@ def command(
 ) -> None:
     """Write the ratings, or what else was collected, as a table."""
     with working("Starting"), loading_libraries():
-        from analysis.text.spreadsheets import write_table
+        from analysis.text.spreadsheets import write_tables
         from mushra.messages import printable
         from mushra.project import Project
 
@@ -67,7 +67,7 @@ def command(
             files, listener = {out: project.table(table)}, "listener"
     for path in files:
         warn_if_unserved(project, path)
+    with working("Writing"):
+        write_tables(files, unix_lines=layout == "webmushra")
     for path, frame in files.items():
-        with working("Writing"):
-            write_table(frame, path, unix_lines=layout == "webmushra")
         click.echo(f"Wrote {path} (rows: {len(frame)}, listeners: {frame[listener].nunique()}).")

@@ -10,6 +10,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.representer import RoundTripRepresenter
 
+from analysis.outputs import write_whole
 from mushra.errors import MushraError
 from mushra.keys.fields import MAX_NAME, NO, YES
 from mushra.languages.language import Phrase
@@ -91,10 +92,9 @@ def require_new(path: Path) -> None:
 
 
 def write_new(path: Path, text: str) -> None:
-    """Never overwrites."""
+    """Write a file whole, unless it exists."""
     content = text.encode("utf-8")
     if len(content) > MAX_BYTES:
         raise MushraError(f"{path} would be over the limit of 1 MB. Split the study.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("xb") as file:
-        file.write(content)
+    require_new(path)
+    write_whole(path, content)
