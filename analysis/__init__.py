@@ -15,6 +15,7 @@ from analysis import moves as moves
 from analysis.errors import AnalysisError
 
 if TYPE_CHECKING:
+    from analysis.analysis_plan import AnalysisPlan, Claim
     from analysis.kinds import MeansTask, Task, register_kind
     from analysis.pipeline import analyze, screen_listeners
     from analysis.reading import read_ratings
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AnalysisError",
+    "AnalysisPlan",
+    "Claim",
     "ConditionInfo",
     "MeansTask",
     "Results",
@@ -39,6 +42,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    **dict.fromkeys(["AnalysisPlan", "Claim"], "analysis_plan"),
     **dict.fromkeys(["MeansTask", "Task", "register_kind"], "kinds"),
     **dict.fromkeys(["ConditionInfo", "ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"),
     **dict.fromkeys(["analyze", "screen_listeners"], "pipeline"),

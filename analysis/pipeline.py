@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from analysis.analysis_plan import Claim
 from analysis.errors import AnalysisError
 from analysis.kinds import Task, TaskInput, kind_named
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
@@ -32,6 +33,10 @@ def analyze(
     order: Sequence[str] = (),
     rename: Mapping[str, str] | None = None,
     differences: Sequence[float] = (),
+    claims: Sequence[Claim] = (),
+    by: Sequence[str] = (),
+    factors: Sequence[str] = (),
+    curve: str | None = None,
     seed: int = 1,
     study: StudyInfo | None = None,
     reuse: Reuse | None = None,
@@ -54,6 +59,10 @@ def analyze(
         order: Conditions to list first in figures and tables.
         rename: New names for conditions, by their old ones, which the other arguments use.
         differences: Differences in score for which to estimate the listeners needed.
+        claims: Claims to test, beside those of the study.
+        by: Columns that put listeners or items into groups, in place of the study's.
+        factors: Columns that are factors of the conditions or items, in place of the study's.
+        curve: A numeric factor to draw the scores against, in place of the study's.
         seed: Seeds the bootstrap and the permutation tests.
         study: Titles, facts for the method paragraph, and how the conditions are shown, which
             `order` and `rename` override.
@@ -63,6 +72,14 @@ def analyze(
         AnalysisError: For a faulty table, or a name that is not in it.
     """
     study = study or StudyInfo()
+    plan = replace(
+        study.plan,
+        claims=[*study.plan.claims, *claims],
+        by=([by] if isinstance(by, str) else by) or study.plan.by,
+        factors=([factors] if isinstance(factors, str) else factors) or study.plan.factors,
+        curve=curve or study.plan.curve,
+    )
+    study = replace(study, plan=plan)
     if seed < 0:
         raise AnalysisError(f"--seed: {seed} is negative. Give a whole number from 0 up.")
     if not all(0 < difference < math.inf for difference in differences):
@@ -109,6 +126,7 @@ def analyze(
             seed=seed,
             screen=screening,
             differences=differences,
+            plan=plan,
         )
         key = reuse and (kind, _source(given))
         tasks[given.name] = kept[key] = (reuse and reuse.tasks.get(key)) or kind.analyze(given)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from analysis.analysis_plan import AnalysisPlan
+
 
 @dataclass(frozen=True)
 class ScaleInfo:
@@ -64,3 +66,5 @@ class StudyInfo:
     """By their names in the ratings, in the order in which they are shown."""
     warnings: Sequence[str] = ()
     """What the report is to say among its own."""
+    plan: AnalysisPlan = field(default_factory=AnalysisPlan)
+    """What the author wants to know."""

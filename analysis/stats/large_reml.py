@@ -35,7 +35,7 @@ class LargeModel:
         }
         order = np.lexsort((factors["condition"], factors["across"], factors["block"]))
         groups = [reml.combine(*(factors[name][order] for name in term)) for term in TERMS]
-        self._scores = scores[order]
+        self._scores, self._places = scores[order], order.argsort()
         self._fixed = reml.indicator(condition[order])
         self._groups, self._terms = groups, [reml.indicator(group) for group in groups]
         self._random = sparse.hstack(self._terms[1:], format="csr")
@@ -89,7 +89,9 @@ class LargeModel:
         covariance = np.tensordot(system.variances[positive], slopes, axes=1)
         means = self._scores @ weights
         uncertainty = np.linalg.pinv(information).astype(float)
-        return Solution(system.variances, means, covariance, slopes, uncertainty)
+        for batch in batches:  # In place, as a second copy may not fit.
+            weights[:, batch] = weights[self._places, batch]
+        return Solution(system.variances, means, covariance, slopes, uncertainty, weights)
 
 
 class _System:

@@ -140,6 +140,7 @@ def fit_model(ratings: pd.DataFrame) -> Fit | str:
         unit**2 * found.covariance,
         found.slopes,
         unit**4 * found.uncertainty,
+        found.weights,
     )
     approximate = isinstance(model, LargeModel)
     return Fit(list(conditions), scaled, dict(sorted(variances.items())), approximate)

@@ -8,6 +8,7 @@ leaves one dense inverse, of the size of the number of cells.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
@@ -51,6 +52,7 @@ class Point:
     average_information: Floats
     means: Floats
     covariance: Floats
+    weights: Callable[[], Floats]
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Solution:
     """The derivative of `covariance` by each variance that is not zero."""
     uncertainty: Floats
     """The covariance of those variances' estimates."""
+    weights: Floats
+    """Of shape (ratings, conditions): each mean is this weighted sum of the scores."""
 
     def freedom(self, contrast: Floats) -> float:
         gradient = self.slopes @ contrast @ contrast
@@ -88,7 +92,7 @@ class CrossedModel:
 
     def __init__(self, scores: Floats, block: Codes, across: Codes, condition: Codes) -> None:
         order = np.lexsort((condition, across, block))
-        self._scores = scores[order]
+        self._scores, self._places = scores[order], order.argsort()
         factors = {"block": block[order], "across": across[order], "condition": condition[order]}
         self._groups = [combine(*(factors[name] for name in term)) for term in TERMS]
         self._cell = self._groups[-1]
@@ -119,7 +123,9 @@ class CrossedModel:
         if np.linalg.eigvalsh(relative)[0] <= 0:
             return None
         uncertainty = np.linalg.inv(information)
-        return Solution(fit.variances, fit.means, fit.covariance, np.array(slopes), uncertainty)
+        return Solution(
+            fit.variances, fit.means, fit.covariance, np.array(slopes), uncertainty, fit.weights()
+        )
 
     def fit(self) -> Point | None:
         """Maximise by average-information steps. None if no residual variance is left."""
@@ -204,6 +210,7 @@ class CrossedModel:
             average_information=working @ project(working).T / 2,
             means=covariance @ loadings.T @ cell_sums(self._scores),
             covariance=covariance,
+            weights=lambda: solve_blocks((covariance @ loadings.T)[:, self._cell]).T[self._places],
         )
 
 

@@ -127,6 +127,18 @@ def fit_scale(trials: pd.DataFrame, *, logistic: bool) -> Scaling:
     return Scaling(names, values, influence.T @ influence * n / max(1, n - 1), n, lone)
 
 
+def influences(trials: pd.DataFrame, scaling: Scaling, *, logistic: bool) -> tuple[Floats, Floats]:
+    """Return how much each value moves with each trial's score, and each trial's residual.
+
+    The first has the shape (trials, conditions). The trials are those that `scaling` was fitted to.
+    """
+    design = _Design(trials)
+    leads = design.leads(scaling.values)
+    expected = special.expit(leads) if logistic else leads
+    inverse = design.inverse(expected * (1 - expected) if logistic else 1.0)
+    return inverse[design.a] - inverse[design.b], trials["score"].to_numpy() - expected
+
+
 def any_difference(trials: pd.DataFrame, neutral: float, seed: int) -> float | None:
     """The p-value for "no condition is favoured", from turning whole listeners' answers round."""
     design = _Design(trials)

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from analysis import ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
+from analysis import AnalysisPlan, Claim, ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
 from mushra.errors import MushraError
 from mushra.kinds import TaskSetup
 from mushra.project import Project
@@ -36,20 +36,21 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
         simulated=simulated,
         details={task.name: _task_info(task) for task in tasks},
         conditions=_legend(study),
+        plan=_plan(study),
     )
 
 
 def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
-    """Listeners never see the legend, so it holds as soon as the study file is saved."""
+    """Listeners never see `legend` and `analysis`, so both hold as soon as the file is saved."""
     try:
         study = _read(project.path, read_text(project.path))
     except MushraError:
         doubt = (
-            "The study file cannot be read as it is now, so the conditions have the order, names "
-            "and colours with which it was served. Run mushra check."
+            "The study file cannot be read as it is now, so the report follows the `legend` and "
+            "`analysis` with which it was served. Run mushra check."
         )
         return replace(info, warnings=[doubt])
-    return replace(info, conditions=_legend(study))
+    return replace(info, conditions=_legend(study), plan=_plan(study))
 
 
 @lru_cache(maxsize=1)
@@ -59,6 +60,16 @@ def _read(path: Path, text: str) -> Study:
 
 def _legend(study: Study) -> dict[str, ConditionInfo]:
     return {name: ConditionInfo(entry.name, entry.colour) for name, entry in study.legend.items()}
+
+
+def _plan(study: Study) -> AnalysisPlan:
+    asked = study.analysis
+    return AnalysisPlan(
+        listeners=asked.listeners,
+        claims=[Claim(each.kind, each.a, each.b, each.margin, each.task) for each in asked.claims],
+        by=asked.by,
+        curve=asked.curve,
+    )
 
 
 def _common(values: Iterable[_Value]) -> _Value | None:

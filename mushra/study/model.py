@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from mushra.keys.analysis import Analysis
 from mushra.keys.fields import (
     NO,
     Name,
@@ -143,6 +144,8 @@ class Study(TaskKeys):
     """The last page."""
     legend: Legend = Field(default_factory=dict)
     """The conditions in the order in which the results show them, with names and colours."""
+    analysis: Analysis = Analysis()
+    """What the report is to answer: claims, groups, a curve, and the listeners planned."""
 
     @property
     def task_names(self) -> list[str]:

@@ -25,9 +25,11 @@ from analysis.kinds.shared.task import Task, TaskInput, view_factors
 from analysis.kinds.shared.wording import p_is
 from analysis.stats import comparisons, scaling
 from analysis.stats.comparisons import ScaleValue
+from analysis.stats.contrasts import Contrasts
 from analysis.stats.conventions import DRAWS, significant
 from analysis.stats.description import Level, by_level, level_name
 from analysis.stats.listener_means import ListenerMean
+from analysis.stats.scale_contrasts import ScaleContrasts, against_baseline
 from analysis.stats.task_results import Interval, ValueAxis
 from analysis.text.names import count, quoted
 from analysis.text.tables import Table, decimals
@@ -96,6 +98,12 @@ class ComparisonTask(Task):
                     Level(level_name(level), n, fit.n_listeners, *fit.interval(n)) for n in names
                 ]
         return levels
+
+    def contrasts_in(self, ratings: pd.DataFrame) -> Contrasts:
+        if self.baseline is not None:
+            return against_baseline(ratings, self.baseline, self.neutral)
+        trials = ratings[(ratings["condition"] == ratings["a"]) & (ratings["a"] != ratings["b"])]
+        return ScaleContrasts(trials, logistic=self.logistic)
 
     @property
     @abstractmethod

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import pandas as pd
 
 from analysis import figures
+from analysis.analysis_plan import AnalysisPlan
 from analysis.kinds.shared.findings import headline
 from analysis.kinds.shared.sections import Sections, intervals, left_out
 from analysis.ratings import FACTORS, numbers
 from analysis.ratings.exclusions import FAILED, Screening, set_aside
 from analysis.ratings.roles import Roles, find_roles, named_roles
+from analysis.stats.contrasts import Contrasts
 from analysis.stats.task_results import TaskResults
 from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
 from analysis.text.names import count, listing, natural_order, quoted
@@ -45,6 +47,7 @@ class TaskInput:
     scale_name: str = ""
     """If the task has several scales."""
     colours: Mapping[str, str] = field(default_factory=dict)
+    plan: AnalysisPlan = field(default_factory=AnalysisPlan)
 
     @cached_property
     def aside(self) -> dict[str, str]:
@@ -84,6 +87,7 @@ class TaskInput:
             "info": self.info,
             "order": self.conditions,
             "colours": self.colours,
+            "plan": self.plan,
             "listeners": listeners,
             "excluded": {name: excluded[name] for name in natural_order(excluded)},
             "unfinished": [name for name in listeners if name not in finished],
@@ -99,6 +103,8 @@ def view_factors(ratings: pd.DataFrame) -> list[str]:
 @dataclass(frozen=True, kw_only=True)
 class Task(TaskResults):
     """The class reads and analyses a kind's ratings; an instance words and draws the results."""
+
+    plan: AnalysisPlan = field(default_factory=AnalysisPlan, repr=False)
 
     test: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -148,6 +154,18 @@ class Task(TaskResults):
     @abstractmethod
     def analyze(cls, given: TaskInput) -> Self:
         """There may be no ratings at all."""
+
+    @cached_property
+    def contrasts(self) -> Contrasts:
+        """Any contrast of the conditions, over all the analysed ratings."""
+        return self.contrasts_in(self.ratings)
+
+    def contrasts_in(self, ratings: pd.DataFrame) -> Contrasts:
+        """Return the contrasts within some rows of `ratings`, such as one group's."""
+        keys = ["listener", "item", "condition"]
+        if ratings.duplicated(keys).any():
+            ratings = ratings.groupby(keys, as_index=False)[["score"]].mean()
+        return Contrasts(ratings)
 
     @abstractmethod
     def findings(self) -> Iterator[str]:
