@@ -171,7 +171,9 @@ class Contrasts:
         return table
 
     def _unpaired(self, weights: Weights, offset: float) -> Contrast:
-        items, listeners = ([sets[name] for name in weights] for sets in (self._items, self._listeners))
+        items, listeners = (
+            [sets[name] for name in weights] for sets in (self._items, self._listeners)
+        )
         mean = self._sandwich.of(np.array([weights.get(name, 0.0) for name in sorted(self._rows)]))
         found = Contrast(
             mean.value + offset,

@@ -19,6 +19,7 @@ _MOST_STEPS = 60
 _DELTA = 1e-3
 _STENCIL = _DELTA * np.array([(row, column) for row in (-1, 0, 1) for column in (-1, 0, 1)])
 _LONGEST_STEP = 1.0
+_SADDLE_STEP = 0.05
 _NO_RESIDUAL = 8.0  # A standard deviation about 1,500 times the residual's.
 
 
@@ -108,9 +109,12 @@ class _Likelihood:
         point = 0.5 * self._free
         deviance, log_variance, mean = self._at(point + _STENCIL)
         for _ in range(_MOST_STEPS):
-            gradient, inverse = _slopes(deviance), _inverse_curvature(deviance)
-            step = -inverse @ gradient
-            if np.abs(step).max() < 1e-6 or -gradient @ step < 1e-11:
+            curvatures, axes = _curvatures(deviance)
+            lengths = -_slopes(deviance) @ axes / np.abs(curvatures)
+            # A variance of zero has no slope even where it is a saddle, which must be left.
+            lengths += np.copysign(_SADDLE_STEP, lengths) * (curvatures < 0)
+            step = axes @ lengths
+            if lengths**2 @ np.abs(curvatures) < 1e-11:
                 break
             step *= min(1, _LONGEST_STEP / np.abs(step).max())
             for _ in range(12):
@@ -125,8 +129,8 @@ class _Likelihood:
                 return None
         else:
             return None
-        slopes = _slopes(log_variance)
-        df = 1 / (1 / self._df + slopes @ inverse @ slopes)
+        slopes = _slopes(log_variance) @ axes
+        df = 1 / (1 / self._df + np.sum(slopes**2 / np.abs(curvatures)))
         se = self._unit * np.exp(log_variance[4] / 2)
         return Mean(float(self._centre + self._unit * mean[4]), float(se), float(df))
 
@@ -152,10 +156,10 @@ def _slopes(stencil: Floats) -> Floats:
     return np.array([stencil[7] - stencil[1], stencil[5] - stencil[3]]) / (2 * _DELTA)
 
 
-def _inverse_curvature(stencil: Floats) -> Floats:
-    """Invert the Hessian so that steps lead downhill, and never along a flat direction."""
+def _curvatures(stencil: Floats) -> tuple[Floats, Floats]:
+    """Return the Hessian's eigenvalues and eigenvectors, without the flat directions."""
     rows, columns = (stencil[4 + d] - 2 * stencil[4] + stencil[4 - d] for d in (3, 1))
     mixed = (stencil[8] - stencil[6] - stencil[2] + stencil[0]) / 4
     curvatures, axes = np.linalg.eigh(np.array([[rows, mixed], [mixed, columns]]) / _DELTA**2)
     curved = np.abs(curvatures) > 1e-4
-    return (axes[:, curved] / np.abs(curvatures[curved])) @ axes[:, curved].T
+    return curvatures[curved], axes[:, curved]

@@ -38,7 +38,9 @@ class StatedClaim(Section):
             )
         word = "to" if self.equivalent else "than"
         if (self.than is None) == (self.to is None):
-            raise mistake(f"Name the one other condition, as in {{{self.kind}: ours, {word}: opus}}.")
+            raise mistake(
+                f"Name the one other condition, as in {{{self.kind}: ours, {word}: opus}}."
+            )
         if self.a == self.b:
             raise mistake(f"The claim compares '{self.a}' with itself. Name another condition.")
         if self.margin is None and not self.better:
