@@ -21,6 +21,7 @@ COMMANDS = {
     "init": "init",
     "import": "import_webmushra",
     "check": "check",
+    "plan": "plan",
     "preview": "preview",
     "generate": "generate",
     "simulate": "simulate",

@@ -42,14 +42,19 @@ class _Cost(NamedTuple):
 
 
 def estimate_effort(
-    study: Study, conditions: Mapping[str, Collection[str]], clips: Mapping[str, tuple[float, int]]
+    study: Study,
+    conditions: Mapping[str, Collection[str]],
+    clips: Mapping[str, tuple[float, int]],
+    tasks: Collection[TaskSetup] = (),
 ) -> Effort:
     """`conditions` gives each item's conditions; `clips` the seconds and bytes of one stimulus.
 
-    Where listeners get a subset of the items, the figures are for an average one.
+    Where listeners get a subset of the items, the figures are for an average one. `tasks`
+    stand in for the study's own.
     """
     heard: set[str] = set()
-    costs = [_task_cost(study, task, conditions, clips, heard) for task in study.setups.values()]
+    tasks = tasks or study.setups.values()
+    costs = [_task_cost(study, task, conditions, clips, heard) for task in tasks]
     trials, seconds, size = _Cost(*map(sum, zip(*costs, strict=True)))
     pages = (
         1
