@@ -85,7 +85,7 @@ def spread_range(spread: Spread, ratings: pd.DataFrame) -> tuple[Spread, Spread]
 
 
 def _from_mean_squares(ratings: pd.DataFrame) -> Spread | str:
-    """In complete data these are REML's estimates, as long as none is negative."""
+    """In complete data these are REML's estimates, unless REML holds a variance at zero."""
     scores = score_array(ratings, ["item", "condition"])
     listeners, items, conditions = scores.shape
     scores = scores - scores.mean(axis=2, keepdims=True)
