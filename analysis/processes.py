@@ -1,76 +1,51 @@
-"""Using further cores, by forking this process where that is safe."""
+"""Working on several cores, with joblib.
 
-import gc
-import multiprocessing
+Its processes start afresh and do not import the main script. So they work alike on every platform,
+in a server, in a notebook and in a script without a main guard.
+"""
+
 import os
 import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, parallel_config
 
 Result = TypeVar("Result")
 
-_inherited: list[Callable[[], Any]] = []
-"""In a forked process, the jobs. Functions cannot be sent to it, so it inherits them."""
+_IDLE_SECONDS = 10
 
 
-def usable_cores() -> int:
-    """Only a fork starts quickly enough, and it is safe only on Linux and without other threads.
+def in_processes(
+    function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]], processes: int
+) -> Generator[Result]:
+    """Call `function` with each job's arguments in other processes, and yield results in order.
 
-    Servers and notebooks have threads, so they work in their own process.
+    The jobs are taken from `jobs` in the calling thread, while the first ones already run.
     """
-    if sys.platform != "linux":
-        return 1
-    if threading.active_count() > 1 or multiprocessing.current_process().daemon:
-        return 1
-    return len(os.sched_getaffinity(0))
+    with parallel_config("loky", idle_worker_timeout=_IDLE_SECONDS):
+        parallel = Parallel(
+            processes,
+            return_as="generator",
+            pre_dispatch="all",
+            batch_size=1,
+            max_nbytes=None,  # Else large arrays pass through temporary files.
+            initializer=_follow_parent,
+            initargs=(os.getpid(),),
+        )
+    yield from parallel(delayed(function)(*arguments) for arguments in jobs)
 
 
-@contextmanager
-def in_forks(jobs: Sequence[Callable[[], Result]], processes: int) -> Iterator[Iterator[Result]]:
-    """Start the jobs at once in so many other processes, and yield their results in order.
-
-    A job that fails there, for lack of memory say, is done in this process when its turn comes,
-    and so are those after it. With no `processes` they all are.
-    """
-    pool, started = None, iter(list[Result]())
-
-    def results() -> Iterator[Result]:
-        done = 0
-        with suppress(Exception):
-            for result in started:
-                yield result
-                done += 1
-        yield from (job() for job in jobs[done:])
-
-    try:
-        if processes:
-            with suppress(OSError, NotImplementedError, RuntimeError):
-                forking = multiprocessing.get_context("fork")
-                pool = ProcessPoolExecutor(processes, forking, _start, (jobs,))
-                started = pool.map(_do_inherited, range(len(jobs)))
-        yield results()
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
-
-
-def _start(jobs: Sequence[Callable[[], Any]]) -> None:
-    """Leave Ctrl+C to the parent, and end with it."""
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl+C to the parent, and end if it is killed."""
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-    gc.freeze()  # Collecting the parent's objects would copy all its memory.
-    _inherited[:] = jobs
-
-
-def _do_inherited(index: int) -> Any:
-    return _inherited[index]()
+    if os.name == "posix":  # Elsewhere the parent's id never changes.
+        threading.Thread(target=watch, daemon=True).start()

@@ -13,7 +13,6 @@ def figures_left_blank():
         return dict.fromkeys(formats, b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("analysis.report.drawing.render", render)
         patch.setattr("analysis.figures.style.render", render)
-        patch.setattr("analysis.report.drawing.usable_cores", lambda: 1)  # Forks would cost more.
+        patch.setattr("analysis.report.drawing.cpu_count", lambda: 1)  # Others would render.
         yield

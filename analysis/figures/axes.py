@@ -1,6 +1,7 @@
 """Axes, colours and boxes that several figures of ratings share."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -9,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
+from matplotlib.textpath import TextToPath
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
-from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK
-from analysis.figures.ticks import QuickAxes, name_ticks
+from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, SMALL_TYPE, figure_width
 from analysis.stats.description import Level, beyond_fences, hinges
 from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.labels import wrap
@@ -23,7 +25,10 @@ CHARACTER_WIDTH = 0.06
 """Inches, on average, at the style's font size."""
 LINE_CHARACTERS = 30
 """Characters on each of a name's two lines."""
+LINE_HEIGHT = 0.125
+"""Inches from one line of small type to the next."""
 _FILL = 0.23
+_MOST_ROOMY_ROWS = 30
 
 
 def colour(task: TaskResults, condition: str) -> str:
@@ -52,14 +57,73 @@ def distinct_labels(names: Sequence[str], width: int, lines: int = 2) -> list[st
         width += 4
 
 
-def row_figure(names: Sequence[str], row_height: float = 0.28) -> tuple[Figure, Axes]:
-    """A figure one column wide with a row for each name, the first at the top."""
-    labels = distinct_labels(names, LINE_CHARACTERS)
+def text_width(labels: Iterable[str], size: float = SMALL_TYPE) -> float:
+    """Measure the widest line of the labels, in inches, at a font size in points."""
+    font, ruler = FontProperties(size=size), TextToPath()
+    lines = {line for label in labels for line in label.split("\n")}
+    points = (ruler.get_text_width_height_descent(line, font, False)[0] for line in lines if line)
+    return max(points, default=0) / 72
+
+
+def fitted(text: str, inches: float, size: float, lines: int = 2) -> str:
+    """Wrap a text, and shorten it if it must be, so that no line is wider than `inches`."""
+    for characters in range(int(1.3 * inches / CHARACTER_WIDTH), 4, -2):
+        if text_width([wrapped := wrap(text, characters, lines)], size) <= inches:
+            return wrapped
+    return wrap(text, 4, lines)
+
+
+def slanted(angle: float) -> dict[str, Any]:
+    """Return the look of names under an axis that are turned by `angle` degrees."""
+    turned = {"rotation": angle, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+    return turned if angle else {}
+
+
+def even_parts(count: int, most: int) -> list[range]:
+    """Split the places from 0 to `count` into as few runs of at most `most` as possible."""
+    length = math.ceil(count / math.ceil(count / max(1, most))) if count else 1
+    return [range(start, min(count, start + length)) for start in range(0, max(1, count), length)]
+
+
+def legend_below(
+    figure: Figure, handles: Sequence[Any], labels: Sequence[str], *, handle_length: float = 1.2
+) -> None:
+    """Add a legend in as many columns as fit, and make the figure taller by its height.
+
+    `handle_length` is in units of the font's size, as in matplotlib.
+    """
+    if not labels:
+        return
+    pad, spacing = 0.4, 1.0
+    entry = text_width(labels) + (handle_length + pad + spacing) * SMALL_TYPE / 72
+    rows = math.ceil(len(labels) / max(1, int(figure.get_figwidth() / entry)))
+    figure.legend(
+        handles,
+        labels,
+        loc="outside lower center",
+        ncols=math.ceil(len(labels) / rows),
+        fontsize=SMALL_TYPE,
+        handlelength=handle_length,
+        handletextpad=pad,
+        columnspacing=spacing,
+        borderpad=0.1,
+    )
+    lines = max(label.count("\n") + 1 for label in labels)
+    figure.set_figheight(figure.get_figheight() + 0.1 + rows * (0.04 + 0.11 * lines))
+
+
+def row_figure(names: Sequence[str], row_height: float = 0) -> tuple[Figure, Axes]:
+    """Make a figure with a row for each name, the first at the top.
+
+    A row is at least `row_height` inches high.
+    """
+    width = figure_width()
+    labels = distinct_labels(names, int(LINE_CHARACTERS * width / COLUMN_WIDTH))
     broken = any("\n" in label for label in labels)
-    height = 0.8 + max(row_height, 0.28) * max(len(names), 3)
-    figure = Figure(figsize=(COLUMN_WIDTH, height))
-    axes = figure.add_subplot(axes_class=QuickAxes)
-    name_ticks(axes.yaxis, labels, fontsize=7 if broken else 8)
+    usual = 0.28 if broken or len(names) <= _MOST_ROOMY_ROWS else 0.15
+    figure = Figure(figsize=(width, 0.8 + max(row_height, usual) * max(len(names), 3)))
+    axes = figure.add_subplot()
+    axes.set_yticks(range(len(names)), labels, fontsize=SMALL_TYPE if broken else 8)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     return figure, axes

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
@@ -11,127 +12,212 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
+from matplotlib.transforms import ScaledTranslation
 
-from analysis.figures.axes import CHARACTER_WIDTH, LINE_CHARACTERS, distinct_labels, value_range
-from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, INK, PAGE_WIDTH
-from analysis.figures.ticks import QuickAxes, name_ticks, slanted
+from analysis.figures.axes import (
+    LINE_CHARACTERS,
+    LINE_HEIGHT,
+    distinct_labels,
+    even_parts,
+    legend_below,
+    slanted,
+    text_width,
+    value_range,
+)
+from analysis.figures.style import (
+    COLOURS,
+    COLUMN_WIDTH,
+    GREY,
+    INK,
+    PAGE_WIDTH,
+    SMALL_TYPE,
+    figure_width,
+)
 from analysis.stats.conventions import significant
 from analysis.stats.task_results import TaskResults
 from analysis.text.factors import VIEWS
 from analysis.text.labels import FACTOR_NAMES
 
-_MOST_NAMED_ROWS = 45
+_MOST_NAMED_LEVELS = 45
 _MOST_COLUMNS = 20
 _MOST_NUMBERED_CELLS = 450
+_MOST_VECTOR_CELLS = 3000
+_COLOUR_BAR = 0.6  # inches, with its numbers and label
+_TALLEST_COLOUR_BAR = 4.5
 
 
 def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
-    """The mean or share of each condition at each level of `factor`."""
-    present = {cell.condition for cell in task.views[factor]}
-    order = [name for name in task.order if name in present]
-    means = np.full((len(levels), len(order)), np.nan)
-    rows = {level: row for row, level in enumerate(levels)}
-    for cell in task.views[factor]:
-        means[rows[cell.level], order.index(cell.condition)] = cell.mean
-    named = len(levels) <= _MOST_NAMED_ROWS
-    down, across = [VIEWS[factor].labelled(level) for level in levels] if named else [], order
-    if named and len(levels) <= _MOST_COLUMNS and _inches(across) > max(1, _inches(down)):
-        means, down, across = means.T, across, down  # The longer names go down the side.
-    down, across = distinct_labels(down, LINE_CHARACTERS), distinct_labels(across, LINE_CHARACTERS)
-    angle = 90 if _broken(across) else 45 if _inches(across) > 0.25 else 0
-    needed = _inches(down) + (0.28 if _broken(across) else 0.2) * len(across) + 0.6
-    row_height = 0.27 if _broken(down) else 0.17
-    height = 0.5 + (max(0.9, row_height * len(means)) if named else 3)
-    height += math.sin(math.radians(angle)) * _inches(across)
-    width = COLUMN_WIDTH if needed < COLUMN_WIDTH + 0.1 else min(PAGE_WIDTH, needed + 0.5)
-    figure = Figure(figsize=(width, height))
-    axes = figure.add_subplot(axes_class=QuickAxes)
+    """Draw the mean or share of each condition at each level of `factor`.
+
+    Columns that do not fit the width continue in a further block below.
+    """
+    conditions, means = _means_by_level(task, factor, levels)
+    named = len(levels) <= _MOST_NAMED_LEVELS
+    down = distinct_labels(conditions, LINE_CHARACTERS)
+    across = [VIEWS[factor].labelled(level) for level in levels] if named else []
+    across = distinct_labels(across, LINE_CHARACTERS)
+    if named and _levels_go_down(across, down):
+        means, down, across = means.T, across, down
+
+    margin = text_width(down) + _COLOUR_BAR
+    column_width = 0.28 if _broken(across) else 0.2
+    needed = margin + column_width * len(across)
+    width = figure_width(COLUMN_WIDTH if needed < COLUMN_WIDTH + 0.1 else PAGE_WIDTH)
+    columns = means.shape[1]
+    narrowest = 2 * LINE_HEIGHT if _broken(across) else LINE_HEIGHT
+    blocks = even_parts(columns, int((width - margin) / narrowest) if named else columns)
+    cell_width = (width - margin) / len(blocks[0])
+    angle = 0
+    if text_width(across) > cell_width - 0.05:
+        angle = 90 if _broken(across) or cell_width < 0.17 else 45
+    block_height = 0.35 + max(0.9, (0.27 if _broken(down) else 0.17) * len(down))
+    block_height += math.sin(math.radians(angle)) * text_width(across)
+    figure = Figure(figsize=(width, 0.15 + block_height * len(blocks)))
+
     low, high = value_range(task)
     low, high = min(low, np.nanmin(means)), max(high, np.nanmax(means))
-    mesh = _cells(axes, means, cmap=colormaps["cividis"], vmin=low, vmax=high)
-    name_ticks(axes.yaxis, down, fontsize=7)
-    name_ticks(axes.xaxis, across, fontsize=7, **slanted(angle))
-    if not named:
-        axes.set_ylabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
-    scores = not task.axis.shares
-    if named and means.size <= _MOST_NUMBERED_CELLS:
-        pattern = "{:.0%}" if not scores else "{:.0f}" if high - low > 20 else "{:z.1f}"
-        for row, column in np.argwhere(~np.isnan(means)):
-            mean = means[row, column]
-            ink = "white" if mean < low + 0.48 * (high - low) else "black"
-            text = pattern.format(mean).replace("-", "−")
-            axes.text(column, row, text, ha="center", va="center", size=6.5, c=ink, in_layout=False)
+    for axes, block in zip(figure.subplots(len(blocks), squeeze=False).flat, blocks, strict=True):
+        cells = means[:, block]
+        mesh = _cells(axes, cells, cell_width, cmap=colormaps["cividis"], vmin=low, vmax=high)
+        axes.set_xlim(-0.5, len(blocks[0]) - 0.5)
+        axes.set_yticks(range(len(down)), down, fontsize=SMALL_TYPE)
+        names = across[block.start : block.stop]
+        axes.set_xticks(range(len(names)), names, fontsize=SMALL_TYPE, **slanted(angle))
+        if not named:
+            axes.set_xlabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
+        elif means.size <= _MOST_NUMBERED_CELLS:
+            _number_cells(axes, cells, cell_width, low, high, shares=task.axis.shares)
+    bar_height = min(figure.get_figheight(), _TALLEST_COLOUR_BAR)
     bar = figure.colorbar(
-        mesh, aspect=12 * height, pad=0.02, format=None if scores else PercentFormatter(1)
+        mesh,
+        ax=figure.axes,
+        shrink=bar_height / figure.get_figheight(),
+        anchor=(0, 1),
+        aspect=12 * bar_height,
+        pad=0.02,
+        format=PercentFormatter(1) if task.axis.shares else None,
     )
-    bar.set_label(task.axis.estimate, size=7)
-    bar.ax.tick_params(labelsize=7)
+    bar.set_label(task.axis.estimate, size=SMALL_TYPE)
+    bar.ax.tick_params(labelsize=SMALL_TYPE)
     bar.ax.spines[:].set_visible(False)
     return figure
 
 
+def _means_by_level(
+    task: TaskResults, factor: str, levels: Sequence[str]
+) -> tuple[list[str], np.ndarray]:
+    """Return the conditions, and their means with a row for each and a column for each level."""
+    present = {cell.condition for cell in task.views[factor]}
+    conditions = [name for name in task.order if name in present]
+    rows = {name: row for row, name in enumerate(conditions)}
+    columns = {level: column for column, level in enumerate(levels)}
+    means = np.full((len(conditions), len(levels)), np.nan)
+    for cell in task.views[factor]:
+        means[rows[cell.condition], columns[cell.level]] = cell.mean
+    return conditions, means
+
+
+def _levels_go_down(levels: Sequence[str], conditions: Sequence[str]) -> bool:
+    """The side has room for many names, and for long ones."""
+    if max(len(levels), len(conditions)) > _MOST_COLUMNS:
+        return len(levels) > len(conditions)
+    return text_width(conditions) <= max(1, text_width(levels))
+
+
+def _number_cells(
+    axes: Axes, means: np.ndarray, cell_width: float, low: float, high: float, *, shares: bool
+) -> None:
+    """Write each mean into its cell, if all of them fit."""
+    pattern = "{:.0%}" if shares else "{:.0f}" if high - low > 20 else "{:z.1f}"
+    places = [(row, column) for row, column in np.argwhere(~np.isnan(means))]
+    texts = [pattern.format(means[place]).replace("-", "−") for place in places]
+    if text_width(texts) > cell_width:
+        return
+    look: dict[str, Any] = {"ha": "center", "va": "center", "size": SMALL_TYPE, "in_layout": False}
+    for (row, column), text in zip(places, texts, strict=True):
+        dark = means[row, column] < low + 0.48 * (high - low)
+        axes.text(column, row, text, color="white" if dark else "black", **look)
+
+
 def differences_figure(task: TaskResults) -> Figure:
-    """Whether each row's condition is significantly above or below each column's."""
-    order = task.rated
-    signs = np.full((len(order),) * 2, np.nan)
-    untested = np.zeros(signs.shape, bool)
-    for pair in task.pairs:
-        a, b = order.index(pair.a), order.index(pair.b)
-        sign = (1 if pair.leader == pair.a else -1) * significant(pair.p_adjusted)
-        signs[a, b], signs[b, a] = sign, -sign
-        untested[a, b] = untested[b, a] = pair.p_adjusted is None
-    names = distinct_labels(order, LINE_CHARACTERS)
-    size = 6.5 if len(order) > 12 else 7.5
-    margin = _inches(names) * size / 7 + 0.33
-    width = max(COLUMN_WIDTH, margin + 0.1 * len(order))
-    cell = min(0.26, (width - margin) / len(order))
-    row_height = max(cell, 0.25 if _broken(names) else 0.125)
-    spare = 1 - (margin + cell * len(order)) / width
-    figure = Figure(
-        figsize=(width, 0.8 + row_height * len(order)),
-        layout=ConstrainedLayoutEngine(rect=(spare / 2, 0, 1 - spare, 1)),
-    )
-    axes = figure.add_subplot(axes_class=QuickAxes)
-    _cells(axes, signs, cmap=ListedColormap(["#f8dcc6", "#f0f0f0", "#c4dff0"]), vmin=-1, vmax=1)
-    name_ticks(axes.yaxis, names, fontsize=size)
-    # Letters stay apart in narrow columns, where numbers of two digits would touch.
-    keys = [*ascii_uppercase, *ascii_lowercase, *map(str, range(len(order)))][: len(order)]
-    name_ticks(axes.xaxis, keys, fontsize=size, color=GREY)
-    name_ticks(axes.yaxis, keys, ha="center", minor=True)
-    axes.yaxis.remove_overlapping_locs = False
-    axes.xaxis.tick_top()
-    axes.tick_params(which="both", length=0)
-    axes.tick_params(axis="y", which="minor", pad=6, labelsize=size, labelcolor=GREY)
-    axes.tick_params(axis="y", which="major", pad=14)
+    """Draw whether each row's condition is significantly above or below each column's."""
+    count = len(task.rated)
+    signs, untested = _signs(task)
+    names, keys = distinct_labels(task.rated, LINE_CHARACTERS), _keys(count)
+    key_width = text_width(keys) + 0.02
+    margin = text_width(names) + key_width + 0.25
+    width = figure_width(COLUMN_WIDTH if margin + key_width * count <= COLUMN_WIDTH else PAGE_WIDTH)
+    cell_width = min(0.075 * width, (width - margin) / count)
+    row_height = max(min(cell_width, 0.26), 2 * LINE_HEIGHT if _broken(names) else LINE_HEIGHT)
+    figure = Figure(figsize=(width, 0.5 + row_height * count))
+    spare = 1 - (margin + cell_width * count) / width
+    figure.set_layout_engine("constrained", rect=(spare / 2, 0, 1 - spare, 1))
+    axes = figure.add_subplot()
+
     marks = [
-        (signs == 1, "^", COLOURS[0], "row higher"),
-        (signs == -1, "v", COLOURS[1], "row lower"),
-        ((signs == 0) & ~untested, ".", GREY, "not significant"),
-        (untested, "x", INK, "no test"),
+        (signs == 1, "^", COLOURS[0], "#c4dff0", "row higher"),
+        (signs == -1, "v", COLOURS[1], "#f8dcc6", "row lower"),
+        ((signs == 0) & ~untested, ".", GREY, "#f0f0f0", "not significant"),
+        (untested, "x", INK, "#f0f0f0", "no test"),
     ]
-    handles: list[Line2D] = []
-    for where, marker, ink, label in marks:
-        if where.any():
+    marked = cell_width >= 0.09 and signs.size <= _MOST_VECTOR_CELLS
+    # Cells that are too small for a mark take its colour.
+    fills = [fill if marked or marker == "." else ink for _, marker, ink, fill, _ in marks]
+    outcomes = np.select([where for where, *_ in marks], range(len(marks)), np.nan)
+    _cells(axes, outcomes, cell_width, cmap=ListedColormap(fills), vmin=0, vmax=len(marks) - 1)
+    handles: dict[str, Line2D | Patch] = {}
+    for (where, marker, ink, _, label), fill in zip(marks, fills, strict=True):
+        if where.any() and marked:
             rows, columns = np.nonzero(where)
-            points = min(5.0, 32 * cell) * (0.7 if marker in ".x" else 1)
-            handles += axes.plot(columns, rows, marker, color=ink, ms=points, mew=0.6, label=label)
-    figure.legend(
-        handles=handles,
-        loc="outside lower center",
-        ncols=len(handles),
-        fontsize=7,
-        columnspacing=0.8,
-        handletextpad=0,
+            points = min(5.0, 36 * cell_width) * (0.7 if marker in ".x" else 1)
+            (handles[label],) = axes.plot(columns, rows, marker, color=ink, ms=points, mew=0.6)
+        elif where.any():
+            handles[label] = Patch(color=fill)
+    legend_below(figure, list(handles.values()), list(handles), handle_length=0.8)
+
+    step = math.ceil(key_width / cell_width)
+    axes.xaxis.tick_top()
+    axes.set_xticks(range(0, count, step), keys[::step], fontsize=SMALL_TYPE, color=GREY)
+    axes.set_yticks(range(count), names, fontsize=SMALL_TYPE)
+    axes.tick_params(axis="y", pad=72 * key_width + 4)
+    beside = axes.get_yaxis_transform() + ScaledTranslation(
+        -key_width / 2 - 0.02, 0, figure.dpi_scale_trans
     )
+    look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "in_layout": False}
+    for row, key in enumerate(keys):
+        axes.text(0, row, key, transform=beside, size=SMALL_TYPE, color=GREY, **look)
     return figure
 
 
-def _cells(axes: Axes, values: np.ndarray, **colours: Any) -> QuadMesh:
+def _signs(task: TaskResults) -> tuple[np.ndarray, np.ndarray]:
+    """Return 1, −1 or 0 for each row against each column, and which pairs have no test."""
+    places = {name: place for place, name in enumerate(task.rated)}
+    signs = np.full((len(places),) * 2, np.nan)
+    untested = np.zeros(signs.shape, bool)
+    for pair in task.pairs:
+        a, b = places[pair.a], places[pair.b]
+        sign = 0
+        if significant(pair.p_adjusted):
+            sign = 1 if pair.leader == pair.a else -1
+        signs[a, b], signs[b, a] = sign, -sign
+        untested[a, b] = untested[b, a] = pair.p_adjusted is None
+    return signs, untested
+
+
+def _keys(count: int) -> list[str]:
+    """Name the columns by letters, which stay apart where numbers of two digits would touch."""
+    if count <= len(ascii_uppercase + ascii_lowercase):
+        return list(ascii_uppercase + ascii_lowercase)[:count]
+    return ["".join(pair) for pair in product(ascii_uppercase, ascii_lowercase)][:count]
+
+
+def _cells(axes: Axes, values: np.ndarray, cell_width: float, **colours: Any) -> QuadMesh:
     rows, columns = values.shape
-    gap = 0.6 if rows <= _MOST_NAMED_ROWS else 0
+    pixels = values.size > _MOST_VECTOR_CELLS
+    gap = 0.6 if cell_width > 0.06 and not pixels else 0
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     mesh = axes.pcolormesh(
         *edges, values, edgecolors="white", linewidth=gap, rasterized=not gap, **colours
@@ -140,12 +226,6 @@ def _cells(axes: Axes, values: np.ndarray, **colours: Any) -> QuadMesh:
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
     return mesh
-
-
-def _inches(labels: Sequence[str]) -> float:
-    """About how wide the widest line is, in the small font."""
-    lines = [line for label in labels for line in label.split("\n")]
-    return 0.85 * CHARACTER_WIDTH * max(map(len, lines), default=3)
 
 
 def _broken(labels: Sequence[str]) -> bool:

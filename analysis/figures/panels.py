@@ -1,5 +1,6 @@
 """What a task can draw in its panel of the main figure, where conditions run along x."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -19,19 +20,25 @@ def draw_estimates(
     """Each estimate with its interval. Groups that do not compare differ in colour and marker."""
     upright = orientation == "vertical"
     groups = {name: number for number, group in enumerate(task.apart) for name in group}
-    for name, (value, low, high) in task.shown.items():
-        position, bars = task.order.index(name), error_bars([value], [low], [high])
+    positions = {name: position for position, name in enumerate(task.order)}
+    by_look = defaultdict(list)
+    for name, estimate in task.shown.items():
         ink = COLOURS[groups[name] % len(COLOURS)] if name in groups else colour(task, name)
-        x, y, xerr, yerr = (
-            (position, value, None, bars) if upright else (value, position, bars, None)
-        )
         marker = MARKERS[groups.get(name, 0) % len(MARKERS)]
-        axes.errorbar(x, y, yerr, xerr, fmt=marker, color=ink, capsize=2, ms=3.5, zorder=3)
+        by_look[ink, marker].append((positions[name], *estimate))
+    for (ink, marker), rows in by_look.items():
+        places, values, lows, highs = zip(*rows, strict=True)
+        bars = error_bars(values, lows, highs)
+        look: dict[str, Any] = {"fmt": marker, "color": ink, "capsize": 2, "ms": 3.5, "zorder": 3}
+        if upright:
+            axes.errorbar(places, values, yerr=bars, **look)
+        else:
+            axes.errorbar(values, places, xerr=bars, **look)
     along = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
     for name, (why, place) in task.without_estimate.items():
         x, y = (task.order.index(name), place) if upright else (place, task.order.index(name))
         text = axes.text(x, y, why, transform=along, ha="center", va="center", color=GREY, size=7)
-        text.set(rotation=90 * upright, style="italic", backgroundcolor="white")
+        text.set(rotation=90 if upright else 0, style="italic", backgroundcolor="white")
 
 
 def draw_listeners(axes: Axes, task: TaskResults) -> None:

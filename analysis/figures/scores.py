@@ -1,5 +1,6 @@
 """One task's scores by condition. Names run down the side, where long ones stay legible."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,23 +12,26 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.axes import (
-    CHARACTER_WIDTH,
+    LINE_CHARACTERS,
     colour,
     distinct_labels,
     draw_boxes,
     error_bars,
+    legend_below,
     level_bars,
     row_figure,
+    text_width,
     value_axis,
 )
 from analysis.figures.panels import draw_estimates
-from analysis.figures.style import COLOURS, GREY, INK, MARKERS
+from analysis.figures.style import COLOURS, GREY, INK, MARKERS, SMALL_TYPE
 from analysis.stats.description import Level
 from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.factors import VIEWS
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000
+_MOST_NUMBERED_ROWS = 12
 
 
 def ratings_figure(task: TaskResults) -> Figure:
@@ -39,8 +43,9 @@ def ratings_figure(task: TaskResults) -> Figure:
         axes.set_xlim(right=top + 0.03 * (top - task.axis.low))
     pixels = len(task.ratings) > _MOST_VECTOR_POINTS
     ratings = task.ratings[["condition", "score", "outlier"]].sort_values(["score", "outlier"])
+    by_condition = ratings.groupby("condition").indices
     for position, name in enumerate(task.order):
-        rows = ratings[ratings["condition"] == name]
+        rows = ratings.iloc[by_condition.get(name, [])]
         scores, outlier = rows["score"].to_numpy(), rows["outlier"].to_numpy()
         # Golden-ratio steps spread equal scores evenly, and need no random numbers.
         heights = position + 0.56 * ((np.arange(len(scores)) * 0.618034 + 0.5) % 1 - 0.5)
@@ -96,28 +101,23 @@ def counts_figure(counts: Mapping[str, Sequence[int]], answers: Sequence[str]) -
         axes.barh(range(len(table)), width, 0.72, start, color=ink, edgecolor="white", lw=0.4)
         for width, start, ink in zip(shares.T, starts.T, inks, strict=True)
     ]
-    for row, column in np.argwhere(shares >= (0.12 if len(table) <= 12 else 2)):
+    for row, column in np.argwhere(shares >= _least_labelled_share(figure, list(counts))):
         middle, share = starts[row, column] + shares[row, column] / 2, shares[row, column]
         ink = "white" if inks[column, :3].mean() < 0.5 else INK
-        axes.text(middle, row, f"{share:.0%}", ha="center", va="center", size=6.5, color=ink)
+        axes.text(middle, row, f"{share:.0%}", ha="center", va="center", size=SMALL_TYPE, color=ink)
     axes.set(xlim=(0, 1), xlabel="Share of the answers")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    labels = distinct_labels(answers, 24)
-    longest = max(len(line) for label in labels for line in label.split("\n"))
-    fitting = int(figure.get_figwidth() / (0.25 + 0.88 * CHARACTER_WIDTH * longest))
-    lines = -(-len(labels) // max(1, fitting))
-    figure.legend(
-        bars,
-        labels,
-        loc="outside lower center",
-        ncols=-(-len(labels) // lines),
-        fontsize=7,
-        handlelength=1,
-        handletextpad=0.4,
-        columnspacing=1,
-    )
-    figure.set_figheight(0.75 + 0.28 * len(table) + 0.15 * lines)
+    figure.set_figheight(figure.get_figheight() - 0.15)
+    legend_below(figure, bars, distinct_labels(answers, 24), handle_length=1)
     return figure
+
+
+def _least_labelled_share(figure: Figure, names: Sequence[str]) -> float:
+    """Return the share whose bar has room for its number. Many rows are left without any."""
+    if len(names) > _MOST_NUMBERED_ROWS:
+        return math.inf
+    margin = text_width(distinct_labels(names, LINE_CHARACTERS), 8) + 0.3
+    return 1.15 * text_width(["00%"]) / max(0.5, figure.get_figwidth() - margin)
 
 
 def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
@@ -147,14 +147,5 @@ def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     for position in range(1, len(task.order), 2):
         axes.axhspan(position - 0.5, position + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
     labels = distinct_labels([VIEWS[factor].labelled(level) for level in levels], 22)
-    columns = len(levels) if sum(map(len, labels)) < 42 else 2
-    figure.legend(
-        handles,
-        labels,
-        loc="outside lower center",
-        ncols=columns,
-        columnspacing=1,
-        handletextpad=0.3,
-    )
-    figure.set_figheight(figure.get_figheight() + 0.25)
+    legend_below(figure, handles, labels)
     return figure

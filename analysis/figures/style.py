@@ -9,9 +9,10 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 import numpy as np
@@ -20,11 +21,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from analysis.figures.recording import DPI, on_recorder, recorded
-from analysis.figures.ticks import stamped_ticks
+from analysis.errors import AnalysisError
 
+Width = Literal["column", "page"]
+
+# In inches, as in IEEE's papers of two columns.
 COLUMN_WIDTH = 3.5
 PAGE_WIDTH = 7.16
+WIDTHS = {"column": COLUMN_WIDTH, "page": PAGE_WIDTH}
+SMALL_TYPE = 7
+"""Points. No text in a figure is smaller."""
+DPI = 300
 FORMATS = ("pdf", "svg", "png")
 
 # Okabe and Ito's palette. Series differ in marker too, so that they survive grey print.
@@ -64,18 +71,37 @@ _SETTINGS: dict[str, Any] = {
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # The settings are global to the process, and a server draws in several threads.
 _DRAWING = threading.RLock()
+_WIDTH: ContextVar[Width | None] = ContextVar("width", default=None)
 
 
 @contextmanager
-def figure_style(texts: Iterable[str] = ()) -> Iterator[None]:
+def figure_style(texts: Iterable[str] = (), *, width: Width | None = None) -> Iterator[None]:
     """Apply the style, with installed fonts for whichever scripts `texts` are written in."""
-    with _DRAWING, warnings.catch_warnings():
+    with _DRAWING, at_width(width), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         fallbacks = {_family_with(character) for character in set("".join(texts))}
         extra = sorted(family for family in fallbacks if family and family not in _base_families())
         families = [*_base_families(), *extra, "sans-serif"]
         with matplotlib.style.context(["default", {**_SETTINGS, "font.family": families}]):
             yield
+
+
+@contextmanager
+def at_width(width: Width | None) -> Iterator[None]:
+    """Give this width to the figures that are built meanwhile. With `None`, each has its own."""
+    if width is not None and width not in WIDTHS:
+        raise AnalysisError(f"The figures' width is “column” or “page”, not “{width}”.")
+    token = _WIDTH.set(width)
+    try:
+        yield
+    finally:
+        _WIDTH.reset(token)
+
+
+def figure_width(preferred: float = COLUMN_WIDTH) -> float:
+    """Return the inches that a figure must fill: those asked for, else the `preferred` ones."""
+    asked = _WIDTH.get()
+    return WIDTHS[asked] if asked else preferred
 
 
 def undrawable(texts: Iterable[str]) -> str:
@@ -88,21 +114,19 @@ def render(figure: Figure, formats: Iterable[str] = FORMATS) -> dict[str, bytes]
     """The figure's file in each format. The same figure always gives the same bytes."""
     # With any layout engine left, even "none", each format would be drawn twice.
     no_layout = matplotlib.rc_context({"figure.constrained_layout.use": False})
-    with _DRAWING, on_recorder(figure) as recorder, stamped_ticks(figure) as stand_ins, no_layout:
+    with _DRAWING, no_layout:
+        canvas = FigureCanvasAgg(figure)
         if engine := figure.get_layout_engine():
             _leave_data_out_of_layout(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        for axis in stand_ins:
-            axis.settle(recorder)
-        twin = recorded(figure)
-        return {suffix: _file(twin, suffix) for suffix in formats}
+        return {suffix: _file(canvas, suffix) for suffix in formats}
 
 
-def _file(figure: Figure, suffix: str) -> bytes:
-    content = io.BytesIO()
+def _file(canvas: FigureCanvasAgg, suffix: str) -> bytes:
+    figure, content = canvas.figure, io.BytesIO()
     if suffix == "png":  # Without the alpha channel that `savefig` keeps, it packs twice as fast.
-        canvas = FigureCanvasAgg(figure)
+        figure.set_dpi(DPI)
         canvas.draw()
         pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         pixels.save(content, "png", compress_level=3, dpi=(DPI, DPI))

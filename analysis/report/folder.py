@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from analysis.figures.style import FORMATS
+from analysis.figures.style import FORMATS, Width
 from analysis.report.content import Content
 from analysis.report.drawing import Progress
 from analysis.report.page import build_report
@@ -13,10 +13,12 @@ from analysis.report.serialise import serialise
 _OWN_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(pdf|svg|png|csv|tex)")
 
 
-def write_folder(results: Content, folder: Path, progress: Progress | None = None) -> Path:
+def write_folder(
+    results: Content, folder: Path, progress: Progress | None = None, *, width: Width | None = None
+) -> Path:
     """Write everything. Files of an earlier report in the folder go; any others stay."""
     folder.mkdir(parents=True, exist_ok=True)
-    report = build_report(results, FORMATS, may_fork=True, progress=progress)
+    report = build_report(results, FORMATS, width=width, progress=progress)
     for name in _earlier_files(folder / "results.json"):
         (folder / name).unlink(missing_ok=True)
     (folder / "figures").mkdir(exist_ok=True)

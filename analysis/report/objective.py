@@ -15,13 +15,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from analysis.figures.axes import legend_below
 from analysis.figures.style import (
     COLOURS,
+    COLUMN_WIDTH,
     FORMATS,
     GREY,
     MARKERS,
     PAGE_WIDTH,
+    Width,
     figure_style,
+    figure_width,
     save_figure,
 )
 from analysis.report.unfair_stimuli import BASELINE
@@ -48,13 +52,17 @@ COMPONENTS = ("primary", "ambient")
 HEADLINES = (("primary", "esr"), ("ambient", "esr"), ("ambient", "icc"), ("primary", "sdr"))
 
 MOST_COLUMNS = 3
-LEGEND_COLUMNS = 4
 PANEL_HEIGHT = 2.3
+SMALL_PANEL_HEIGHT = 1.8
 DASHES = ("-", "--", ":")
 
 
 def write_objective(
-    measures: pd.DataFrame, folder: Path, *, frames: pd.DataFrame | None = None
+    measures: pd.DataFrame,
+    folder: Path,
+    *,
+    frames: pd.DataFrame | None = None,
+    width: Width | None = None,
 ) -> None:
     """Write the table, each component's means and a figure for each measure."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -69,7 +77,7 @@ def write_objective(
         write_table(frames, folder / "frames.csv")
     for component, by in product(COMPONENTS, [None, *_varying(measures)]):
         means_table(measures, component, by).write(folder)
-    with figure_style(measures["condition"].unique()):
+    with figure_style(measures["condition"].unique(), width=width):
         for measure in _present(measures):
             save_figure(plot_measure(measures, measure), folder / "figures", measure)
         for factor in _varying(measures):
@@ -117,11 +125,12 @@ def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
     # Where each primary has its own k, the item has none.
     panels = measures["k"].map("k = {:g}".format).where(measures["k"].notna(), "several k")
     ks = list(panels[measures["k"].sort_values().index].unique())
-    columns = min(len(ks), MOST_COLUMNS)
+    width = figure_width(PAGE_WIDTH)
+    narrow = width <= COLUMN_WIDTH
+    columns = min(len(ks), 2 if narrow else MOST_COLUMNS)
     rows_each = ceil(len(ks) / columns)
-    legend_rows = ceil(len(styles) / LEGEND_COLUMNS)
-    height = PANEL_HEIGHT * rows_each * len(components) + 0.25 * legend_rows
-    figure = Figure(figsize=(PAGE_WIDTH, height))
+    panel_height = SMALL_PANEL_HEIGHT if narrow else PANEL_HEIGHT
+    figure = Figure(figsize=(width, panel_height * rows_each * len(components)))
     grid = figure.add_gridspec(rows_each * len(components), columns)
     for block, component in enumerate(components):
         first = None
@@ -147,9 +156,14 @@ def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
 def plot_factor(measures: pd.DataFrame, factor: str) -> Figure:
     """ESR at each level of a factor: a panel for each component, a line for each condition."""
     styles = _styles(list(measures["condition"].unique()))
-    height = PANEL_HEIGHT + 0.25 * ceil(len(styles) / LEGEND_COLUMNS)
-    figure = Figure(figsize=(PAGE_WIDTH, height))
-    for axes, component in zip(figure.subplots(1, 2), COMPONENTS, strict=True):
+    width = figure_width(PAGE_WIDTH)
+    if width <= COLUMN_WIDTH:
+        figure = Figure(figsize=(width, 2 * SMALL_PANEL_HEIGHT))
+        panels = figure.subplots(2, 1)
+    else:
+        figure = Figure(figsize=(width, PANEL_HEIGHT))
+        panels = figure.subplots(1, 2)
+    for axes, component in zip(panels, COMPONENTS, strict=True):
         means = _esr_by(measures, component, factor)
         for condition, row in means.iterrows():
             axes.plot(row.to_numpy(), **styles[str(condition)])
@@ -180,14 +194,8 @@ def _esr_by(measures: pd.DataFrame, component: str, factor: str) -> pd.DataFrame
 
 def _add_legend(figure: Figure, styles: dict[str, dict[str, Any]], drawn: set[str]) -> None:
     shown = [name for name in styles if name in drawn]
-    figure.legend(
-        [Line2D([], [], **styles[name]) for name in shown],
-        [wrap(name, 16) for name in shown],
-        loc="outside lower center",
-        ncols=ceil(len(shown) / ceil(len(styles) / LEGEND_COLUMNS)),
-        handlelength=3,
-        columnspacing=1.2,
-    )
+    handles = [Line2D([], [], **styles[name]) for name in shown]
+    legend_below(figure, handles, [wrap(name, 16) for name in shown], handle_length=3)
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, measure: str, styles: dict[str, dict[str, Any]]) -> None:

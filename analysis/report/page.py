@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 import scipy.stats  # noqa: F401  Loading the report ahead of time readies its statistics too.
 
-from analysis.figures.style import figure_style, undrawable
+from analysis.figures.style import Width, undrawable
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.report.answer import Answer, answer, doubts
@@ -33,6 +33,7 @@ class Report:
 
     formats: Sequence[str]
     simulated: bool
+    width: Width | None = None
     html: str = ""
     figures: dict[str, bytes] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
@@ -50,10 +51,11 @@ class Report:
         if isinstance(block, Folded):
             return {**self.add(block.table, stem, title), "folded": block.label}
         name = f"{stem}_{block.name}" if stem else block.name
-        caption = block.caption + " The ratings are simulated." * self.simulated
+        caption = f"{block.caption} The ratings are simulated." if self.simulated else block.caption
         if isinstance(block, Plot):
-            key = (name, title, caption, source)
-            self.drawings.append(Drawing(name, block, title, self.simulated, self.formats, key))
+            key = (name, title, caption, source, self.width, tuple(self.formats))
+            drawing = Drawing(name, block, title, self.simulated, self.formats, key, self.width)
+            self.drawings.append(drawing)
             return {"kind": "figure", "name": name, "caption": caption, "key": key}
         self.tables.append(
             replace(block, name=name, caption=f"{title}: {caption}" if title else caption)
@@ -75,12 +77,12 @@ def build_report(
     formats: Sequence[str],
     *,
     reuse: Reuse | None = None,
-    may_fork: bool = False,
+    width: Width | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """Draw every figure in `formats`, which must include SVG for the page."""
     tasks, bands = list(results.tasks.values()), tuple(results.study.labels or ())
-    report = Report(formats, results.simulated)
+    report = Report(formats, results.simulated, width)
     stems = file_stems(results.tasks)
     sources = {t.name: reuse and reuse.part(t, "source", partial(_source, t)) for t in tasks}
     reuse = reuse or Reuse()
@@ -113,8 +115,7 @@ def build_report(
         comments = report.add(table)
 
     missing = [drawing for drawing in report.drawings if drawing.key not in reuse.figures]
-    with figure_style(_drawn_names(results)):
-        drawn = reuse.figures | draw_all(missing, may_fork=may_fork, progress=progress)
+    drawn = reuse.figures | draw_all(missing, _drawn_names(results), progress)
     reuse.figures = {drawing.key: drawn[drawing.key] for drawing in report.drawings}
     report.figures = {
         f"{drawing.name}.{suffix}": content

@@ -7,6 +7,7 @@ from analysis.report.content import Content
 from analysis.reuse import Reuse
 
 if TYPE_CHECKING:
+    from analysis.figures.style import Width
     from analysis.report.drawing import Progress
 
 
@@ -19,11 +20,17 @@ class Results(Content):
 
         return summary(self)
 
-    def html(self, reuse: Reuse | None = None, progress: "Progress | None" = None) -> str:
+    def html(
+        self,
+        reuse: Reuse | None = None,
+        progress: "Progress | None" = None,
+        *,
+        width: "Width | None" = None,
+    ) -> str:
         """The report as one page, with no script and no request to anywhere."""
         from analysis.report.page import build_report
 
-        return build_report(self, ["svg"], reuse=reuse, progress=progress).html
+        return build_report(self, ["svg"], reuse=reuse, width=width, progress=progress).html
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""
@@ -31,14 +38,21 @@ class Results(Content):
 
         return serialise(self)
 
-    def write(self, folder: Path | str, progress: "Progress | None" = None) -> Path:
+    def write(
+        self,
+        folder: Path | str,
+        progress: "Progress | None" = None,
+        *,
+        width: "Width | None" = None,
+    ) -> Path:
         """Write `report.html`, whose path is returned, `results.json`, figures and tables.
 
         `progress` is told of each figure: how many are done, of how many, and its name.
+        `width` makes every figure a `column` (3.5 inches) or a `page` (7.16 inches) wide.
         """
         from analysis.report.folder import write_folder
 
-        return write_folder(self, Path(folder), progress)
+        return write_folder(self, Path(folder), progress, width=width)
 
     def _repr_html_(self) -> str:
         from html import escape

@@ -10,12 +10,14 @@ import click
 
 from analysis.memory import loading_libraries
 from analysis.study_info import StudyInfo
-from mushra.cli.options import database_option, simulated_option, workdir_option
+from mushra.cli.options import database_option, simulated_option, width_option, workdir_option
 from mushra.cli.progress import progress_bar, working
 from mushra.cli.unserved import warn_if_unserved
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from analysis.figures.style import Width
 
 _COLUMNS = {
     "listener": "the listener",
@@ -80,6 +82,7 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
     multiple=True,
     help="Estimate the listeners needed to find this difference. Repeatable.",
 )
+@width_option
 @click.option("--seed", default=1, show_default=True, help="Seed of the resampling.")
 @click.option(
     "--test",
@@ -134,6 +137,7 @@ def command(
     sources: tuple[Path, ...],
     out: Path | None,
     no_screening: bool,
+    width: "Width | None",
     workdir: Path | None,
     database: str | None,
     simulated: bool,
@@ -174,8 +178,8 @@ def command(
     with working("Analysing"):
         results = analyze(frame, screening=not no_screening, study=study, **options)
     folder = out or home / ("simulated-report" if results.simulated else "report")
-    with progress_bar("Drawing", plain=True) as progress:
-        page = results.write(folder, progress)
+    with progress_bar("Drawing", logged=False) as progress:
+        page = results.write(folder, progress, width=width)
     # A redirected Windows console cannot encode η or every name.
     encoding = sys.stdout.encoding or "utf-8"
     text = f"{results.summary()}\n\nReport: {page}"
@@ -190,22 +194,13 @@ def _load_analysis() -> None:
 def _study_ratings(
     study: Path, out: Path | None, workdir: Path | None, database: str | None, simulated: bool
 ) -> tuple["pd.DataFrame", StudyInfo, Path]:
-    """With the work folder. Another core reads them while this one loads the analysis."""
-    from analysis.processes import in_forks, usable_cores
-
-    def read() -> tuple["pd.DataFrame", StudyInfo, Path]:
-        with loading_libraries():
-            from mushra.project import Project
-            from mushra.running.study_info import study_ratings
-
-        project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
-        frame, info = study_ratings(project)
-        warn_if_unserved(project, (out or project.workdir / "report") / "report.html")
-        return frame, info, project.workdir
-
-    helpers = int("analysis.report.folder" not in sys.modules and usable_cores() > 1)
-    with loading_libraries():
-        import_module("pandas")  # Both need it.
-    with in_forks([read], helpers) as results, working("Reading"):
+    """Read a study's ratings, and return them with what it says of them and its work folder."""
+    with working("Reading"), loading_libraries():
         _load_analysis()
-        return next(results)
+        from mushra.project import Project
+        from mushra.running.study_info import study_ratings
+
+    project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
+    frame, info = study_ratings(project)
+    warn_if_unserved(project, (out or project.workdir / "report") / "report.html")
+    return frame, info, project.workdir

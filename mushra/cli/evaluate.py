@@ -1,10 +1,14 @@
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from mushra.cli.options import study_argument, workdir_option
+from mushra.cli.options import study_argument, width_option, workdir_option
 from mushra.cli.progress import progress_bar
 from mushra.errors import MushraError
+
+if TYPE_CHECKING:
+    from analysis.figures.style import Width
 
 
 @click.command("evaluate")
@@ -21,7 +25,10 @@ from mushra.errors import MushraError
     metavar="SAMPLES",
     help="Measure frames of this length, such as 4096, and average them.  [default: whole clips]",
 )
-def command(study: Path, out: Path | None, workdir: Path | None, frame: int | None) -> None:
+@width_option
+def command(
+    study: Path, out: Path | None, workdir: Path | None, frame: int | None, width: "Width | None"
+) -> None:
     """Measure each PAE method over the study's grid.
 
     Writes ESR, LSR, DSR, ISR, LeSR, ICC, ICLD, ICTD, SDR, SIR and SAR as tables, and as plots
@@ -43,7 +50,7 @@ def command(study: Path, out: Path | None, workdir: Path | None, frame: int | No
     folder.mkdir(parents=True, exist_ok=True)  # a folder that cannot be made fails before the work
     with project.blaming_lines(), progress_bar("Measuring") as progress:
         evaluation = evaluate(project.design, frame=frame, progress=progress)
-    write_objective(evaluation.measures, folder, frames=evaluation.frames)
+    write_objective(evaluation.measures, folder, frames=evaluation.frames, width=width)
     span = f"frames of {frame} samples" if frame else "clip"
     items = evaluation.measures["item"].nunique()
     click.echo(f"Means over the items ({items}), by {span}. Lower is better, except for SDR.\n")

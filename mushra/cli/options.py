@@ -24,6 +24,13 @@ simulated_option = click.option(
     "--simulated", is_flag=True, help="Use the simulated listeners of `mushra simulate`."
 )
 
+width_option = click.option(
+    "--width",
+    type=click.Choice(["column", "page"], case_sensitive=False),
+    help="Make every figure one column (3.5 in) or the page (7.16 in) wide.  "
+    "[default: whichever suits each]",
+)
+
 port_option = click.option(
     "--port",
     type=click.IntRange(0, 65535),

@@ -18,15 +18,12 @@ FEW_STEPS = 50
 
 
 @contextmanager
-def progress_bar(title: str, *, plain: bool = False, logged: bool = True) -> Iterator[Report]:
-    """Yields a function of done, total and what was just done. Phases of the work show too.
-
-    A `plain` bar logs nothing and has no thread, which would keep a report from using all cores.
-    """
+def progress_bar(title: str, *, logged: bool = True) -> Iterator[Report]:
+    """Yields a function of done, total and what was just done. Phases of the work show too."""
     if sys.stderr.isatty():
-        with _on_a_terminal(title, plain) as report:
+        with _on_a_terminal(title) as report:
             yield report
-    elif logged and not plain:
+    elif logged:
         with _in_a_log(title) as report:
             yield report
     else:
@@ -34,24 +31,24 @@ def progress_bar(title: str, *, plain: bool = False, logged: bool = True) -> Ite
 
 
 @contextmanager
-def _on_a_terminal(title: str, plain: bool) -> Iterator[Report]:
+def _on_a_terminal(title: str) -> Iterator[Report]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = (
         TextColumn("{task.description}"),
         BarColumn(),
-        *[TimeElapsedColumn()] * (not plain),
+        TimeElapsedColumn(),
         TextColumn("{task.fields[detail]}", markup=False),
     )
     console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, auto_refresh=not plain) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         bar.add_task(title, total=None, detail="")
 
         def show(heading: str, done: int, total: int, name: str = "") -> None:
             """Between phases, the bar pulses under its title."""
             [task] = bar.tasks
-            counting = done < total or plain
+            counting = done < total
             heading, detail = (heading, f"{done}/{total} {name}") if counting else (title, "")
             task.total = total if counting else None
             bar.update(
@@ -59,7 +56,7 @@ def _on_a_terminal(title: str, plain: bool) -> Iterator[Report]:
                 description=heading,
                 completed=done if counting else 0,
                 detail=detail,
-                refresh=plain and (heading == title or done in (0, total)),
+                refresh=done == 0,
             )
 
         with watching(show):
@@ -89,7 +86,7 @@ def _in_a_log(title: str) -> Iterator[Report]:
 
 @contextmanager
 def working(title: str) -> Iterator[None]:
-    """For work without steps to count: a terminal sees the seconds go by. No thread outlasts it."""
+    """For work without steps to count: a terminal sees the seconds go by."""
     ended = threading.Event()
 
     def tick() -> None:

@@ -50,7 +50,7 @@ def command(
         simulated = simulate(project, listeners, seed=seed, progress=progress)
     results = analyze(simulated.ratings(), study=study_info(project.study, simulated=True))
     out = out or project.workdir / "simulated-report"
-    with progress_bar("Drawing", plain=True) as progress:
+    with progress_bar("Drawing", logged=False) as progress:
         results.write(out, progress)
     click.echo(results.summary())
     click.echo(f"\nSimulated ratings: {simulated.database_url.database}")

@@ -1,12 +1,17 @@
 """Figures that are reused, or drawn in other processes, are the same figures."""
 
+import json
 import os
+import subprocess
 import sys
-import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from analysis import Reuse, analyze, processes
+from analysis import Reuse, analyze
+from analysis.figures.files import Drawn
+from analysis.processes import in_processes
 from analysis.report import drawing
 from analysis.report.page import build_report
 from tests.analysis import synthetic
@@ -14,14 +19,16 @@ from tests.analysis import synthetic
 
 @pytest.fixture
 def drawn(monkeypatch):
-    """The names of the figures that are drawn. Each is a stand-in that tells its process."""
+    """The names of the figures that are drawn, each as a stand-in."""
     names = []
 
-    def draw(self):
-        names.append(self.name)
-        return drawing.Drawn({"svg": f"{self.name} {os.getpid()}".encode()}, 3, 2)
+    def draw_files(name, *_):
+        names.append(name)
+        return Drawn({"svg": name.encode()}, 3, 2)
 
-    monkeypatch.setattr(drawing.Drawing, "draw", draw)
+    monkeypatch.setattr(drawing.Drawing, "build", lambda self: (self.name, None))
+    monkeypatch.setattr(drawing, "draw_files", draw_files)
+    monkeypatch.setattr(drawing, "cpu_count", lambda: 1)
     return names
 
 
@@ -45,25 +52,71 @@ def test_only_what_a_new_rating_changes_is_made_again(drawn):
     assert "one" in report(frame.assign(score=frame["score"].mask(frame.index == 1, 3)))[1]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-@pytest.mark.filterwarnings("ignore:.*use of fork")
-@pytest.mark.parametrize(("threads", "forks"), [(1, True), (2, False)])
-def test_processes_draw_only_where_there_is_no_other_thread(drawn, monkeypatch, threads, forks):
-    monkeypatch.setattr(threading, "active_count", lambda: threads)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1})
-    steps = []
-    results = analyze(synthetic.ratings(listeners=3, items=2))
-    report = build_report(results, ["svg"], may_fork=True, progress=lambda *s: steps.append(s))
-    names, drawers = zip(*(file.decode().split() for file in report.figures.values()), strict=True)
-    assert [f"{name}.svg" for name in names] == list(report.figures)
-    assert (str(os.getpid()) not in drawers) == forks
+@pytest.fixture
+def two_processes(monkeypatch):
+    """Even a small report is drawn in other processes. Returns what they sent back."""
+    received = []
+
+    def watched(*arguments):
+        for result in in_processes(*arguments):
+            received.append(result)
+            yield result
+
+    monkeypatch.setattr(drawing, "cpu_count", lambda: 2)
+    monkeypatch.setattr(drawing, "_FILES_PER_PROCESS", 1)
+    monkeypatch.setattr(drawing, "in_processes", watched)
+    return received
+
+
+@pytest.mark.slow
+def test_a_servers_thread_gets_the_same_files_from_other_processes(two_processes, monkeypatch):
+    results, steps = analyze(synthetic.ratings(listeners=3, items=2)), []
+    formats = ["pdf", "svg", "png"]
+    with ThreadPoolExecutor(1) as thread:
+        report = thread.submit(
+            build_report, results, formats, progress=lambda *step: steps.append(step)
+        ).result()
+    names = [each.name for each in report.drawings]
+    assert len(two_processes) == len(names)
     assert steps == [(done, len(names), name) for done, name in enumerate(names, 1)]
+    monkeypatch.setattr(drawing, "cpu_count", lambda: 1)
+    assert build_report(results, formats).figures == report.figures
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-@pytest.mark.filterwarnings("ignore:.*use of fork")
-def test_a_process_that_dies_costs_no_figure(drawn, monkeypatch):
-    monkeypatch.setattr(drawing, "usable_cores", lambda: 2)
-    monkeypatch.setattr(processes, "_start", lambda _: os._exit(1))
-    report = build_report(analyze(synthetic.ratings(listeners=3, items=2)), ["svg"], may_fork=True)
-    assert [f"{name}.svg" for name in drawn] == list(report.figures) != []
+@pytest.mark.slow
+def test_a_process_that_dies_costs_no_figure(drawn, two_processes, monkeypatch):
+    parent = os.getpid()
+
+    def draw_files(name, *_):
+        if os.getpid() != parent:
+            os._exit(1)
+        return Drawn({"svg": name.encode()}, 3, 2)
+
+    monkeypatch.setattr(drawing, "draw_files", draw_files)
+    report = build_report(analyze(synthetic.ratings(listeners=3, items=2)), ["svg"])
+    assert two_processes == []
+    assert list(report.figures.values()) == [each.name.encode() for each in report.drawings] != []
+
+
+def test_a_small_report_starts_no_process(drawn, monkeypatch):
+    started = []
+    monkeypatch.setattr(drawing, "cpu_count", lambda: 8)
+    monkeypatch.setattr(drawing, "in_processes", lambda *arguments: started.append(arguments))
+    analyze(synthetic.ratings(listeners=3, items=2)).html()
+    assert drawn
+    assert not started
+
+
+@pytest.mark.slow
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import os\n"
+        "from analysis.processes import in_processes\n"
+        "print([os.getpid(), *in_processes(os.getpid, [()] * 3, 2)])\n"
+    )
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    ran = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    parent, *workers = json.loads(ran.stdout)
+    assert (len(workers), ran.stderr) == (3, "")
+    assert parent not in workers

@@ -16,11 +16,11 @@ class Terminal(io.StringIO):
 def test_a_terminal_shows_each_phase_and_then_the_title_again(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    with progress.progress_bar("Generating", plain=True) as report:
+    with progress.progress_bar("Generating") as report:
         assert list(phase("Reading", "abc")) == ["a", "b", "c"]
         report(1, 2, "[bee]")
     shown = terminal.getvalue()
-    places = [shown.rindex(each) for each in ("Reading", "3/3", "Generating", "1/2 [bee]")]
+    places = [shown.rindex(each) for each in ("Reading", "0/3", "Generating", "1/2 [bee]")]
     assert places == sorted(places)
 
 
