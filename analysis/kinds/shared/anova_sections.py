@@ -151,9 +151,15 @@ def _skewness(task: AnovaResults, found: Residuals) -> Iterator[Block]:
 
 
 def planning(task: AnovaResults) -> Iterator[Block]:
-    if task.sample_sizes:
-        yield (
-            "For a study with as many items and as much spread as this one. The spread comes from "
-            f"{count(task.n_listeners, 'listener')}, so take the numbers as a guide."
-        )
-        yield tables.sample_size_table(task)
+    if not task.sample_sizes:
+        return
+    yield (
+        f"For a study with as much spread as this one. That comes from "
+        f"{count(task.n_listeners, 'listener')} and {count(task.n_items, 'item')}, so take the "
+        "numbers as a guide; mushra plan gives their range, for any size."
+    )
+    if any(size.new_items for size in task.sample_sizes):
+        yield tables.new_items_size_table(task)
+    else:
+        yield "These ratings cannot tell how many items a result for new items would need."
+    yield Folded("Listeners needed for the tested items alone", tables.sample_size_table(task))

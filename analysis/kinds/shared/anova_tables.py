@@ -8,9 +8,10 @@ from analysis.stats.anova import Anova
 from analysis.stats.checks import Residuals
 from analysis.stats.description import MULTIMODAL_ABOVE, hinges
 from analysis.stats.mixed import MixedModel
+from analysis.stats.power import MOST_PLANNED
 from analysis.stats.repeated_measures import AnovaResults
 from analysis.stats.task_results import TaskResults
-from analysis.text.tables import Table
+from analysis.text.tables import Table, percent
 
 
 def conditions_table(task: AnovaResults) -> Table:
@@ -145,8 +146,28 @@ def sample_size_table(task: AnovaResults) -> Table:
     return table(
         "sample-size",
         "Listeners needed, after screening, to find a difference with 80% power in a paired t-test "
-        "at 0.05: for one planned pair, and with all pairs tested.",
+        "at 0.05, on the tested items alone: for one planned pair, and with all pairs tested.",
         ["Difference", "SD of differences", "Listeners", "Listeners, all pairs"],
-        (astuple(size) for size in task.sample_sizes),
+        (
+            [size.difference, size.sd_difference, size.listeners, size.listeners_adjusted]
+            for size in task.sample_sizes
+        ),
         {"Difference": "{:.3g}".format, **value_formats(task, "SD of differences")},
+    )
+
+
+def new_items_size_table(task: AnovaResults) -> Table:
+    too_many = f"over {MOST_PLANNED:,}"
+    return table(
+        "sample-size-new-items",
+        "For one planned pair and a result that holds for new items: the power of a study of this "
+        "size, the listeners that 80% takes with as many items, and the items that it takes with "
+        "as many listeners.",
+        ["Difference", "Power", "Listeners needed", "Items needed"],
+        (
+            [size.difference, found.power, found.listeners or too_many, found.items or too_many]
+            for size in task.sample_sizes
+            if (found := size.new_items)
+        ),
+        {"Difference": "{:.3g}".format, "Power": percent},
     )
