@@ -85,6 +85,12 @@ def from_ffmpeg(names: Sequence[str]) -> Speakers | None:
     return _settled([ours.get(name, OTHER) for name in names], len(names))
 
 
+def vorbis_order(channels: int) -> list[int]:
+    """Return the channels of a layout, by their index, in the order that Vorbis stores them."""
+    speakers = LAYOUTS[channels].speakers
+    return [speakers.index(name) for name in _VORBIS.get(channels, "").split() or speakers]
+
+
 def _settled(names: Sequence[str], channels: int) -> Speakers:
     """A name for each channel. A lone pair is the surround pair, be it called side or back."""
     names = [*names, *[OTHER] * channels][:channels]
