@@ -6,10 +6,10 @@ At 7 kHz its frequencies are doubled.
 
 import numpy as np
 
+from stimuli_gen.dsp.filters import ATTENUATION_DB, STOPBAND_RATIO, low_passed
 from stimuli_gen.errors import StimulusError
 
-STOPBAND_RATIO = 4000 / 3500
-ATTENUATION_DB = 60  # reached at the first edge already; the passband ripples by 0.01 dB
+__all__ = ["ATTENUATION_DB", "STOPBAND_RATIO", "check_rate", "lowpass"]
 
 
 def check_rate(cutoff: int, rate: int) -> None:
@@ -24,11 +24,5 @@ def check_rate(cutoff: int, rate: int) -> None:
 
 def lowpass(samples: np.ndarray, rate: int, cutoff: int) -> np.ndarray:
     """`samples` (samples, channels) without what lies above `cutoff` Hz, and without delay."""
-    from scipy import signal  # slow to import
-
     check_rate(cutoff, rate)
-    width = cutoff * (STOPBAND_RATIO - 1)
-    length, beta = signal.kaiserord(ATTENUATION_DB, width / (rate / 2))
-    # A symmetric filter of odd length delays by whole samples, which "same" takes off again.
-    taps = signal.firwin(length | 1, cutoff + width / 2, window=("kaiser", beta), fs=rate)
-    return signal.oaconvolve(samples, taps[:, None], mode="same", axes=0)
+    return low_passed(samples, rate, cutoff)
