@@ -10,10 +10,8 @@ lost, damaged or cannot be written, files are measured again.
 import hashlib
 import json
 import os
-import re
 import secrets
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -27,13 +25,8 @@ Value = TypeVar("Value")
 # A file system's clock moves in ticks. Some count only every other second.
 TICK_NS = 20 * 10**6
 COARSE_TICK_NS = 2 * 10**9
-# By then the system has put a changed file on the disk, where a power cut cannot spoil it.
-WRITTEN_OUT_SECONDS = 600
-TIDY_SECONDS = 3600
-UNUSED_SECONDS = 30 * 24 * 3600
 
 _LIBRARIES = ("numpy", "scipy", "soundfile", "soxr", "av")
-_OUR_FILE = re.compile(r"[0-9a-f]{32}\.measured(\.[0-9a-f]{8})?")
 
 
 class Stamp(NamedTuple):
@@ -93,69 +86,47 @@ class FileCache:
 
     def __init__(self, file: Path | None = None) -> None:
         self._file = file
-        # By inode and name, a file's path, its stamp, and its values by what they are.
+        # A file's path, its stamp, and its values by what they are.
         self._entries: dict[str, list[Any]] = {}
-        self._tidied = time.time()
         self.changed = False
         if file is not None:
             with suppress(OSError, ValueError):
-                self._load(file)
+                program, entries = json.loads(file.read_bytes())
+                if program == _program():
+                    self._entries = entries
 
     def of(self, path: Path, *, anywhere: bool = False) -> Measured:
-        """A file whose name tells its content is known `anywhere`, as after its folder has moved.
+        """Return what is known of a file.
 
-        Others are not, as some file systems deal their inodes anew each time they are mounted.
+        One whose name tells its content is known `anywhere`, as after its folder has moved.
         """
         if (stamp := stamp_of(path)) is None:
             return Measured(path, None, {}, self)
-        key, place = f"{stamp.inode} {path.name}", os.path.abspath(path)  # noqa: PTH100
+        place = str(path.absolute())
+        key = path.name if anywhere else place
         entry = self._entries.get(key)
-        if entry is None or tuple(entry[1]) != stamp or not (anywhere or entry[0] == place):
+        if entry is None or tuple(entry[1]) != stamp:
             entry = self._entries[key] = [place, stamp, {}]
         entry[0] = place
         return Measured(path, stamp, entry[2], self)
 
     def save(self) -> None:
-        """In one step, so that of two commands at once the later one's cache is kept whole."""
+        """Write what is known of the files that still exist, replacing the cache in one step."""
         if self._file is None or not self.changed:
             return
-        if abs(time.time() - self._tidied) > TIDY_SECONDS:
-            self._tidied = time.time()
-            self._entries = {
-                key: entry
-                for key, entry in self._entries.items()
-                if stamp_of(entry[0]) == tuple(entry[1])
-            }
-        partial = self._file.with_name(f"{self._file.name}.{secrets.token_hex(4)}")
+        kept = {
+            key: (place, stamp, values)
+            for key, (place, stamp, values) in self._entries.items()
+            if values and os.path.exists(place)  # noqa: PTH110
+        }
+        partial = self._file.with_suffix(f".{secrets.token_hex(4)}")
         with suppress(OSError):
             self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not self._file.exists():
-                _remove_unused(self._file.parent)
             try:
-                with partial.open("wb") as file:
-                    file.writelines(map(_line, self._records()))
+                partial.write_text(json.dumps([_program(), kept]), encoding="ascii")
                 partial.replace(self._file)
             finally:
                 partial.unlink(missing_ok=True)
-
-    def _records(self) -> Iterator[list[Any]]:
-        yield [_program(), _boot_time(), time.time(), self._tidied]
-        for key, entry in self._entries.items():
-            if entry[2]:
-                yield [key, *entry]
-
-    def _load(self, file: Path) -> None:
-        """As far as the file is sound."""
-        with file.open("rb") as lines:
-            program, booted, saved, tidied = _record(lines.readline())
-            if program != _program():
-                return
-            self._tidied = tidied
-            restarted = abs(booted - _boot_time()) > 2
-            for key, place, stamp, values in map(_record, lines):
-                if not (restarted and Stamp(*stamp).ctime_ns / 1e9 > saved - WRITTEN_OUT_SECONDS):
-                    self._entries[key] = [place, stamp, values]
-        os.utime(file)  # so that it does not pass for unused
 
 
 @contextmanager
@@ -163,7 +134,7 @@ def open_cache(study: Path) -> Iterator[FileCache]:
     """A study's cache, which is the user's and not in the study's folder."""
     name = hashlib.sha256(os.fsencode(os.path.realpath(study))).hexdigest()[:32]
     folder = cache_folder()
-    opened = FileCache(folder and folder / f"{name}.measured")
+    opened = FileCache(folder and folder / f"{name}.json")
     try:
         yield opened
     finally:
@@ -182,17 +153,6 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _line(record: list[Any]) -> bytes:
-    text = json.dumps(record).encode()
-    return b"%08x %b\n" % (zlib.crc32(text), text)
-
-
-def _record(line: bytes) -> list[Any]:
-    if int(line[:8], 16) != zlib.crc32(line[9:-1]):
-        raise ValueError("damaged")
-    return list(json.loads(line[9:].decode()))
-
-
 @cache
 def _program() -> str:
     """Differs after any change to the code that measures, or to a library that it uses."""
@@ -200,17 +160,3 @@ def _program() -> str:
     files += [Path(spec.origin) for spec in map(find_spec, _LIBRARIES) if spec and spec.origin]
     states = [(file.name, file.stat().st_size, file.stat().st_ctime_ns) for file in files]
     return hashlib.sha256(repr(states).encode()).hexdigest()
-
-
-def _boot_time() -> float:
-    """It also moves after the computer has slept, which costs no more than measuring again."""
-    return time.time() - time.monotonic()
-
-
-def _remove_unused(folder: Path) -> None:
-    for entry in os.scandir(folder):
-        with suppress(OSError):
-            if _OUR_FILE.fullmatch(entry.name) and (
-                entry.stat().st_mtime < time.time() - UNUSED_SECONDS
-            ):
-                Path(entry).unlink()

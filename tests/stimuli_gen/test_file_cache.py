@@ -22,10 +22,8 @@ from tests.stimuli_gen.recordings import RATE, items_design, noise, pae_design, 
 @pytest.fixture
 def clock(monkeypatch):
     """The cache's clock, so far `ahead` that no file counts as just changed."""
-    clock = SimpleNamespace(ahead=3, slept=0)
+    clock = SimpleNamespace(ahead=3)
     clock.time_ns = lambda: time.time_ns() + round(clock.ahead * 1e9)
-    clock.time = lambda: clock.time_ns() / 1e9
-    clock.monotonic = lambda: time.monotonic() + clock.ahead - clock.slept
     monkeypatch.setattr(file_cache, "time", clock)
     return clock
 
@@ -98,33 +96,23 @@ def test_a_file_that_changes_while_it_is_read_is_read_again(study, note, clock):
     assert text_of(study, note) == ("new", True)
 
 
-def test_after_a_restart_only_what_had_reached_the_disk_is_trusted(study, note, clock):
-    text_of(study, note)
-    clock.ahead, clock.slept = 1000, 500
-    assert text_of(study, note) == ("old", True)
-    clock.slept = 700
-    assert text_of(study, note) == ("old", False)
-
-
 def test_another_version_of_the_program_measures_again(study, note, clock, monkeypatch):
     text_of(study, note)
     monkeypatch.setattr(file_cache, "_program", lambda: "next")
     assert text_of(study, note) == ("old", True)
 
 
-def test_no_damage_to_the_cache_changes_a_value(study, note, clock):
+def test_a_cache_that_was_cut_short_is_made_again(study, note, clock):
     text_of(study, note)
     [file] = file_cache.cache_folder().iterdir()
     sound = file.read_bytes()
 
-    @given(st.integers(0, len(sound)), st.binary(max_size=3), st.sampled_from([0, 1, len(sound)]))
-    def damage(place, inserted, lost):
-        file.write_bytes(sound[:place] + inserted + sound[place + lost :])
-        assert text_of(study, note)[0] == "old"
+    @given(st.integers(0, len(sound) - 1))
+    def cut(length):
+        file.write_bytes(sound[:length])
+        assert [text_of(study, note) for _ in range(2)] == [("old", True), ("old", False)]
 
-    damage()
-    file.write_bytes(sound.replace(b'"old"', b'"odd"'))
-    assert [text_of(study, note) for _ in range(2)] == [("old", True), ("old", False)]
+    cut()
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(study, note, clock, monkeypatch):
@@ -140,19 +128,14 @@ def test_of_two_commands_at_once_the_outdated_one_does_no_harm(study, note, cloc
     assert text_of(study, note)[0] == "new"
 
 
-def test_what_is_gone_or_long_unused_is_forgotten(study, note, clock):
+def test_a_file_that_is_gone_is_forgotten(study, note, clock):
     gone = shutil.copy(note, note.with_name("gone"))
     text_of(study, gone)
-    text_of(study.with_name("forgotten.yaml"), note)
+    [file] = file_cache.cache_folder().iterdir()
+    assert 'gone"' in file.read_text()
     gone.unlink()
-    clock.ahead += 2 * 3600
     text_of(study, note)
-    assert not any(b'gone"' in each for each in contents(file_cache.cache_folder()).values())
-    theirs = shutil.copy(note, file_cache.cache_folder() / "theirs.measured")
-    clock.ahead += 40 * 24 * 3600
-    text_of(study.with_name("new.yaml"), note)
-    assert len(list(file_cache.cache_folder().iterdir())) == 2
-    assert theirs.exists()
+    assert 'gone"' not in file.read_text()
 
 
 def odd_item(folder, **options):
