@@ -1,6 +1,9 @@
-"""A measured head from a SOFA file (AES69), read with the optional `sofar` package."""
+"""A measured head from a SOFA file (AES69), read with netCDF4 from the optional `sofa` extra."""
 
 import math
+import mmap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,7 +41,7 @@ def read_sofa(path: str | Path) -> MeasuredHead:
     """Reads only the responses that loudspeakers need, so the file may be of any size."""
     path = Path(path)
     try:
-        import sofar
+        import netCDF4  # noqa: F401
     except ImportError as error:
         raise AudioFileError(
             path,
@@ -51,8 +54,7 @@ def read_sofa(path: str | Path) -> MeasuredHead:
         problem = f"cannot be read: {error.strerror}. Check its name and permissions."
         raise AudioFileError(path, problem) from error
     try:
-        # An absolute path keeps netCDF from seeing a URL.
-        with sofar.SofaStream(str(path.absolute())) as sofa:
+        with _open(path) as sofa:
             return _head(path, sha256, sofa)
     except AudioFileError:
         raise
@@ -62,16 +64,27 @@ def read_sofa(path: str | Path) -> MeasuredHead:
         ) from error
 
 
+@contextmanager
+def _open(path: Path) -> Iterator[Any]:
+    """Open the file as mapped memory: on Windows, netCDF misreads a path that is not ASCII."""
+    from netCDF4 import Dataset
+
+    with path.open("rb") as file:
+        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    with Dataset("head.sofa", memory=memory) as sofa:
+        yield sofa
+
+
 def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
-    if (kind := sofa.GLOBAL_DataType) != "FIR":
+    if (kind := sofa.DataType) != "FIR":
         raise AudioFileError(path, f"holds data of the type {kind}, not FIR. {_USE_HRIRS}")
-    count, ears, taps = sofa.Data_IR.shape
+    count, ears, taps = sofa["Data.IR"].shape
     if ears != 2:
         raise AudioFileError(path, f"has {ears} receivers, not two ears. {_USE_HRIRS}")
-    rate = float(_values(sofa.Data_SamplingRate[:]).flat[0])
+    rate = float(_values(sofa["Data.SamplingRate"][:]).flat[0])
     if not limits.MIN_RATE <= rate <= 4 * limits.MAX_RATE:
         raise AudioFileError(path, f"states a rate of {rate:g} Hz. Correct Data.SamplingRate.")
-    delays = np.broadcast_to(_values(sofa.Data_Delay[:]), (count, 2))
+    delays = np.broadcast_to(_values(sofa["Data.Delay"][:]), (count, 2))
     longest = taps + np.abs(delays).max()
     if not longest <= limits.MAX_RESPONSE_SECONDS * rate:
         limit = f"the limit is {limits.MAX_RESPONSE_SECONDS} s"
@@ -83,13 +96,17 @@ def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
     delays = delays - delays.min() + margin
     size = taps + math.ceil(delays.max()) + margin
     azimuths, elevations, distances = _directions(sofa, count)
+    if np.isnan(azimuths).all():
+        raise AudioFileError(
+            path, "does not say which way the head faces. Correct ListenerView and ListenerUp."
+        )
     responses, degrees_off = {}, {}
     for azimuth in AZIMUTHS:
         cosines = np.cos(elevations) * np.cos(azimuths - math.radians(azimuth))
         off = np.degrees(np.arccos(np.clip(cosines, -1, 1))).round(1)
         # Of several distances in one direction, the farthest is most like a loudspeaker's.
         nearest = int(np.lexsort((-distances, off))[0])
-        response = _values(sofa.Data_IR[nearest]).T
+        response = _values(sofa["Data.IR"][nearest]).T
         if not (np.isfinite(response).all() and response.any() and np.isfinite(off[nearest])):
             problem = f"has a silent or incomplete measurement, number {nearest + 1}."
             raise AudioFileError(path, f"{problem} Use another file.")
@@ -101,17 +118,29 @@ def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
 
 def _directions(sofa: Any, count: int) -> list[np.ndarray]:
     """Each source's azimuth and elevation in radians and its distance, as the listener faces."""
-    x, y, z = _cartesian(sofa.SourcePosition) - _cartesian(sofa.ListenerPosition)
-    view = _cartesian(sofa.ListenerView)
-    azimuth = np.arctan2(y, x) - np.arctan2(view[1], view[0])
-    found = (azimuth, np.arctan2(z, np.hypot(x, y)), np.sqrt(x**2 + y**2 + z**2))
+    offset = _cartesian(sofa["SourcePosition"]) - _cartesian(sofa["ListenerPosition"])
+    x, y, z = ((offset * axis).sum(axis=0) for axis in _head_axes(sofa))
+    found = (np.arctan2(y, x), np.arctan2(z, np.hypot(x, y)), np.sqrt(x**2 + y**2 + z**2))
     return [np.broadcast_to(each, count) for each in found]
 
 
-def _cartesian(variable: Any) -> np.ndarray:
+def _head_axes(sofa: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the unit vectors ahead of the head, to its left and above it, however it is tilted."""
+    view = sofa["ListenerView"]
+    ahead, up = _cartesian(view), np.array([[0.0], [0.0], [1.0]])
+    if "ListenerUp" in sofa.variables:
+        # The standard states the type of both on ListenerView.
+        up = _cartesian(sofa["ListenerUp"], getattr(view, "Type", "cartesian"))
+    left = np.cross(up, ahead, axis=0)
+    with np.errstate(invalid="ignore"):
+        ahead, left = (axis / np.linalg.norm(axis, axis=0) for axis in (ahead, left))
+    return ahead, left, np.cross(ahead, left, axis=0)
+
+
+def _cartesian(variable: Any, default_type: str = "cartesian") -> np.ndarray:
     """Positions as (3, measurements), or (3, 1) where all measurements share one."""
     values = _values(variable[:]).reshape(-1, 3).T
-    if getattr(variable, "Type", "cartesian").casefold() != "spherical":
+    if getattr(variable, "Type", default_type).casefold() != "spherical":
         return values
     (azimuth, elevation), radius = np.radians(values[:2]), values[2]
     flat = radius * np.cos(elevation)

@@ -10,6 +10,7 @@ import sofar
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
+from scipy.spatial.transform import Rotation
 
 from stimuli_gen.audio.sofa import read_sofa
 from stimuli_gen.dsp.binaural import SphericalHead
@@ -141,6 +142,45 @@ def test_directions_are_found_however_the_file_states_them(tmp_path, changes, tu
         assert left.max() == pytest.approx(2 + np.sin(np.radians(azimuth + turned)) / 2)
 
 
+@pytest.mark.parametrize("spherical", [False, True])
+@pytest.mark.parametrize("angles", [(0, 40, 0), (0, 0, 35), (70, -25, 50), (0, 0, 180)])
+def test_a_tilted_head_hears_the_ring_that_is_tilted_with_it(tmp_path, angles, spherical):
+    turn = Rotation.from_euler("ZYX", angles, degrees=True)
+    ring = np.column_stack([np.cos(ROUND), np.sin(ROUND), 0 * ROUND])
+    view, up = turn.apply([[1.0, 0, 0], [0, 0, 1]])
+    changes = {"ListenerView": view, "ListenerUp": up}
+    if spherical:
+        changes = {
+            name: [*np.degrees([np.arctan2(y, x), np.arcsin(z)]), 1]
+            for name, (x, y, z) in changes.items()
+        }
+        changes |= {"ListenerView_Type": "spherical", "ListenerView_Units": "degree, degree, metre"}
+    changes |= {"SourcePosition_Type": "cartesian", "SourcePosition_Units": "metre"}
+    head = read_sofa(write_sofa(tmp_path / "head.sofa", SourcePosition=turn.apply(ring), **changes))
+    assert set(head.degrees_off.values()) == {0}
+    for azimuth in (30, -110, 135):
+        left = head.response(azimuth, RATE)[:, 0]
+        assert left.max() == pytest.approx(2 + np.sin(np.radians(azimuth)) / 2)
+
+
+def test_a_level_ring_is_far_from_a_tilted_heads_loudspeakers(tmp_path):
+    path = write_sofa(tmp_path / "head.sofa", ListenerView=[1, 0, 1], ListenerUp=[-1, 0, 1])
+    assert read_sofa(path).degrees_off[0] == 45
+
+
+def test_netcdf_is_not_given_the_path(tmp_path, monkeypatch):
+    """On Windows, it cannot open one that is not ASCII."""
+    (tmp_path / "Jürgen").mkdir()
+    path = write_sofa(tmp_path / "head.sofa").rename(tmp_path / "Jürgen" / "头.sofa")
+    dataset = netCDF4.Dataset
+
+    def as_on_windows(name, *arguments, **options):
+        return dataset(str(name).encode().decode("latin-1"), *arguments, **options)
+
+    monkeypatch.setattr(netCDF4, "Dataset", as_on_windows)
+    assert read_sofa(path).rate == RATE
+
+
 def test_delays_that_are_stored_apart_are_put_back(tmp_path):
     head = read_sofa(write_sofa(tmp_path / "head.sofa", Data_Delay=[[100, 112.5]]))
     assert cues(head, 30)[0] == pytest.approx(1000 * 12.5 / RATE, abs=0.005)
@@ -163,6 +203,7 @@ def test_gaps_and_swapped_ears_are_reported(tmp_path):
     [
         ({"Data_IR": np.zeros((72, 2, 4))}, "silent or incomplete"),
         ({"Data_IR": np.full((72, 2, 4), np.nan)}, "silent or incomplete"),
+        ({"ListenerUp": [1, 0, 0]}, "which way the head faces"),
         ({"Data_SamplingRate": 48}, "rate of 48 Hz"),
         ({"Data_Delay": [[0, 1e9]]}, "the limit is 10 s"),
     ],
@@ -181,6 +222,6 @@ def test_other_files_are_refused_by_name(tmp_path, monkeypatch):
     sofar.write_sofa(str(tmp_path / "spectra.sofa"), sofar.Sofa("SimpleFreeFieldHRTF"))
     with pytest.raises(AudioFileError, match="type TF, not FIR"):
         read_sofa(tmp_path / "spectra.sofa")
-    monkeypatch.setitem(sys.modules, "sofar", None)
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
     with pytest.raises(AudioFileError, match=re.escape("mushra-lab[sofa]")):
         read_sofa(path)
