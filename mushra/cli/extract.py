@@ -191,8 +191,18 @@ def _estimation(
             yield f"{name} estimated {how[estimation]}: {found:.3g}"
         else:
             yield f"{name} given: {given:g}"
+    if not (estimate or result.layout) and _estimated_adaptively(result, k, gamma):
+        yield (
+            "Note: this is --estimate adaptive, the default here. The same method in a study or "
+            "in Python estimates once for the clip, as --estimate clip does."
+        )
     if estimate and not result.layout and estimate not in result.estimation.values():
         yield f"Note: --estimate {estimate} makes no difference to this method."
+
+
+def _estimated_adaptively(result: "Extracted", k: float | None, gamma: float | None) -> bool:
+    given = {"k": k, "gamma": gamma}
+    return any(how == "adaptive" and given[name] is None for name, how in result.estimation.items())
 
 
 def _outputs(result: "Extracted", outputs: Mapping[str, Path]) -> Iterator[str]:

@@ -60,7 +60,10 @@ def extract_file(
     gamma: float | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Extracted:
-    """Write `outputs`, whose keys are among "primary", "ambient" and "upmix"."""
+    """Write `outputs`, whose keys are among "primary", "ambient" and "upmix".
+
+    Each file's comment tag records the method and its settings.
+    """
     found = find_method(method)
     settings = found.settings(parameters)
     with open_audio(source) as audio, one_blas_thread(), reusing_memory():
@@ -68,12 +71,13 @@ def extract_file(
         _check_outputs(source, outputs, audio.frames)
         mixture = Mixture(lambda: audio.blocks(READ_FRAMES), audio.rate, k=k, gamma=gamma)
         settled = settle(found, mixture, settings)
+        comment = _describe(method, {**settings, "k": k, "gamma": gamma})
         with _appearing_together(outputs) as drafts:
             gain = 1.0
-            peaks = _write(settled.run(), mixture, outputs, drafts, gain, progress)
+            peaks = _write(settled.run(), mixture, outputs, drafts, gain, comment, progress)
             if any(peaks[kind] > 1 and _format(path) != "WAV" for kind, path in outputs.items()):
                 gain = PEAK_AFTER_GAIN / max(peaks.values())
-                peaks = _write(settled.run(), mixture, outputs, drafts, gain, progress)
+                peaks = _write(settled.run(), mixture, outputs, drafts, gain, comment, progress)
     return Extracted(
         mixture.length / mixture.rate,
         settled.mixture.estimate,
@@ -85,6 +89,11 @@ def extract_file(
         1000 * settled.delay / mixture.rate,
         settled.mixture.layout,
     )
+
+
+def _describe(method: str, settings: Mapping[str, Any]) -> str:
+    given = (f"{name}={value}" for name, value in settings.items() if value is not None)
+    return f"mushra extract: {' '.join([Path(method).name, *given])}"
 
 
 def _format(path: Path) -> str | None:
@@ -151,13 +160,14 @@ def _write(
     outputs: Mapping[str, Path],
     drafts: Mapping[str, Path],
     gain: float,
+    comment: str,
     progress: Callable[[float], None],
 ) -> dict[str, float]:
     peaks = dict.fromkeys(outputs, 0.0)
     done = 0
     with ExitStack() as stack:
         writers = {
-            kind: stack.enter_context(_writer(path, drafts[kind], kind, mixture))
+            kind: stack.enter_context(_writer(path, drafts[kind], kind, mixture, comment))
             for kind, path in outputs.items()
         }
         for parts in pieces:
@@ -172,7 +182,7 @@ def _write(
 
 @contextmanager
 def _writer(
-    path: Path, draft: Path, kind: str, mixture: Mixture
+    path: Path, draft: Path, kind: str, mixture: Mixture, comment: str
 ) -> Iterator[Callable[[np.ndarray], None]]:
     channels = 6 if kind == "upmix" else 2
     container, subtype = _format(path), "PCM_24"
@@ -199,6 +209,7 @@ def _writer(
     with explaining():
         file = soundfile.SoundFile(draft, "w", mixture.rate, channels, subtype, format=container)
     with file:
+        file.comment = comment
         yield write
     with explaining():  # FLAC's last block is written on closing, which reports no failure.
         if soundfile.info(draft).frames != mixture.length:

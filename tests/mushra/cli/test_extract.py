@@ -65,6 +65,20 @@ def test_a_method_in_capitals_and_a_note_on_what_is_replaced():
     assert said.count("is replaced") == said.count("p.wav was there") == 1
 
 
+@pytest.mark.parametrize("output", ["p.wav", "p.flac", "p.aiff"])
+def test_the_estimation_is_printed_and_recorded_in_the_file(output):
+    for options, estimate in {"": "adaptive", "--estimate clip": "clip"}.items():
+        said = run(f"in.wav --method pca {options} --primary {output}")
+        assert ("in a study or in Python estimates once" in said) == (estimate == "adaptive")
+        with soundfile.SoundFile(output) as file:
+            assert {"pca", f"estimate={estimate}"} <= set(file.comment.split())
+
+
+@pytest.mark.parametrize("options", ["pca --k 2", "mask-levels"])
+def test_no_note_on_the_estimation_where_it_makes_no_difference(options):
+    assert "in a study" not in run(f"in.wav --method {options} --primary p.wav")
+
+
 def test_options_reach_the_method(mixture):
     said = run("in.wav --method als --param beta=0.2 --k -3 --estimate clip --ambient new/Ä.FLAC")
     expected = extract(mixture, RATE, "als", beta=0.2, k=-3).ambient
