@@ -86,7 +86,7 @@ class FileCache:
 
     def __init__(self, file: Path | None = None) -> None:
         self._file = file
-        # A file's path, its stamp, and its values by what they are.
+        # By inode and name, a file's path, its stamp, and its values by what they are.
         self._entries: dict[str, list[Any]] = {}
         self.changed = False
         if file is not None:
@@ -102,10 +102,9 @@ class FileCache:
         """
         if (stamp := stamp_of(path)) is None:
             return Measured(path, None, {}, self)
-        place = str(path.absolute())
-        key = path.name if anywhere else place
+        key, place = f"{stamp.inode} {path.name}", str(path.absolute())
         entry = self._entries.get(key)
-        if entry is None or tuple(entry[1]) != stamp:
+        if entry is None or tuple(entry[1]) != stamp or not (anywhere or entry[0] == place):
             entry = self._entries[key] = [place, stamp, {}]
         entry[0] = place
         return Measured(path, stamp, entry[2], self)
