@@ -4,7 +4,11 @@
 mechanisms that the kinds are built from.
 """
 
+from typing import TypeVar
+
+from mushra.errors import MushraError
 from mushra.keys.fields import pick_word
+from mushra.keys.tree import fold_key
 from mushra.kinds.abx import AbxKind
 from mushra.kinds.bs1116 import Bs1116Kind
 from mushra.kinds.cmos import CmosKind
@@ -19,33 +23,52 @@ from mushra.kinds.rating import RatingKind
 
 __all__ = ["KINDS", "KindOfTest", "TaskSetup", "kind_named", "register_kind"]
 
-KINDS: dict[str, KindOfTest] = {}
+Kind = TypeVar("Kind", bound=type[KindOfTest])
+
+_BUILT_IN = (
+    MushraKind,
+    PreferenceKind,
+    RatingKind,
+    MosKind,
+    DmosKind,
+    P835Kind,
+    Bs1116Kind,
+    AbxKind,
+    PairsKind,
+    CmosKind,
+)
+KINDS: dict[str, KindOfTest] = {kind.name: kind() for kind in _BUILT_IN}
 # A task that names no test gets the first of these that fits its items and keys.
 DEFAULT_TESTS = (MushraKind.name, RatingKind.name)
 
 
-def register_kind(kind: type[KindOfTest]) -> None:
-    """Lets a study name this kind as its `test`."""
+def register_kind(kind: Kind, *, replace: bool = False) -> Kind:
+    """Let a study name this kind as its `test`. Also works as a decorator.
+
+    The name of a built-in kind is refused, unless you ask to `replace` that kind.
+    """
+    owners = {fold_key(name): each for each in _BUILT_IN for name in (each.name, *each.aliases)}
+    # Aliases that are only inherited stay with the kind that declared them.
+    for name in (kind.name, *vars(kind).get("aliases", ())):
+        owner = owners.get(fold_key(name), kind)
+        if owner is not kind and not (replace and kind.name == owner.name):
+            raise MushraError(
+                f"'{name}' names the built-in kind of test `{owner.name}`. Choose another name, "
+                f"or call yours '{owner.name}' and register it with replace=True."
+            )
     KINDS[kind.name] = kind()
+    return kind
 
 
 def spellings() -> dict[str, KindOfTest]:
-    """Each kind by its name and by its aliases."""
-    return KINDS | {alias: kind for kind in KINDS.values() for alias in kind.aliases}
+    """Return each kind by its name and by its aliases. The first to have an alias keeps it."""
+    by_spelling = dict(KINDS)
+    for kind in KINDS.values():
+        for alias in kind.aliases:
+            by_spelling.setdefault(alias, kind)
+    return by_spelling
 
 
 def kind_named(name: str) -> KindOfTest:
     """By a name or an alias in any case. For an unknown one, a ValueError offers the nearest."""
     return spellings()[pick_word(name, spellings())]
-
-
-register_kind(MushraKind)
-register_kind(PreferenceKind)
-register_kind(RatingKind)
-register_kind(MosKind)
-register_kind(DmosKind)
-register_kind(P835Kind)
-register_kind(Bs1116Kind)
-register_kind(AbxKind)
-register_kind(PairsKind)
-register_kind(CmosKind)

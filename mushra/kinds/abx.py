@@ -32,6 +32,7 @@ class AbxKind(TwoSides):
     suggested = {"repeats": 16}
     tie_label = phrase("Cannot tell")
     needs_reference = True
+    tests_audibility = True
 
     def advise(self, task: TaskSetup) -> Remarks:
         items = Counter(name for item in task.items.values() for name in with_role(item, "system"))

@@ -49,6 +49,7 @@ class Bs1116Kind(TwoSides, OnAScale):
     needs_reference = True
     plays = 3
     screens = True
+    tests_audibility = True
 
     def check(self, task: TaskSetup) -> Findings:
         if not task.rating.require_rated:

@@ -13,8 +13,8 @@ from mushra.bodies import Json, TrialBody, invalid
 from mushra.keys.problems import Findings, Place, Remarks
 from mushra.keys.scales import ScaleKeys
 from mushra.kinds import standards, two_sides
-from mushra.kinds.kind import Scores, Shown, TaskSetup, Versions
-from mushra.kinds.on_a_scale import Verdict, by_scale, on_scale, verdict
+from mushra.kinds.kind import Expected, KnownScore, Scores, Shown, TaskSetup, Versions
+from mushra.kinds.on_a_scale import Verdict, by_scale, judged, on_scale, verdict
 from mushra.kinds.scale import Scale
 from mushra.kinds.two_sides import Opponents, TwoSides
 from mushra.languages import phrase
@@ -100,6 +100,22 @@ class CmosKind(TwoSides):
     def pretend(self, task: TaskSetup, impressions: Mapping[str, float], random: Random) -> Json:
         a, b = impressions.values()
         return {"grade": verdict(task, 50 + b - a, random)}
+
+    def expect_score(
+        self, task: TaskSetup, versions: Versions, shown: Sequence[str], known: KnownScore
+    ) -> Expected | None:
+        """A spoken grade is the one to press. Any other is the condition's against its opponent."""
+        against = _opponent(task, versions)
+        graded = [name for name in known.conditions if name != against] or known.conditions
+        places = [place for place, name in enumerate(shown) if name in graded]
+        if not places or shown[0] == shown[1]:
+            return None
+        if known.is_spoken or known.low == -known.high:
+            return Expected([(1, known.low, known.high)])  # B is stored with the grade as pressed
+        if len(places) == 1:
+            return Expected([(places[0], known.low, known.high)])
+        # Nothing says which of the two has the grade. Against a reference, each has its own trial.
+        return None if REFERENCE in judged(task, versions) else Expected()
 
     def table(self, rows: "pd.DataFrame") -> "pd.DataFrame":
         return two_sides.comparisons(rows)

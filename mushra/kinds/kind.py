@@ -36,16 +36,32 @@ class Shown(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """A trial's right answer, by its stimuli's places from 0: their ranges, or the one to win."""
+    """A trial's right answer, by its stimuli's places from 0: their ranges, or the one to win.
+
+    With neither, any answer is right.
+    """
 
     ranges: Sequence[tuple[int, float, float]] = ()
     winner: int | None = None
+    exempt: int | None = None
+    """A stimulus that the winner need not beat."""
 
     def is_met(self, scores: Sequence[float | None]) -> bool:
         given = [-math.inf if score is None else score for score in scores]
-        if self.winner is not None:
-            return sum(score >= given[self.winner] for score in given) == 1
-        return all(low <= given[place] <= high for place, low, high in self.ranges)
+        if self.winner is None:
+            return all(low <= given[place] <= high for place, low, high in self.ranges)
+        rivals = [place for place in range(len(given)) if place not in (self.winner, self.exempt)]
+        return all(given[self.winner] > given[place] for place in rivals)
+
+
+class KnownScore(NamedTuple):
+    """An item's `expect`, as the scores from `low` to `high` for its own `conditions`."""
+
+    conditions: Sequence[str]
+    low: float
+    high: float
+    is_spoken: bool
+    """Whether a voice names the answer to give, as in a trap."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +134,8 @@ class KindOfTest(ABC):
 
     screens: ClassVar[bool] = False
     """Whether its analysis can exclude a listener."""
+    tests_audibility: ClassVar[bool] = False
+    """Whether it asks if a difference can be heard, so that a wrong answer is a result."""
     if_incomplete: ClassVar[str] = ""
     """Ends the sentence "Listeners rate different items"."""
     webmushra_file: ClassVar[str | None] = None
@@ -196,6 +214,13 @@ class KindOfTest(ABC):
     def right_answer(self, conditions: Sequence[str]) -> Expected | None:
         """What a careful listener answers, where the trial itself tells."""
         return None
+
+    def expect_score(
+        self, task: TaskSetup, versions: Versions, shown: Sequence[str], known: KnownScore
+    ) -> Expected | None:
+        """Return the right answer to one trial of an item with a known score, if it has one."""
+        places = [place for place, name in enumerate(shown) if name in known.conditions]
+        return Expected([(place, known.low, known.high) for place in places]) if places else None
 
     def already_failed(self, references: Sequence[float], items: int) -> str | None:
         """Why screening will exclude a listener, whatever they do in the rest of their `items`.

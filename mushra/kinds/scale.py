@@ -107,6 +107,17 @@ class Scale:
         """The score that lies so far up the scale."""
         return self.nearest(self.low + (self.high - self.low) * percent / 100)
 
+    def label_ranges(self) -> dict[str, tuple[float, float]]:
+        """Return the lowest and the highest score that each label or word stands for."""
+        span = self.high - self.low
+        if self.bands:
+            edges = self._spread(len(self.bands) + 1)
+            return dict(zip(self.bands, pairwise(edges), strict=True))
+        # Nobody sets a slider exactly on a label.
+        reach = span / max(10, 2 * (len(self.labels) - 1)) if self.type == "slider" else 0
+        ranges = {label: (at - reach, at + reach) for at, label in self.points.items() if label}
+        return ranges | {word: (rank, rank) for rank, word in enumerate(self.words, 1)}
+
     def word(self, score: float | None) -> str | None:
         return self.words[round(score) - 1] if self.words and score is not None else None
 

@@ -13,6 +13,7 @@ from mushra.errors import MushraError
 from mushra.languages import ENGLISH, Language
 from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError, changes
+from mushra.running.old_marks import correct_old_marks
 from mushra.steps import Step
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.duration import Effort, served_effort
@@ -21,8 +22,10 @@ from mushra.steps.plan import Counts, draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
 from mushra.storage.progress import Submission, find_listener, store_saves
-from mushra.study import Study
+from mushra.storage.schema import now
+from mushra.study import Problem, Study, StudyError
 from mushra.study.files import resolve
+from mushra.study.known_answers import unclear_answers
 from mushra.study.phrases import read_language
 
 
@@ -54,6 +57,7 @@ class Experiment:
             if state.simulated != project.simulated:
                 holds = "simulated" if state.simulated else "real"
                 raise MushraError(f"{database.name} is for {holds} listeners. Use another file.")
+            _require_clear_answers(connection, project)
             ids = revisions.stimulus_ids(connection, stimuli)
             level_file = resolve(project.path.parent, level) if level else None
             catalogue = Catalogue(project.stimuli_folder, stimuli, ids, level_file)
@@ -61,6 +65,7 @@ class Experiment:
             saves = Batcher(partial(store_saves, database, revision))
             effort = served_effort(study, catalogue)
             experiment = cls(project, study, database, catalogue, effort, state.key, saves)
+            correct_old_marks(connection, study, catalogue)
             if outdated:
                 for listener in listeners.under_way(connection):
                     experiment.assign_plan(connection, listener.id, reached=listener.position)
@@ -103,6 +108,22 @@ class Experiment:
             outcome = "full" if is_full else None
             listeners.update_listener(connection, listener.id, dealt=True, outcome=outcome)
 
+    def readmit(self, token: str) -> bool:
+        """Let in a listener who was told that the study is full, if a place is free now."""
+        recruiting = self.study.recruiting
+        with self.database.write() as connection:
+            listeners.study_row(connection, lock=True)
+            listener = find_listener(connection, token)
+            if listener is None or listener.outcome != "full":
+                return True  # another request came first
+            taken = listeners.places_taken(connection, recruiting.idle_minutes)
+            if listener.excluded is not None or taken >= (recruiting.max_listeners or math.inf):
+                return False
+            # The study may have changed since their plan was drawn.
+            self.assign_plan(connection, listener.id, reached=listener.position)
+            listeners.update_listener(connection, listener.id, outcome=None, last_saved_at=now())
+        return True
+
     @property
     def _has_subsets(self) -> bool:
         tasks = self.study.setups.values()
@@ -112,6 +133,13 @@ class Experiment:
         idle = self.study.recruiting.idle_minutes
         counts = listeners.given_counts(connection, idle) if self._has_subsets else {}
         return draw_plan(self.study, self.catalogue, listener, counts), counts
+
+
+def _require_clear_answers(connection: Connection, project: Project) -> None:
+    unclear = dict(unclear_answers(project.study))
+    if unclear and not revisions.has_ratings(connection):
+        line = project.file.document.line
+        raise StudyError(project.path, [Problem(line(*at), text) for at, text in unclear.items()])
 
 
 def _from_the_trials(plan: list[Step]) -> list[Step]:

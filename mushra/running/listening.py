@@ -12,7 +12,7 @@ from mushra.bodies import Json, invalid
 from mushra.errors import RefusalError
 from mushra.kinds import KINDS
 from mushra.languages import phrase
-from mushra.running.endings import ending
+from mushra.running.endings import ending, offers_new_listener
 from mushra.running.experiment import Experiment
 from mushra.running.screening import judged
 from mushra.steps import Response, View, step_kind
@@ -54,9 +54,13 @@ def _open_step(experiment: Experiment, token: str, links: Links) -> Json:
         listener = progress.find_listener(connection, token)
         if listener is None:
             raise _unknown_token()
-        if listener.outcome is not None or listener.study_state == "closed":
-            return _last_page(experiment, listener, links)
-        upcoming = progress.upcoming_steps(connection, listener)
+        is_closed = listener.study_state == "closed"
+        has_ended = listener.outcome is not None or is_closed
+        upcoming = [] if has_ended else progress.upcoming_steps(connection, listener)
+    if listener.outcome == "full" and not is_closed and experiment.readmit(token):
+        return _open_step(experiment, token, links)
+    if has_ended:
+        return _last_page(experiment, listener, links)
     if not upcoming:  # erased between the two statements
         raise _unknown_token()
     step, *later = upcoming
@@ -163,7 +167,7 @@ def _digest(response: Response) -> str:
 
 
 def _last_page(experiment: Experiment, listener: Row[Any], links: Links) -> Json:
-    end, recruiting = experiment.study.end, experiment.study.recruiting
+    end = experiment.study.end
     outcome = listener.outcome or "closed"
     finished = outcome == "finished"
     return {
@@ -172,7 +176,5 @@ def _last_page(experiment: Experiment, listener: Row[Any], links: Links) -> Json
         "listener": listener.name,
         **ending(view_of(experiment, links), outcome, listener.participant or listener.name),
         "report": links.report(listener.report_key) if finished and end.report else None,
-        "next_listener": recruiting.access == "open"
-        and recruiting.participant is None
-        and outcome not in ("closed", "full"),
+        "next_listener": offers_new_listener(experiment.study, outcome),
     }

@@ -4,17 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean, variance
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Row
 
 from analysis.rules import FEWEST_TO_VARY, listened_little, never_varies
+from mushra.bodies import Json
 from mushra.keys.flow import Screening
 from mushra.messages import count
-from mushra.running.experiment import Experiment
 from mushra.steps import Response
+from mushra.steps.catalogue import Catalogue
+from mushra.steps.checks import shown_conditions
 from mushra.storage.progress import trials_so_far
 from mushra.study import Study
+from mushra.study.known_answers import expected, must_be_passed
+
+if TYPE_CHECKING:
+    from mushra.running.experiment import Experiment
 
 
 class Vote(NamedTuple):
@@ -32,13 +38,18 @@ class Vote(NamedTuple):
     heard_seconds: float | None = None
 
 
-def judged(experiment: Experiment, step: Row[Any], response: Response) -> Response:
+def judged(experiment: "Experiment", step: Row[Any], response: Response) -> Response:
     """The response to a step, with the rule that the listener fails by it, if any."""
     study, rules = experiment.study, experiment.study.screening
+    if step.check or (step.item is not None and "attempt" in step.spec):
+        passed = is_right(study, experiment.catalogue, step.spec, response.ratings)
+        response = replace(response, passed=passed)
+        if not step.check:
+            return _after_an_attempt(study, step.spec, response)
     is_last = step.trial == step.trials_total
-    if step.trial is None or not (
-        step.check or rules.end_early or (is_last and rules.min_variance)
-    ):
+    # Only a miss fails a listener, so that a failure that was overruled does not come back.
+    is_miss = response.passed is False
+    if step.trial is None or not (is_miss or rules.end_early or (is_last and rules.min_variance)):
         return response
     with experiment.database.read() as connection:
         stored = trials_so_far(connection, step.listener_id)
@@ -48,7 +59,7 @@ def judged(experiment: Experiment, step: Row[Any], response: Response) -> Respon
         trial._replace(position=r.position, scale=r.scale, stimulus_id=r.stimulus_id, score=r.score)
         for r in response.ratings
     ]
-    broken = [*failed_checks(rules, votes)] if step.check else []
+    broken = [*failed_checks(rules, votes)] if is_miss else []
     if is_last:
         broken += too_little_variance(study, votes)
     if rules.end_early:
@@ -57,6 +68,31 @@ def judged(experiment: Experiment, step: Row[Any], response: Response) -> Respon
         return response
     outcome = "failed" if rules.end_early else response.outcome
     return replace(response, failed="; ".join(broken), outcome=outcome)
+
+
+def is_right(study: Study, catalogue: Catalogue, spec: Json, ratings: Iterable[Any]) -> bool | None:
+    """Mark a trial's ratings; None where the trial has no right answer.
+
+    The answer is not part of the stored plan, so that a correction reaches those under way.
+    """
+    task = study.setups[spec["task"]]
+    shown = shown_conditions(catalogue, spec)
+    if (answer := expected(study, task, spec["item"], shown)) is None:
+        return None
+    last_scale = task.scales[-1].name if task.scales else ""
+    scores = {rating.position: rating.score for rating in ratings if rating.scale == last_scale}
+    return answer.is_met([scores.get(position) for position in range(1, len(shown) + 1)])
+
+
+def _after_an_attempt(study: Study, spec: Json, response: Response) -> Response:
+    """Skip a practice trial's further attempts once it is passed, or fail after the last."""
+    attempts_left = spec["attempts"] - spec["attempt"]
+    if response.passed is not False:
+        return replace(response, skip=attempts_left)
+    if attempts_left or not must_be_passed(study, study.setups[spec["task"]], spec["item"]):
+        return response
+    failed = f"did not pass the training in {count(spec['attempts'], 'attempt')}"
+    return replace(response, outcome="failed", failed=failed)
 
 
 def failed_checks(rules: Screening, votes: Iterable[Vote]) -> Iterator[str]:
@@ -87,7 +123,8 @@ def doubts(study: Study, votes: Sequence[Vote]) -> list[str]:
         for own in by_scale.values()
     )
     flat = any(never_varies((v.position, v.score) for v in own) for own in by_scale.values())
-    return ["Little listening"] * hurried + ["Answers never vary"] * flat
+    found = {"Little listening": hurried, "Answers never vary": flat}
+    return [doubt for doubt, applies in found.items() if applies]
 
 
 def _answers(study: Study, votes: Iterable[Vote]) -> list[Vote]:
@@ -119,7 +156,7 @@ def _variances(study: Study, votes: Iterable[Vote]) -> dict[str, float]:
     return {task: max(variances) for task, variances in enough.items() if variances}
 
 
-def _failed_the_kinds_rules(experiment: Experiment, task: str, votes: list[Vote]) -> list[str]:
+def _failed_the_kinds_rules(experiment: "Experiment", task: str, votes: list[Vote]) -> list[str]:
     votes = [vote for vote in votes if vote.task == task and vote.check is None]
     to_come = {vote.item for vote in votes if vote.position is None}
     references = defaultdict(list)

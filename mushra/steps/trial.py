@@ -6,15 +6,15 @@ from typing import Any
 
 from mushra.bodies import Json, TrialBody, invalid, parse
 from mushra.kinds import TaskSetup
-from mushra.kinds.kind import Expected, Scores
+from mushra.kinds.kind import Scores
 from mushra.kinds.scale import Scale
 from mushra.languages import phrase
-from mushra.messages import count
 from mushra.steps import questions
 from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.compression import PaddedFlac
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key, random_keys
 from mushra.study import Study
+from mushra.study.known_answers import must_be_passed
 from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
 
@@ -54,6 +54,7 @@ class TrialKind(Kind):
         rules = task.rating.model_dump() | {"labels": study.labels_for(task.name)}
         return {
             "training": spec["training"],
+            **_attempt(spec, study),
             "task": {
                 "title": task_title(study, task.name),
                 "html": view.html(task_instructions(study, task.name, view.language)),
@@ -81,11 +82,7 @@ class TrialKind(Kind):
         asked = study.questions_for(task.name)
         sent = {each.name: answer.answers.get(each.name) for each in asked}
         response = trial_response(spec, answer, scores, task.scales)
-        response = replace(response, answers=questions.checked_answers(asked, sent))
-        if "expected" not in spec:
-            return response
-        last_scale = [*scores.values()][-1]
-        return _marked(spec, response, [last_scale.get(key) for key in spec["stimuli"]])
+        return replace(response, answers=questions.checked_answers(asked, sent))
 
     def clip_size(self, source: Any, catalogue: Catalogue) -> int:
         return catalogue.largest_size(source)
@@ -94,16 +91,12 @@ class TrialKind(Kind):
         return catalogue.flac(source)
 
 
-def _marked(spec: Json, response: Response, scores: Sequence[float | None]) -> Response:
-    """A practice trial that is passed skips its further attempts, and the last one is final."""
-    response = replace(response, passed=Expected(*spec["expected"]).is_met(scores))
-    if not spec["training"]:
-        return response
-    left = spec["attempts"] - spec["attempt"]
-    if response.passed or left:
-        return replace(response, skip=left if response.passed else 0)
-    failed = f"did not pass the training in {count(spec['attempts'], 'attempt')}"
-    return replace(response, outcome="failed", failed=failed)
+def _attempt(spec: Json, study: Study) -> Json:
+    """Return what the page is told of a practice trial that is marked."""
+    if "attempt" not in spec:
+        return {}
+    must_pass = must_be_passed(study, study.setups[spec["task"]], spec["item"])
+    return {"attempt": spec["attempt"], "attempts": spec["attempts"], "must_pass": must_pass}
 
 
 def counted_as(conditions: Sequence[str]) -> str:

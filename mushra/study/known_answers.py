@@ -4,49 +4,109 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
+from pathlib import Path
 from random import Random
 
+from mushra.keys.material import Item
 from mushra.keys.problems import Findings, Place
 from mushra.kinds import TaskSetup
-from mushra.kinds.kind import Expected
+from mushra.kinds.kind import Expected, KnownScore
+from mushra.kinds.scale import Scale
 from mushra.messages import listing
 from mushra.study.model import Study
+from mushra.study.phrases import read_language
+from stimuli_gen.design import REFERENCE
 
 _TRIALS_TRIED = 1000
 
 
 def expected(study: Study, task: TaskSetup, name: str, shown: Sequence[str]) -> Expected | None:
-    """The right answer to a trial of an item, or None where that trial has none.
+    """Return the right answer to a trial of an item, or None where that trial has none.
 
     With several scales it is for the last, as P.835 checks the overall vote.
     """
     item = study.items.get(name)
     if item is None or item.expect is None:
         return task.kind.right_answer(shown)
-    if item.expect in task.versions(name):
-        wins = len(shown) == len(set(shown)) > 1 and item.expect in shown
-        return Expected(winner=shown.index(item.expect)) if wins else None
-    if (score := _score(task, item.expect)) is None:
-        return None
-    scale = task.scales[-1]
-    usual = 0 if item.check == "trap" else (scale.high - scale.low) / 4
-    slack = (usual if item.tolerance is None else item.tolerance) + scale.step / 1000
-    places = [place for place, each in enumerate(shown) if each in item.conditions]
-    return Expected([(place, score - slack, score + slack) for place in places]) if places else None
+    if item.expect in task.versions(name) and len(shown) > 1:
+        return _expect_winner(item.expect, shown)
+    known = _known_score(item, item.expect, task.scales[-1]) if task.scales else None
+    return task.kind.expect_score(task, task.versions(name), shown, known) if known else None
 
 
-def _score(task: TaskSetup, typed: str) -> float | None:
-    """A score of the task's last scale, given as its number or its word."""
-    if not task.scales:
+def must_be_passed(study: Study, task: TaskSetup, name: str) -> bool:
+    """Say whether a listener who uses up their attempts at practising on an item is turned away.
+
+    Where the test asks if a difference can be heard, nobody has to hear it in the rated items.
+    """
+    is_under_test = task.kind.tests_audibility and name in task.items
+    return bool(study.screening.training_attempts) and not is_under_test
+
+
+def _expect_winner(winner: str, shown: Sequence[str]) -> Expected | None:
+    if winner not in shown or len(set(shown)) < len(shown):
         return None
-    scale, number = task.scales[-1], typed.replace("−", "-")
-    by_word = {word.casefold(): value for value, word in scale.points.items()}
-    by_word |= {word.casefold(): rank for rank, word in enumerate(scale.words, 1)}
-    if typed.casefold() in by_word:
-        return by_word[typed.casefold()]
-    if re.fullmatch(r"[-+]?\d+(\.\d+)?", number) and scale.low <= float(number) <= scale.high:
-        return float(number)
-    return None
+    # The best of an item's conditions does not beat the original that is hidden among them.
+    has_hidden_reference = len(shown) > 2 and REFERENCE in shown
+    exempt = shown.index(REFERENCE) if has_hidden_reference else None
+    return Expected(winner=shown.index(winner), exempt=exempt)
+
+
+def _known_score(item: Item, typed: str, scale: Scale) -> KnownScore | None:
+    """Return the scores that pass, given a score's number or its label."""
+    by_label = {label.casefold(): scores for label, scores in scale.label_ranges().items()}
+    number = typed.replace("−", "-").replace(",", ".")
+    if typed.casefold() in by_label:
+        low, high = by_label[typed.casefold()]
+        score, reach = (low + high) / 2, (high - low) / 2
+    elif re.fullmatch(r"[-+]?\d+(\.\d+)?", number) and scale.low <= float(number) <= scale.high:
+        score = float(number)
+        reach = abs(scale.nearest(score) - score)  # it may lie between two scores
+    else:
+        return None
+    is_trap = item.check == "trap"
+    usual = 0 if is_trap else (scale.high - scale.low) / 4
+    slack = max(reach, usual if item.tolerance is None else item.tolerance) + scale.step / 1000
+    return KnownScore(list(item.conditions), score - slack, score + slack, is_spoken=is_trap)
+
+
+def with_english_labels(study: Study, folder: Path) -> Study:
+    """Return the study with each `expect` that is a label in its language put into English.
+
+    Scales hold their labels in English, and are translated only as they are shown.
+    """
+    typed = {name: item.expect for name, item in study.items.items() if item.expect}
+    if not typed or (study.language == "en" and not study.phrases):
+        return study
+    language, _ = read_language(study, folder)
+    items = dict(study.items)
+    for task in study.setups.values():
+        labels = task.scales[-1].labels if task.scales else ()
+        in_english = {language.say(label).casefold(): str(label) for label in labels}
+        for name, answer in typed.items():
+            is_label = answer.casefold() in in_english
+            if is_label and task.has(name) and answer not in task.versions(name):
+                items[name] = items[name].model_copy(
+                    update={"expect": in_english[answer.casefold()]}
+                )
+    return study.model_copy(update={"items": items})
+
+
+def unclear_answers(study: Study) -> Findings:
+    """Find items whose `expect` could be read either way round, so that it marks nothing.
+
+    A study that has ratings is served in spite of them.
+    """
+    for task in study.setups.values():
+        for name in [*task.check_items, *task.practice_items]:
+            item = study.items[name]
+            if item.expect and Expected() in _right_answers(study, task, name):
+                message = (
+                    f"The sides of a comparison change, so nothing says which of "
+                    f"{listing(item.conditions)} gets this grade. As `expect`, give the condition "
+                    "that must win. Or make one the `reference`: the grade is then the other's."
+                )
+                yield ("items", name, "expect"), message
 
 
 def check_known_answers(study: Study, task: TaskSetup) -> Findings:
@@ -84,25 +144,36 @@ def check_screening(study: Study) -> Findings:
         yield ("screening", "training_attempts"), f"No practice trial has a right answer. {cure}"
 
 
-def count_checks(study: Study, task: TaskSetup) -> int:
-    """How many gold trials and traps a listener gets in a task."""
-    by_sort: Counter[str | None] = Counter()
+def checks_by_sort(study: Study, task: TaskSetup) -> Counter[str]:
+    """Count the `gold` and the `trap` trials that a listener gets in a task."""
+    by_sort: Counter[str] = Counter()
     for name in task.check_items:
-        by_sort[study.items[name].check] += _markable(study, task, name)
+        by_sort[str(study.items[name].check)] += _markable(study, task, name)
     most = study.screening.checks_per_listener
-    return sum(min(trials, most or trials) for trials in by_sort.values())
+    return Counter({sort: min(trials, most or trials) for sort, trials in by_sort.items()})
+
+
+def count_checks(study: Study, task: TaskSetup) -> int:
+    """Count the gold trials and traps that a listener gets in a task."""
+    return checks_by_sort(study, task).total()
 
 
 def _markable(study: Study, task: TaskSetup, name: str) -> int:
-    """How many of an item's trials have a right answer."""
+    """Count the trials of an item that have a right answer."""
+    return len(_right_answers(study, task, name))
+
+
+def _right_answers(study: Study, task: TaskSetup, name: str) -> list[Expected]:
     dealt = list(islice(task.kind.deal(task, task.versions(name), Random(0)), _TRIALS_TRIED))
-    arranged = task.kind.arrange(task, dealt, "", 1)
-    return sum(expected(study, task, name, each) is not None for each in arranged)
+    answers = (expected(study, task, name, each) for each in task.kind.arrange(task, dealt, "", 1))
+    return [answer for answer in answers if answer is not None]
 
 
 def _no_answer(task: TaskSetup, name: str) -> tuple[Place, str]:
     trial = next(task.kind.deal(task, task.versions(name), Random(0)))
     choices = [f"a score from {task.scales[-1]}"] if task.scales else []
+    if task.scales and task.scales[-1].labels:
+        choices[0] += " or its label"
     if len(trial) > 1:
         choices.append(f"the condition that must win ({listing(task.versions(name))})")
     cure = f"As `expect`, give {' or '.join(choices)}."

@@ -12,12 +12,14 @@ from mushra.study import rules, sources
 from mushra.study.document import Document, parse_document, read_text
 from mushra.study.error_recovery import salvage
 from mushra.study.files import explain_missing, is_file, named_files, resolve
+from mushra.study.known_answers import with_english_labels
 from mushra.study.model import Study
 
 MAX_PROBLEMS = 200
 
 # While one of these is faulty, what the study holds is not known.
 _CONTENT = {"pae", "items", "tasks", "order", "anchors", "test", "scales"}
+_NEED_LABELS = {"expect", "training_attempts"}
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,16 @@ def read_study(
     whole = not saved.damaged & _CONTENT and bool(
         study.pae or study.items or saved.damaged <= set(Study.model_fields)
     )
+    if whole:
+        study = with_english_labels(study, path.parent)
     findings = chain(
         rules.check_keys(study),
         rules.check_names(study) if whole else (),
         sources.check_sources(study, path.parent) if check_sources else (),
     )
+    if not check_sources and isinstance(study.phrases, str):
+        # The file of phrases is a source too, and only it knows the labels that `expect` names.
+        findings = chain(each for each in findings if not _NEED_LABELS.intersection(each[0]))
     found = saved.problems + [
         Problem(saved.document.line(*place), message)
         for place, message in islice(findings, MAX_PROBLEMS + 1)

@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import Any
 
-from mushra.authoring.checking.wording import advise_on_html
+from mushra.authoring.checking.crowds import advise_on_checks
+from mushra.authoring.checking.wording import advise_on_html, advise_on_labels
 from mushra.keys.problems import Remarks
 from mushra.keys.tree import fold_key
 from mushra.kinds.kind import TaskSetup, with_role
 from mushra.messages import listing
 from mushra.steps.duration import Effort
 from mushra.study import Study
-from stimuli_gen.design import REFERENCE
 from stimuli_gen.dsp.layouts import LAYOUTS
 from stimuli_gen.generation.inspection import ItemFacts
 
@@ -26,7 +26,8 @@ def advise(study: Study) -> Remarks:
         yield from _chosen_kind(study, task)
         yield from task.kind.advise(task)
         yield from _completeness(task)
-        yield from _telltale_checks(study, task)
+        yield from advise_on_checks(study, task)
+        yield from advise_on_labels(study, task)
     yield from _recruiting(study)
     yield from advise_on_html(study)
 
@@ -99,23 +100,6 @@ def _completeness(task: TaskSetup) -> Remarks:
     if more := sum(map(len, list(gaps.values())[_MOST_GAPS:])):
         message = f"Further conditions ({more}) are not in every item. Are they named alike?"
         yield "warning", ("items",), message
-
-
-def _telltale_checks(study: Study, task: TaskSetup) -> Remarks:
-    """A check must look like any other trial."""
-
-    def look(name: str) -> tuple[object, ...]:
-        item, versions = study.items[name], task.versions(name)
-        has_button = task.player.open_reference and REFERENCE in versions
-        return item.title, item.instructions, has_button, task.kind.short_clips and len(versions)
-
-    usual = {look(name) for name in task.items} if task.check_items else set()
-    # Where every item has words of its own, those of a check tell nothing.
-    start = 2 if len({each[:2] for each in usual}) > 1 else 0
-    for name in task.check_items:
-        if look(name)[start:] not in {each[start:] for each in usual}:
-            message = "Listeners could tell this check by its words or its number of stimuli."
-            yield "warning", ("items", name), f"{message} Make it like the other items."
 
 
 def _recruiting(study: Study) -> Remarks:

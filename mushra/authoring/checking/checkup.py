@@ -7,6 +7,7 @@ from pathlib import Path
 from mushra.authoring.alike import group_alike
 from mushra.authoring.checking import advice
 from mushra.authoring.checking.audio import inspect_audio
+from mushra.authoring.checking.crowds import advise_on_prolific
 from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
 from mushra.messages import count, printable
@@ -16,6 +17,7 @@ from mushra.project.protection import protection_for_ratings
 from mushra.steps.duration import Effort, estimate_effort
 from mushra.steps.media import media_problems
 from mushra.study import Problem, Study, StudyError, read_study
+from mushra.study.known_answers import unclear_answers
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.file_cache import open_cache
 from stimuli_gen.generation import endangered
@@ -69,7 +71,9 @@ def check_study(
         remarks += advice.advise_on_size(file.study, effort)
         remarks += advice.advise_on_playback(file.study, facts.values())
         checkup.overview = _overview(project, effort)
-        _check_ratings(project, checkup)
+        remarks += advise_on_prolific(file.study, effort.minutes)
+        level = "warning" if _check_ratings(project, checkup) else "error"
+        remarks += [(level, *finding) for finding in unclear_answers(file.study)]
     for level, place, message in dict.fromkeys(remarks):  # tasks share their keys
         checkup.add(level, Problem(file.document.line(*place), message))
     for problems in (checkup.errors, checkup.warnings, checkup.notes):
@@ -119,13 +123,13 @@ def _overview(project: Project, effort: Effort) -> str:
     )
 
 
-def _check_ratings(project: Project, checkup: Checkup) -> None:
-    """What `serve` would refuse for the sake of the ratings that the study has."""
+def _check_ratings(project: Project, checkup: Checkup) -> bool:
+    """Add what `serve` would refuse for the sake of the ratings, and say whether there are any."""
     try:
         project.require_own_database()
         protection = protection_for_ratings(project, project.meaning)
         if not protection.hashes:
-            return
+            return False
         with open_cache(project.path) as cache:
             keys = endangered(
                 project.design, project.stimuli_folder, protection.hashes, cache=cache
@@ -141,3 +145,4 @@ def _check_ratings(project: Project, checkup: Checkup) -> None:
             f"It has ratings in {protection.database}, and nothing in it alters their meaning."
         )
         checkup.notes.append(Problem(0, message))
+    return True

@@ -3,6 +3,7 @@ import { phrase } from "../phrases.js";
 import { introduction } from "./page.js";
 
 const REDIRECT_MILLISECONDS = 3000;
+const HAND_OVER = phrase("Hand this computer to a new listener? Your answers stay saved.");
 
 export function done(step, { startNewListener, justSaved }) {
   const { outcome, code, redirect, report, next_listener: offerNew } = step;
@@ -10,8 +11,10 @@ export function done(step, { startNewListener, justSaved }) {
   if (redirect && !code && justSaved) {
     setTimeout(() => location.assign(redirect), REDIRECT_MILLISECONDS);
   }
+  const handOver = () => confirm(HAND_OVER) && startNewListener();
   const actions = [
-    offerNew && button({ onclick: startNewListener }, phrase("New listener")),
+    offerNew && button({ onclick: handOver }, phrase("New listener")),
+    outcome === "full" && button({ onclick: () => location.reload() }, phrase("Check again")),
     report && element("a", { class: "button primary", href: report }, phrase("See the report")),
     redirect && element("a", { class: "button primary", href: redirect }, phrase("Continue")),
   ].filter(Boolean);

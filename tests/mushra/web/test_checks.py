@@ -168,8 +168,10 @@ def test_mushra_ends_once_the_hidden_reference_has_been_missed_too_often(start_a
 
 
 @pytest.mark.parametrize("mistakes", [0, 1, 2])
-def test_training_must_be_passed_within_its_attempts(start_app, mistakes):
-    app = start_app(test="abx", training=True, seconds=0.2, screening={"training_attempts": 2})
+def test_training_must_be_passed_within_its_attempts(start_app, study_with, mistakes):
+    practice = {"training": True, "conditions": {"obvious": "audio/2-1.wav"}}
+    study_with(practice, test="abx", training=True, screening={"training_attempts": 2})
+    app = start_app()
     listener = Listener(app).start()
     for attempt in range(min(mistakes + 1, 2)):
         step = listener.next()
