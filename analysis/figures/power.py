@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from analysis.figures.style import COLOURS, COLUMN_WIDTH, GREY, MARKERS
+from analysis.figures.axes import legend_below
+from analysis.figures.style import COLOURS, GREY, MARKERS, figure_width
 from analysis.stats.power import POWER
 
 
@@ -21,7 +22,7 @@ def power_figure(
 
     `power` gives its value and the ends of its range, which is a bar at each of `listeners`.
     """
-    figure = Figure(figsize=(COLUMN_WIDTH, 2.9))
+    figure = Figure(figsize=(figure_width(), 2.6))
     axes = figure.add_subplot()
     most = max(40, *listeners)
     panels = np.unique(
@@ -43,7 +44,5 @@ def power_figure(
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.yaxis.grid(True)
-    figure.legend(
-        loc="outside lower center", ncols=min(4, len(items)), columnspacing=1, handlelength=1.4
-    )
+    legend_below(figure, *axes.get_legend_handles_labels())
     return figure

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.figures.power import power_figure
+from analysis.figures.style import Width, figure_style, save_figure
 from analysis.planning.basis import Basis
 from analysis.stats.conventions import ALPHA
 from analysis.stats.power import MOST_PLANNED, POWER, PlannedTest, fewest
@@ -78,14 +80,11 @@ class Plan:
         advice = (_fill(sentence, "- ") for sentence in self.advice())
         return "\n".join([_fill(self._question()), "", *self._grid(), "", *advice])
 
-    def write(self, path: Path | str) -> list[Path]:
+    def write(self, path: Path | str, width: Width | None = None) -> list[Path]:
         """Write the table, and beside it the figure as PDF, SVG and PNG."""
-        from analysis.figures.power import power_figure
-        from analysis.figures.style import figure_style, save_figure
-
         path = Path(path)
         write_table(self.table(), path)
-        with figure_style():
+        with figure_style(width=width):
             figure = power_figure(self.power, self.listeners, self.items, self._amount())
             return [path, *save_figure(figure, path.parent, path.stem)]
 

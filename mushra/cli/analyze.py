@@ -12,36 +12,13 @@ from analysis.memory import loading_libraries
 from analysis.study_info import StudyInfo
 from mushra.cli.options import database_option, simulated_option, width_option, workdir_option
 from mushra.cli.progress import progress_bar, working
+from mushra.cli.reading_options import reading_options, study_among, take_reading_options
 from mushra.cli.unserved import warn_if_unserved
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from analysis.figures.style import Width
-
-_COLUMNS = {
-    "listener": "the listener",
-    "task": "the task",
-    "item": "the item",
-    "condition": "the condition",
-    "score": "the score",
-    "scale": "the scale's name",
-    "correct": "whether an answer was right",
-    "a": "the first of a pair",
-    "b": "the second of a pair",
-    "choice": "the choice from a pair",
-    "reference_score": "the hidden reference's grade",
-}
-_FOR_FILES = ["test", "ignore_columns", "headings", "split", "columns_are", "trials_per_listener"]
-_FOR_FILES += ["scale_words", "encoding", "sheet", "same_name"]
-
-
-def _column_options(function: Callable[..., None]) -> Callable[..., None]:
-    for field, what in reversed(_COLUMNS.items()):
-        flag = f"--{field.replace('_', '-')}-column"
-        help = f"The column that holds {what}, if it is not recognised."
-        function = click.option(flag, metavar="HEADING", help=help)(function)
-    return function
 
 
 def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
@@ -84,52 +61,7 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
 )
 @width_option
 @click.option("--seed", default=1, show_default=True, help="Seed of the resampling.")
-@click.option(
-    "--test",
-    metavar="KIND",
-    help="The kind of test in a ratings file, such as mos, rating, abx or pairs.  "
-    "[default: what its columns tell, else mushra]",
-)
-@_column_options
-@_names_option("--ignore-column", "ignore_columns", "A column to pass over.")
-@click.option(
-    "--headings",
-    metavar="PATTERN",
-    help="What a wide table's headings consist of, as in '{item}_{condition}_1'.",
-)
-@click.option(
-    "--split",
-    metavar="COLUMN PATTERN",
-    nargs=2,
-    multiple=True,
-    help="What a column's cells consist of, as in: file '{item}_{condition}.wav'. Repeatable.",
-)
-@click.option(
-    "--columns-are",
-    metavar="FIELD",
-    help="What each column of a wide table is: listener, item, condition, scale or task.",
-)
-@click.option(
-    "--trials-per-listener",
-    metavar="N",
-    type=int,
-    help="Start a new listener after every N trials, in a file that names none.",
-)
-@click.option(
-    "--scale-words",
-    metavar="WORD,WORD,...",
-    callback=lambda _context, _option, words: words or (),
-    help="The answers on a scale of words, lowest first. They score 1, 2, 3 and so on.",
-)
-@click.option("--encoding", help="Encoding of text files, such as cp1251.  [default: detected]")
-@click.option("--sheet", metavar="NAME", help="The workbook's sheet, if several hold ratings.")
-@click.option(
-    "--same-name",
-    type=click.Choice(["auto", "same", "different"]),
-    default="auto",
-    help="Whether a listener's name in two files is one person.  "
-    "[default: auto: yes, unless the files give a name two scores for one stimulus]",
-)
+@reading_options
 @workdir_option
 @database_option
 @simulated_option
@@ -148,30 +80,15 @@ def command(
     Give a study file, or one or more ratings files: long or wide tables as CSV, TSV, xlsx or JSON
     records, or the results of webMUSHRA, pymushra, Qualtrics, Go Listen or MTurk.
     """
-    columns = {field: name for field in _COLUMNS if (name := options.pop(f"{field}_column"))}
-    reading = {name: options.pop(name) for name in _FOR_FILES}
-    if any(source.suffix.lower() in (".yaml", ".yml") for source in sources):
-        if len(sources) > 1:
-            raise click.UsageError(
-                "Give one study alone. To pool studies, export each and analyze the tables."
-            )
-        if columns or any(value not in (None, (), "auto") for value in reading.values()):
-            raise click.UsageError(
-                "--test and the options for columns, encoding, sheets and names are for ratings "
-                "files. A study needs none."
-            )
-        frame, study, home = _study_ratings(sources[0], out, workdir, database, simulated)
+    reading = take_reading_options(options)
+    if study_file := study_among(sources, reading):
+        frame, study, home = _study_ratings(study_file, out, workdir, database, simulated)
     else:
-        for source in sources:
-            if (inside := source / "study.yaml").is_file():
-                raise click.ClickException(
-                    f"{source} is a study's folder. Name {inside}, or the tables to analyse."
-                )
         with working("Reading"):
             _load_analysis()
             from analysis import read_ratings
 
-            frame = read_ratings(sources, columns=columns, **reading)
+            frame = read_ratings(sources, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
     from analysis import analyze
 

@@ -1,14 +1,17 @@
 """`mushra plan`: how many listeners and items a difference needs."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from analysis.memory import loading_libraries
-from mushra.cli.options import database_option, workdir_option
+from mushra.cli.options import database_option, width_option, workdir_option
 from mushra.cli.progress import working
 from mushra.cli.reading_options import reading_options, study_among, take_reading_options
+
+if TYPE_CHECKING:
+    from analysis.figures.style import Width
 
 
 @click.command("plan")
@@ -69,6 +72,7 @@ from mushra.cli.reading_options import reading_options, study_among, take_readin
     help="An anchor that is not recognised as one. Repeatable.",
 )
 @click.option("--no-screening", is_flag=True, help="Keep listeners who fail post-screening.")
+@width_option
 @reading_options
 @workdir_option
 @database_option
@@ -80,6 +84,7 @@ def command(
     reference: str | None,
     anchors: tuple[str, ...],
     no_screening: bool,
+    width: "Width | None",
     workdir: Path | None,
     database: str | None,
     **options: Any,
@@ -112,7 +117,7 @@ def command(
         else:
             outline = planning.outline_of_kind(reading["test"] or "mushra", conditions)
         plan = outline.plan(**options)
-        written = plan.write(out) if out else []
+        written = plan.write(out, width) if out else []
     for note in outline.notes:
         click.echo(f"Note: {printable(note)}")
     click.echo(plan.summary())

@@ -47,14 +47,15 @@ _OPTIONS = [
     click.option(
         "--headings",
         metavar="PATTERN",
-        help="What a wide table's headings consist of, as in '{item}_{condition}_1'.",
+        help='What the headings of a wide table consist of, as in "{item}_{condition}_1".',
     ),
     click.option(
         "--split",
         metavar="COLUMN PATTERN",
         nargs=2,
         multiple=True,
-        help="What a column's cells consist of, as in: file '{item}_{condition}.wav'. Repeatable.",
+        help='What the cells of a column consist of, as in: file "{item}_{condition}.wav". '
+        "Repeatable.",
     ),
     click.option(
         "--columns-are",

@@ -75,7 +75,7 @@ def test_real_pilots_give_the_variances_of_lme4(shared, study, test, anchors, kn
     frame = read_ratings(shared / "ratings" / study / "ratings.csv", test=test)
     found, least, most = pilot_basis(analyze(frame, anchors=anchors).tasks["overall"]).spreads
     # In s4_compressor, lme4 holds listener × item at zero, which moves the others a little.
-    assert astuple(found) == pytest.approx(astuple(known), abs=0.02 * known.residual)
+    assert astuple(found) == pytest.approx(astuple(known), rel=0.05, abs=known.residual / 200)
     assert least.item < found.item < most.item
 
 
