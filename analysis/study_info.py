@@ -43,6 +43,18 @@ class ConditionInfo:
     colour: str | None = None
 
 
+@dataclass(frozen=True)
+class QuestionInfo:
+    """A question about the listeners, which has `choices` or else asks for a number."""
+
+    name: str
+    label: str
+    answers: Mapping[str, str]
+    """By listener."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Each one's label by its value."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class StudyInfo:
     """Titles, and facts for the method paragraph. `None` means unknown, and is never guessed."""
@@ -64,6 +76,11 @@ class StudyInfo:
     """By the task's name."""
     conditions: Mapping[str, ConditionInfo] = field(default_factory=dict)
     """By their names in the ratings, in the order in which they are shown."""
+    questions: Sequence[QuestionInfo] = ()
+    minutes: Mapping[str, float] = field(default_factory=dict)
+    """How long each listener who finished took, from the start to the last answer."""
+    stimuli: Sequence[str] = ()
+    """The method paragraph's sentences on the stimuli. Conditions are named in “quotes”."""
     warnings: Sequence[str] = ()
     """What the report is to say among its own."""
     plan: AnalysisPlan = field(default_factory=AnalysisPlan)

@@ -1,39 +1,56 @@
-"""The report and its files on disk."""
+"""The report and its files, on disk or in an archive."""
 
+import io
 import json
 import re
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from analysis.figures.style import FORMATS, Width
+from analysis.outputs import drafting_folder
 from analysis.report.content import Content
 from analysis.report.drawing import Progress
 from analysis.report.page import build_report
 from analysis.report.serialise import serialise
 
+PAGE = "report.html"
+_DOCUMENT = "results.json"
 _OWN_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(pdf|svg|png|csv|tex)")
 
 
 def write_folder(
     results: Content, folder: Path, progress: Progress | None = None, *, width: Width | None = None
 ) -> Path:
-    """Write everything. Files of an earlier report in the folder go; any others stay."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """Write everything or nothing. Files of an earlier report in the folder go; any others stay."""
+    with drafting_folder(folder, outdated=_earlier_files(folder / _DOCUMENT)) as drafts:
+        for name, content in _report_files(results, width, progress).items():
+            (drafts / name).parent.mkdir(exist_ok=True)
+            (drafts / name).write_bytes(content)
+    return folder / PAGE
+
+
+def zipped_folder(results: Content, *, width: Width | None = None) -> bytes:
+    """Return a ZIP archive that unpacks to the folder `report`."""
+    archive = io.BytesIO()
+    with ZipFile(archive, "w", ZIP_DEFLATED) as files:
+        for name, content in _report_files(results, width).items():
+            files.writestr(f"report/{name}", content)
+    return archive.getvalue()
+
+
+def _report_files(
+    results: Content, width: Width | None, progress: Progress | None = None
+) -> dict[str, bytes]:
+    """Return each file's content by its path within the folder."""
     report = build_report(results, FORMATS, width=width, progress=progress)
-    for name in _earlier_files(folder / "results.json"):
-        (folder / name).unlink(missing_ok=True)
-    (folder / "figures").mkdir(exist_ok=True)
-    written = []
-    for name, content in report.figures.items():
-        written.append(folder / "figures" / name)
-        written[-1].write_bytes(content)
+    files = {f"figures/{name}": content for name, content in report.figures.items()}
     for table in report.tables:
-        written += table.write(folder / "tables")
-    document = {**serialise(results), "files": [p.relative_to(folder).as_posix() for p in written]}
+        files |= {f"tables/{name}": content for name, content in table.files().items()}
+    document = {**serialise(results), "files": list(files)}
     # Escapes keep the file readable by scripts that open it in the system's code page.
-    (folder / "results.json").write_text(json.dumps(document, indent=1) + "\n", encoding="ascii")
-    page = folder / "report.html"
-    page.write_text(report.html, encoding="utf-8", errors="replace")
-    return page
+    files[_DOCUMENT] = (json.dumps(document, indent=1) + "\n").encode("ascii")
+    files[PAGE] = report.html.encode("utf-8", errors="replace")
+    return files
 
 
 def _earlier_files(path: Path) -> list[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from analysis.kinds import Task
 from analysis.ratings import KEY
+from analysis.report.panel_checks import thinly_rated_items, upside_down_listeners
 from analysis.report.unfair_stimuli import unfair_stimuli
 from analysis.reuse import Reuse
 from analysis.rules import SHORTEST_LISTEN, listened_little, never_varies
@@ -67,6 +68,8 @@ def _warnings(task: Task, ratings: pd.DataFrame, renamed: Mapping[str, str]) -> 
     yield from _same_audio(ratings)
     yield from unfair_stimuli(ratings, renamed)
     analysed = ratings[ratings["listener"].isin(task.listeners)]
+    yield from thinly_rated_items(task)
+    yield from upside_down_listeners(task, analysed)
     answers = task.responses(analysed).dropna()
     places = analysed["position"][answers.index].fillna(0) * (not task.one_answer)
     placed = pd.Series(list(zip(places, answers, strict=True)), answers.index, dtype=object)

@@ -28,6 +28,7 @@ from analysis.figures.style import (
     figure_width,
     save_figure,
 )
+from analysis.outputs import drafting_folder
 from analysis.report.unfair_stimuli import BASELINE
 from analysis.stats.description import level_name
 from analysis.text.factors import SCENE_FACTORS
@@ -65,23 +66,23 @@ def write_objective(
     width: Width | None = None,
 ) -> None:
     """Write the table, each component's means and a figure for each measure."""
-    folder.mkdir(parents=True, exist_ok=True)
-    write_table(measures, folder / "measures.csv")
     # What an earlier run wrote, and this one may not, would pass for this run's.
     plots = [*LABELS, *(f"esr-by-{factor}" for factor in SCENE_FACTORS)]
-    figures = [f"figures/{plot}.{suffix}" for plot, suffix in product(plots, FORMATS)]
-    tables = product(COMPONENTS, SCENE_FACTORS, ("csv", "tex"))
-    for name in ("frames.csv", *figures, *("means-{}-by-{}.{}".format(*each) for each in tables)):
-        (folder / name).unlink(missing_ok=True)
-    if frames is not None:
-        write_table(frames, folder / "frames.csv")
-    for component, by in product(COMPONENTS, [None, *_varying(measures)]):
-        means_table(measures, component, by).write(folder)
-    with figure_style(measures["condition"].unique(), width=width):
-        for measure in _present(measures):
-            save_figure(plot_measure(measures, measure), folder / "figures", measure)
-        for factor in _varying(measures):
-            save_figure(plot_factor(measures, factor), folder / "figures", f"esr-by-{factor}")
+    outdated = ["frames.csv"]
+    outdated += [f"figures/{plot}.{suffix}" for plot, suffix in product(plots, FORMATS)]
+    for component, factor, suffix in product(COMPONENTS, SCENE_FACTORS, ("csv", "tex")):
+        outdated.append(f"means-{component}-by-{factor}.{suffix}")
+    with drafting_folder(folder, outdated=outdated) as drafts:
+        write_table(measures, drafts / "measures.csv")
+        if frames is not None:
+            write_table(frames, drafts / "frames.csv")
+        for component, by in product(COMPONENTS, [None, *_varying(measures)]):
+            means_table(measures, component, by).write(drafts)
+        with figure_style(measures["condition"].unique(), width=width):
+            for measure in _present(measures):
+                save_figure(plot_measure(measures, measure), drafts / "figures", measure)
+            for factor in _varying(measures):
+                save_figure(plot_factor(measures, factor), drafts / "figures", f"esr-by-{factor}")
 
 
 def means_table(measures: pd.DataFrame, component: str, by: str | None = None) -> Table:

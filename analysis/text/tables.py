@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.outputs import write_together
 from analysis.text.labels import printable
-from analysis.text.spreadsheets import write_table
+from analysis.text.spreadsheets import table_bytes
 
 UNDEFINED = "–"
 # Beyond these lies rounding error, which must not show one 1.375 as 1.38 and another as 1.37.
@@ -79,12 +80,18 @@ class Table:
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule"]
         return "\n".join([*lines, *rows, r"\bottomrule", r"\end{tabular}", ""])
 
+    def files(self) -> dict[str, bytes]:
+        """Return the contents of `name.csv` and `name.tex`, by those names."""
+        return {
+            f"{self.name}.csv": table_bytes(self.frame, "csv"),
+            f"{self.name}.tex": self.latex().encode("utf-8", errors="replace"),
+        }
+
     def write(self, folder: Path) -> list[Path]:
         """Write `name.csv` and `name.tex`."""
-        csv, tex = folder / f"{self.name}.csv", folder / f"{self.name}.tex"
-        write_table(self.frame, csv)
-        tex.write_text(self.latex(), encoding="utf-8", errors="replace")
-        return [csv, tex]
+        contents = {folder / name: content for name, content in self.files().items()}
+        write_together(contents)
+        return list(contents)
 
 
 def escape_latex(text: str) -> str:

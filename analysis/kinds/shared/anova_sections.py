@@ -8,6 +8,7 @@ from analysis import figures
 from analysis.kinds.shared import anova_tables as tables
 from analysis.kinds.shared.findings import controls
 from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.kinds.shared.short_anova import short_anova_table, short_model_table
 from analysis.kinds.shared.wording import (
     TEST_NAMES,
     model_variances,
@@ -64,6 +65,7 @@ def _omnibus(task: AnovaResults, omnibus: Omnibus, suffix: str, subject: str) ->
             f"{subject}: {omnibus_statistics(omnibus).removeprefix('mixed model ')}. "
             f"Its variances are: {model_variances(model)}."
         )
+        yield short_model_table(f"anova{suffix}", subject, model)
         yield tables.mixed_table(task, f"mixed-model{suffix}", subject, model)
     if omnibus.anova_complete_listeners:
         subject += f", for comparison, without {listing(omnibus.incomplete_listeners)} (incomplete)"
@@ -80,7 +82,8 @@ def _omnibus(task: AnovaResults, omnibus: Omnibus, suffix: str, subject: str) ->
 
 def _anova(name: str, subject: str, anova: Anova) -> Iterator[Block]:
     if any(effect.F is not None for effect in anova.values()):
-        yield tables.anova_table(name, subject, anova)
+        yield short_anova_table(name, subject, anova)
+        yield Folded("Every correction and test", tables.anova_table(name, subject, anova))
     else:
         yield f"There is no ANOVA of {subject}."
     terms = defaultdict(list)
