@@ -77,7 +77,8 @@ export function onDrag(target, begin) {
       dragging.abort();
       drag.end(event);
     };
-    follow("pointermove", drag.move);
+    // A context menu can swallow the release, and the drag would then follow a mouse that hovers.
+    follow("pointermove", (event) => (event.buttons === 0 ? end(event) : drag.move(event)));
     follow("pointerup", end);
     follow("pointercancel", end);
   });

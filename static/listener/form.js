@@ -2,6 +2,7 @@
 
 import { element, icon, setText } from "./dom.js";
 import { phrase } from "./phrases.js";
+import "./presses.js";
 
 export class StepForm {
   #place;
@@ -9,17 +10,21 @@ export class StepForm {
   #view = null;
   #fields;
   #resolve;
-  #lastDraft;
+  // Each change gives the draft a new revision, by which another tab knows that it is behind.
+  #revision;
+  #madeLastChange;
   #over = new AbortController();
   #status = element("p", { id: "missing", role: "status" });
   #next = element("button", { class: "primary", "aria-describedby": "missing" }, phrase("Next"));
 
-  constructor(place, draftName) {
+  constructor(place, draftName, draft = place.read(draftName)) {
     this.#place = place;
     this.#draftName = draftName;
-    this.draft = place.read(draftName);
-    this.#lastDraft = JSON.stringify(this.draft);
+    this.draft = draft;
+    this.#revision = this.draft?.revision;
+    this.#madeLastChange = !this.draft;
     this.signal = this.#over.signal;
+    /** Gives the answer, or null once another tab has written a `newerDraft`. */
     this.answered = new Promise((resolve) => (this.#resolve = resolve));
   }
 
@@ -41,8 +46,10 @@ export class StepForm {
     const oninput = () => this.changed();
     // Time and listening go on between changes.
     const { signal } = this;
-    document.addEventListener("visibilitychange", () => this.#refreshDraft(), { signal });
-    addEventListener("pagehide", () => this.#refreshDraft(), { signal });
+    document.addEventListener("visibilitychange", () => this.refreshDraft(), { signal });
+    addEventListener("pagehide", () => this.refreshDraft(), { signal });
+    const onStorage = (event) => this.#yieldIfBehind(this.#place.written(this.#draftName, event));
+    addEventListener("storage", onStorage, { signal });
 
     const actions = element("div", { class: "actions" }, this.#status, this.#next);
     this.#fields = element("fieldset", { class: layout, role: "none" }, view.content, actions);
@@ -61,20 +68,33 @@ export class StepForm {
 
   /** After anything that the listener does. */
   changed() {
-    if (this.signal.aborted) return;
+    if (this.signal.aborted || this.#yieldIfBehind()) return;
     this.update();
     this.#status.classList.remove("insist");
-    this.#writeDraft();
+    this.#writeChange();
   }
 
   submit() {
-    if (this.signal.aborted) return;
+    if (this.signal.aborted || this.#yieldIfBehind()) return;
     if (this.#missing().length > 0) {
       if (!this.#view.advance?.()) this.#status.classList.add("insist");
       return;
     }
-    this.#writeDraft();
+    this.savedElsewhere = this.#revision !== undefined && !this.storedDraft();
+    this.#writeChange();
     this.#resolve(this.#view.answer());
+  }
+
+  /** The draft as it is stored now, by any tab. */
+  storedDraft() {
+    return this.#place.read(this.#draftName);
+  }
+
+  /** Stores the time and the listening since the last change, if that was made in this tab. */
+  refreshDraft() {
+    if (this.signal.aborted || this.#yieldIfBehind()) return;
+    // A draft that is gone has been saved.
+    if (this.#madeLastChange && this.storedDraft()?.revision === this.#revision) this.#writeDraft();
   }
 
   /** From here on nothing can change, as the server may have the answer already. */
@@ -89,14 +109,23 @@ export class StepForm {
     return this.#view.missing?.().filter(Boolean) ?? [];
   }
 
-  #writeDraft() {
-    const draft = this.#view.draft?.() ?? this.#view.answer();
-    this.#place.write(this.#draftName, draft);
-    this.#lastDraft = JSON.stringify(draft);
+  #writeChange() {
+    this.#revision = Math.random();
+    this.#madeLastChange = true;
+    this.#writeDraft();
   }
 
-  /** Unless another tab has written it since. */
-  #refreshDraft() {
-    if (JSON.stringify(this.#place.read(this.#draftName)) === this.#lastDraft) this.#writeDraft();
+  #writeDraft() {
+    const draft = this.#view.draft?.() ?? this.#view.answer();
+    this.#place.write(this.#draftName, { ...draft, revision: this.#revision });
+  }
+
+  /** `announced` stands in for a draft that the other tab has saved and removed already. */
+  #yieldIfBehind(announced = null) {
+    const latest = this.storedDraft() ?? announced;
+    if (!latest || latest.revision === this.#revision) return false;
+    this.newerDraft = latest;
+    this.#resolve(null);
+    return true;
   }
 }

@@ -45,12 +45,27 @@ export class Journey {
         await this.#send(unconfirmed);
         continue;
       }
-      const form = this.#open(step, await kindOf(step));
+      const kind = await kindOf(step);
+      let form = this.#open(step, kind);
       if (!form.answerable) return;
-      const answer = unconfirmed?.answer ?? (await form.answered);
+      let answer = unconfirmed?.answer ?? (await form.answered);
       form.close();
+      // Another tab has gone on with this step, so this one takes over its answers and plays.
+      while (!answer) {
+        if (document.hidden) {
+          await untilShown();
+          // It has been saved meanwhile, and the server knows what follows.
+          if (!form.storedDraft()) break;
+        }
+        form = this.#open(step, kind, form.storedDraft() ?? form.newerDraft);
+        answer = await form.answered;
+        form.close();
+      }
+      if (!answer) continue;
       this.#place.write(UNCONFIRMED, { id: step.id, answer });
       await this.#send({ id: step.id, answer });
+      // The server takes the same answers again without a word.
+      if (form.savedElsewhere) tell(SAVED_ELSEWHERE);
     }
   }
 
@@ -59,8 +74,8 @@ export class Journey {
     if (unconfirmed) await this.#send(unconfirmed);
   }
 
-  #open(step, kind) {
-    const form = new StepForm(this.#place, draftName(step.id));
+  #open(step, kind, draft) {
+    const form = new StepForm(this.#place, draftName(step.id), draft);
     const changed = () => form.changed();
     const onLoad = () => form.update();
     const options = { onChange: changed, onLoad, minHeard: step.min_heard };
@@ -71,6 +86,8 @@ export class Journey {
       sound,
       changed,
       submit: () => form.submit(),
+      storedDraft: () => form.storedDraft(),
+      refreshDraft: () => form.refreshDraft(),
       startNewListener: this.#startNewListener,
       justSaved: this.#hasSaved,
     });
@@ -114,6 +131,12 @@ async function kindOf({ kind, script }) {
       throw error instanceof TypeError ? error : new Refusal("script", error.message);
     });
   return (await persist(load, NO_STEP)).default;
+}
+
+function untilShown() {
+  return new Promise((resolve) => {
+    document.addEventListener("visibilitychange", resolve, { once: true });
+  });
 }
 
 function draftName(id) {

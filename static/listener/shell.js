@@ -7,12 +7,17 @@ import { phrase, plural } from "./phrases.js";
 const SAVED_MILLISECONDS = 2500;
 const SLOW_MILLISECONDS = 800;
 const DISMISS = phrase("Dismiss");
+const UNFORESEEN = phrase("Something went wrong on this page. Reloading keeps your answers.");
 const notices = new Map();
 let savedTimer;
 const loading = element("label", { class: "notice load" }, element("span"), element("progress"));
 let loadingTimer = null;
 
 onMediaPlay(pauseMedia);
+addEventListener("error", ({ filename }) => {
+  // The scripts of a browser's extensions fail too, and do no harm here.
+  if (filename?.startsWith(location.origin)) offerReload(UNFORESEEN);
+});
 
 export function show(content) {
   pauseMedia();
@@ -40,7 +45,8 @@ export function showProgress({ progress, training, stimuli }) {
 }
 
 export function showSaved() {
-  document.getElementById("saved").replaceChildren(icon("check"), phrase("Saved"));
+  const word = element("span", {}, phrase("Saved"));
+  document.getElementById("saved").replaceChildren(icon("check"), word);
   savedTimer = setTimeout(hideSaved, SAVED_MILLISECONDS);
 }
 
@@ -79,7 +85,7 @@ export function warn(text) {
 /** Shows a message until it is dismissed or another takes its place. */
 export function tell(text, action = button({ class: "small", onclick: dismiss }, DISMISS)) {
   dismiss();
-  addNotice("danger", text, action);
+  return addNotice("danger", text, action);
 }
 
 export function dismiss() {
@@ -88,9 +94,13 @@ export function dismiss() {
 
 /** For errors that the page cannot mend by trying again. */
 export function fail(error) {
-  const reload = button({ class: "small", onclick: () => location.reload() }, phrase("Reload"));
   const reason = error.message;
-  tell(phrase("The test cannot go on: {reason} Reloading keeps your answers.", { reason }), reload);
+  const text = phrase("The test cannot go on: {reason} Reloading keeps your answers.", { reason });
+  return offerReload(text);
+}
+
+export function offerReload(text) {
+  return tell(text, button({ class: "small", onclick: () => location.reload() }, phrase("Reload")));
 }
 
 /** The second half of a double click, or a held Enter, was meant for the page before this one. */

@@ -1,13 +1,13 @@
 // Brings a step's audio from the server to its players.
 
-import { openOutput, outputCount, TooFewOutputs } from "./audio/output.js";
+import { noteFailure, outputCount, TooFewOutputs, UnplayableRate } from "./audio/output.js";
 import { Player } from "./audio/player.js";
 import { Watchdog } from "./audio/watchdog.js";
 import { animate } from "./dom.js";
 import { onMediaPlay, pauseMedia } from "./media.js";
 import { phrase } from "./phrases.js";
 import { persist } from "./server.js";
-import { dismiss, fail, showLoading, tell, warn } from "./shell.js";
+import { dismiss, fail, offerReload, showLoading, tell, warn } from "./shell.js";
 
 const NO_AUDIO = phrase(
   "The audio has not arrived yet. This page keeps trying, and nothing is lost.",
@@ -15,6 +15,10 @@ const NO_AUDIO = phrase(
 const NO_SOUND = phrase(
   "No sound is playing. Check that your headphones or speakers are connected and that no call " +
     "or other app is using them, then press play again.",
+);
+const NOT_PLAYED = phrase(
+  "The sound could not be played. Press play to try again, or reload the page. " +
+    "Your answers are kept.",
 );
 
 /** The players of one step. One player or example sounds at a time, and none once it is over. */
@@ -32,6 +36,7 @@ export class Sound {
   #minHeard;
   #watchdog;
   #withdrawWarning = null;
+  #failureNotice = null;
 
   /** `minHeard` is the seconds for which a clip must sound to count as heard. */
   constructor(library, signal, { onChange, onLoad, minHeard }) {
@@ -65,7 +70,8 @@ export class Sound {
         this.#channels = widest;
         this.#checkDevice();
       }
-      const player = new Player(clips, { ...options, output: openOrExplain });
+      const onError = (error) => this.#explain(error, player);
+      const player = new Player(clips, { ...options, onError });
       onReady(player, clips);
       // Last, so that the step is redrawn after the view's own observers have seen a change.
       this.#watch(player);
@@ -118,6 +124,22 @@ export class Sound {
   #clearWarning() {
     this.#withdrawWarning?.();
     this.#withdrawWarning = null;
+    this.#failureNotice?.remove();
+  }
+
+  #explain(error, player) {
+    console.warn(error);
+    noteFailure(player.context);
+    if (error instanceof TooFewOutputs) {
+      this.#failureNotice = tell(tooFewOutputs(error.needed, error.found));
+    } else if (error instanceof UnplayableRate) {
+      const { rate } = error;
+      const reason = phrase("this browser does not play audio at {rate} Hz.", { rate });
+      this.#failureNotice = fail(new Error(reason));
+    } else {
+      this.#failureNotice = offerReload(NOT_PLAYED);
+    }
+    this.#onChange();
   }
 
   #checkDevice() {
@@ -153,14 +175,4 @@ export class Sound {
 export function tooFewOutputs(needed, found) {
   const values = { needed, found };
   return phrase("This test needs {needed} audio outputs, and this device has {found}.", values);
-}
-
-function openOrExplain(rate, channels) {
-  try {
-    return openOutput(rate, channels);
-  } catch (error) {
-    if (error instanceof TooFewOutputs) tell(tooFewOutputs(error.needed, error.found));
-    else fail(new Error(phrase("this browser does not play audio at {rate} Hz.", { rate })));
-    throw error;
-  }
 }

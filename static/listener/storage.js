@@ -29,6 +29,11 @@ export class Place {
     return read(this.#key(name));
   }
 
+  /** What another tab wrote under `name`, according to a "storage" event, or null. */
+  written(name, { key, newValue }) {
+    return key === this.#key(name) ? JSON.parse(newValue) : null;
+  }
+
   /** Null removes the value. */
   write(name, value) {
     write(this.#key(name), value);

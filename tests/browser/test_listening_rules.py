@@ -10,18 +10,13 @@ from tests.browser.trials import (
     hear_all,
     press_enter,
     radio,
+    reload,
     started,
-    wait_for_audio,
     wait_for_silence,
 )
 from tests.studies import RATE, frequency, tone
 
 ONE_ITEM = {"item_names": ["one"], "seconds": 0.5}
-
-
-def reload(page):
-    page.reload()
-    wait_for_audio(page)
 
 
 def test_a_vote_stays_locked_after_a_brief_start_or_a_skip_to_the_end(page, serve_study):

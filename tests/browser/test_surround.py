@@ -114,8 +114,7 @@ def test_a_stereo_device_is_told_so_and_cannot_go_on(start, page, assert_accessi
     expect(button(page, "Centre")).to_be_enabled()
 
 
-def test_a_trial_is_never_mixed_down_without_the_check_either(start, page, console):
-    console.allow("It has 6 channels")
+def test_a_trial_is_never_mixed_down_without_the_check_either(start, page):
     start(6, loudspeaker_check=False)
     expect(page.locator("#missing")).to_have_text(TOO_FEW)
     page.locator(".play-button:enabled").first.click()

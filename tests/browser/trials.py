@@ -1,5 +1,6 @@
 """A listener at a trial of any kind, who knows the conditions by their tones alone."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -76,3 +77,56 @@ def assert_in_view(page):
         floor = page.viewport_size["height"] if beside else save["y"]
         assert panel["y"] + panel["height"] <= floor
         expect(button(page, "Next")).to_be_in_viewport(ratio=1)
+
+
+def reload(page):
+    page.reload()
+    wait_for_audio(page)
+
+
+def second_tab(page):
+    """Opens the same listener's open trial in another tab."""
+    other = page.context.new_page()
+    other.add_init_script(path=Path(__file__).with_name("started.js"))
+    other.goto(page.url)
+    wait_for_audio(other)
+    return other
+
+
+def point_on(track, share):
+    """The place on the screen that lies `share` of the way along a slider's drawn rail."""
+    rail = track.locator(".rail").bounding_box()
+    if rail["height"] > rail["width"]:
+        return rail["x"] + rail["width"] / 2, rail["y"] + rail["height"] * (1 - share)
+    return rail["x"] + rail["width"] * share, rail["y"] + rail["height"] / 2
+
+
+def touch(page, events):
+    """Sends a finger's events: seconds ago, the type, and the place or None for a lift."""
+    session, now = page.context.new_cdp_session(page), time.time()
+    for seconds_ago, kind, place in events:
+        points = [{"x": place[0], "y": place[1]}] if place else []
+        event = {"type": kind, "touchPoints": points, "timestamp": now - seconds_ago}
+        session.send("Input.dispatchTouchEvent", event)
+    session.detach()
+
+
+def swipe(page, point, right=0, down=0):
+    """Moves a finger by so many pixels. It rests before it lifts, so that nothing coasts."""
+    x, y = point
+    shares = np.linspace(0, 1, 7)[1:]
+    moves = [(0.4 - 0.2 * s, "touchMove", (x + right * s, y + down * s)) for s in shares]
+    touch(page, [(0.4, "touchStart", point), *moves, (0, "touchEnd", None)])
+
+
+def double_tap(page, point):
+    taps = [("touchStart", point), ("touchEnd", None)] * 2
+    touch(page, [(0.3 - 0.08 * index, *event) for index, event in enumerate(taps)])
+
+
+def shown_answers(page):
+    """Every slider's words and every radio button's state, in the order of the page."""
+    return page.evaluate(
+        """() => [...document.querySelectorAll("input[type=range], input[type=radio]")]
+            .map((input) => input.getAttribute("aria-valuetext") ?? input.checked)"""
+    )

@@ -13,6 +13,13 @@ export class TooFewOutputs extends Error {
   }
 }
 
+export class UnplayableRate extends Error {
+  constructor(rate) {
+    super(`This browser has no audio context at ${rate} Hz.`);
+    this.rate = rate;
+  }
+}
+
 /**
  * A running context. Call it from a click or a key press, as browsers allow sound only then.
  * Of more than two `channels`, each goes to its own output; mono goes to both of a stereo pair.
@@ -38,6 +45,11 @@ export function noteStall(context) {
   stalls.set(context, context.currentTime);
 }
 
+/** Has the next press open a new context, whatever this one's clock does. */
+export function noteFailure(context) {
+  for (const [key, open] of contexts) if (open === context) discard(key);
+}
+
 function isDead(context) {
   return context.state === "closed" || stalls.get(context) === context.currentTime;
 }
@@ -59,9 +71,14 @@ export function onOutputs(clip, context) {
   return { ...clip, channels: [...channels.slice(0, -2), ...silent, ...channels.slice(-2)] };
 }
 
-/** The rate to which the browser converts all that it plays. */
+/** The rate to which the browser converts all that it plays, if it will say. */
 export function soundCardRate() {
-  return probe((context) => context.sampleRate);
+  try {
+    return probe((context) => context.sampleRate);
+  } catch {
+    // An answer can be saved without it.
+    return undefined;
+  }
 }
 
 /** The outputs of the device that is chosen now. An open context may not notice a change. */
@@ -71,7 +88,12 @@ export function outputCount() {
 }
 
 function newContext(sampleRate, channelCount) {
-  const context = new AudioContext({ sampleRate });
+  let context;
+  try {
+    context = new AudioContext({ sampleRate });
+  } catch (error) {
+    throw error.name === "NotSupportedError" ? new UnplayableRate(sampleRate) : error;
+  }
   if (channelCount > 2) {
     Object.assign(context.destination, { channelCount, channelInterpretation: "discrete" });
   }

@@ -16,6 +16,7 @@ export class Player {
   #clips;
   #rate;
   #output;
+  #onError;
   #restartOnSwitch;
   #loop;
   // In seconds, for all clips: `to` is null for each one's own end.
@@ -27,13 +28,14 @@ export class Player {
   #silentFrom = 0;
   #finished = false;
   #heard = new Map();
-  #covered;
+  #covered = new Map();
   #observers = [];
 
   /**
    * @param {Map<string, import("./wav.js").Clip>} clips
    * @param options `output` gives the audio context for a sample rate and a number of channels.
-   *   `region` and `covered` carry on from an earlier player's `memory`.
+   *   `region` and `covered` carry on from an earlier player's `memory`. `onError` gets whatever
+   *   keeps a sound from starting, once the player has paused.
    */
   constructor(clips, options = {}) {
     const { loop = false, restartOnSwitch = false, output = openOutput, region, covered } = options;
@@ -42,10 +44,12 @@ export class Player {
     this.#rate = rate;
     this.lengthsDiffer = [...clips.values()].some((clip) => clip.frames !== frames);
     this.#output = output;
+    this.#onError = options.onError ?? reportError;
     this.#restartOnSwitch = restartOnSwitch || this.lengthsDiffer;
     this.#loop = loop;
     this.#chosen = region ?? { from: 0, to: null };
-    this.#covered = new Map(Object.entries(covered ?? {}));
+    this.#restingAt = this.#region.from;
+    this.recall(covered);
   }
 
   /** The clip that is playing, or that played last. */
@@ -104,25 +108,37 @@ export class Player {
     return { region: this.#chosen, covered: Object.fromEntries(covered) };
   }
 
+  /** Adds what another player of the same clips has `covered`. */
+  recall(covered) {
+    for (const [id, spans] of Object.entries(covered ?? {})) {
+      this.#covered.set(id, cover(this.#covered.get(id) ?? [], spans));
+    }
+  }
+
   /** Calls `observer` after each "play", "pause", "seek", "loop" and "end". */
   observe(observer) {
     this.#observers.push(observer);
   }
 
   play(id) {
-    this.#open(id);
+    if (!this.#attempt(() => this.#open(id))) return;
     const switching = id !== this.#selected;
     if (this.#restartOnSwitch && (switching || this.playing)) return this.playFrom(id, 0);
     if (!switching && this.playing) return;
-    this.#sound(id);
-    this.#announce("play");
+    if (this.#attempt(() => this.#sound(id))) this.#announce("play");
   }
 
-  /** Plays from `seconds` in the clip, no sooner than `silence` seconds after the last sound. */
+  /**
+   * Plays from `seconds` in the clip, no sooner than `silence` seconds after the last sound, and
+   * says whether it could.
+   */
   playFrom(id, seconds, silence = 0) {
-    this.#open(id);
-    this.#sound(id, this.#within(Math.round(seconds * this.#rate), id), silence);
-    this.#announce("play");
+    const started = this.#attempt(() => {
+      this.#open(id);
+      this.#sound(id, Math.round(seconds * this.#rate), silence);
+    });
+    if (started) this.#announce("play");
+    return started;
   }
 
   pause() {
@@ -143,7 +159,7 @@ export class Player {
 
   seek(seconds) {
     const position = this.#within(Math.round(seconds * this.#rate));
-    if (this.playing) this.#sound(this.#selected, position);
+    if (this.playing) this.#attempt(() => this.#sound(this.#selected, position));
     else this.#restingAt = position;
     this.#finished = false;
     this.#announce("seek");
@@ -156,9 +172,20 @@ export class Player {
     const before = this.#region;
     this.#chosen = { from: from / this.#rate, to: toTheEnd ? null : to / this.#rate };
     if (from === before.from && to === before.to) return;
-    if (this.playing) this.#sound(this.#selected);
+    if (this.playing) this.#attempt(() => this.#sound(this.#selected));
     else this.#restingAt = this.#within(this.#restingAt);
     this.#announce("loop");
+  }
+
+  #attempt(makeSound) {
+    try {
+      makeSound();
+      return true;
+    } catch (error) {
+      this.halt();
+      this.#onError(error);
+      return false;
+    }
   }
 
   /** A context that replaces a dead one has a clock of its own. */
@@ -179,7 +206,8 @@ export class Player {
     const time = this.#soon((performance.now() - began) / 1000);
     if (this.playing) this.#release(time);
     const start = Math.max(time, this.#silentFrom + Math.round(silence * this.#rate));
-    voice.start(start, position ?? this.#restingAt, () => this.#ended(voice));
+    // Whatever was asked for or remembered, a voice can only start inside its region.
+    voice.start(start, this.#within(position ?? this.#restingAt, id), () => this.#ended(voice));
     this.#voice = voice;
     this.#selected = id;
     this.#finished = false;

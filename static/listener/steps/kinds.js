@@ -26,6 +26,8 @@ import { rating } from "./rating.js";
  * @property {import("../sound.js").Sound} sound Loads audio and gives players.
  * @property {() => void} changed Reports a change that is neither an input event nor a player's.
  * @property {() => void} submit Presses Next.
+ * @property {() => ?object} storedDraft The draft as it is now, which another tab may have written.
+ * @property {() => void} refreshDraft Stores the draft between changes.
  * @property {() => void} startNewListener
  * @property {boolean} justSaved Whether an answer was saved since the page was opened.
  *

@@ -13,14 +13,19 @@ export function questions(step, context) {
 /** The fields alone, as part of a view: a trial's page can have them too. */
 export function questionnaire(asked, { draft, changed }) {
   const fields = asked.map((question, index) => {
-    const typed = draft?.typed ? draft.typed[index] : startingAnswer(question);
+    // By name, since the study's questions may have been edited since the draft was written.
+    const place = draft?.asked?.indexOf(question.name) ?? index;
+    const typed = draft?.typed && place >= 0 ? draft.typed[place] : startingAnswer(question);
     const build = question.type === "choice" ? choiceField : typedField;
     return { question, ...build(question, `question-${index}`, typed, changed) };
   });
   return {
     content: fields.map((field) => field.element),
     missing: () => [fields.map(problem).find(Boolean)],
-    draft: () => ({ typed: fields.map((field) => field.typed()) }),
+    draft: () => ({
+      asked: asked.map(({ name }) => name),
+      typed: fields.map((field) => field.typed()),
+    }),
     answer: () => ({
       answers: Object.fromEntries(fields.map((field) => [field.question.name, answerOf(field)])),
     }),

@@ -38,5 +38,8 @@ function commentField(name, text = "") {
   const attributes = { rows: 1, maxlength: LONGEST_COMMENT, placeholder: phrase("Optional") };
   const input = element("textarea", attributes);
   input.value = text;
-  return { input, label: element("label", {}, element("span", {}, name), input) };
+  // The style sheet lays an unseen copy of the text under the field, which so grows with it.
+  const box = element("div", { class: "growing", "data-text": text }, input);
+  input.addEventListener("input", () => (box.dataset.text = input.value));
+  return { input, label: element("label", {}, element("span", {}, name), box) };
 }

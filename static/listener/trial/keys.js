@@ -19,16 +19,28 @@ const LOOPING = {
 
 /** Keys that are not the player's go to `onKey`, with the key's name in lower case. */
 export function listenForKeys(trial, cues, { signal, submit }, onKey) {
+  // The button on which a click or a letter left the focus. Enter and Space press only a button
+  // that the listener has moved to, as with Tab.
+  let incidental = null;
+  const notePress = ({ target }) => (incidental = target.closest("button, a"));
+  document.addEventListener("pointerdown", notePress, { capture: true, signal });
+  const choose = (cue) => {
+    trial.choose(cue);
+    incidental = cue.button;
+  };
+
   const commandFor = (key, target) => {
     const { player } = trial;
+    const aimed = target !== incidental;
+    if (key === "enter") return aimed && target.closest("button, a") ? null : submit;
+    if (!player) return null;
     const chosen = cues.find(({ letter }) => letter?.toLowerCase() === key);
-    if (chosen) return () => trial.choose(chosen);
-    if (key === "enter" && !target.closest("button, a")) return submit;
-    // Space still presses a button, unless that would only play what is playing.
-    const current = cues.find(({ turn }) => turn.includes(trial.selected))?.button;
-    const pressable = target.closest("button, [type=radio]:not(:checked)");
-    if (key === " " && (target === current || !pressable)) {
-      return () => trial.toggle();
+    if (chosen) return () => choose(chosen);
+    if (key === " ") {
+      const current = cues.find(({ turn }) => turn.includes(trial.selected))?.button;
+      const pressable = aimed && target.closest("button, [type=radio]:not(:checked)");
+      const stopsExample = target.matches(".examples [aria-pressed=true]");
+      return (pressable && target !== current) || stopsExample ? null : () => trial.toggle();
     }
     if (!trial.seeks) return null;
     const command = TRANSPORT[key] ?? (player.loops ? LOOPING[key] : null);
@@ -36,16 +48,16 @@ export function listenForKeys(trial, cues, { signal, submit }, onKey) {
   };
 
   const listener = (event) => {
+    if (event.key === "Tab") incidental = null;
     if (event.target.matches("textarea, input:not([type])")) {
       if (event.key === "Escape") event.target.blur();
       return;
     }
-    if (!trial.player || event.defaultPrevented || belongsToBrowser(event)) return;
+    if (event.defaultPrevented || belongsToBrowser(event)) return;
     if (belongsToMedia(event)) return;
     const key = keyName(event);
     const command = commandFor(key, event.target);
-    // The arrows belong to a question that has the focus.
-    if (!command) return event.target.closest(".asked") || onKey(event, key);
+    if (!command) return !trial.player || belongsToQuestion(event) || onKey(event, key);
     event.preventDefault();
     if (!event.repeat) command();
   };
@@ -76,6 +88,10 @@ function letterKeys(letters) {
   const [first, last] = [letters[0], letters[letters.length - 1]];
   const run = last !== first && last.charCodeAt(0) - first.charCodeAt(0) === letters.length - 1;
   return run ? [first, "–", last] : letters;
+}
+
+function belongsToQuestion({ target, key }) {
+  return target.matches(".asked [type=radio]") && key.startsWith("Arrow");
 }
 
 // Many layouts reach the brackets only through AltGr (reported as Ctrl and Alt) or Option.

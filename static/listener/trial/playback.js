@@ -39,10 +39,7 @@ export class Playback {
     if (this.#limit === null && turn.length === 1) player.play(turn[0]);
     else if (underWay) this.#resume();
     else if (this.playsLeft(turn) === 0) player.playFrom(...this.#rest(turn));
-    else {
-      this.plays[turn[0]] = (this.plays[turn[0]] ?? 0) + 1;
-      player.playFrom(turn[0], 0);
-    }
+    else if (player.playFrom(turn[0], 0)) this.plays[turn[0]] = (this.plays[turn[0]] ?? 0) + 1;
   }
 
   /** Neither a pause nor a double click costs a play. */

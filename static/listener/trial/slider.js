@@ -4,14 +4,22 @@
 
 import { element, onDrag } from "../dom.js";
 import { phrase } from "../phrases.js";
+import { isStrayPress } from "../presses.js";
 
 const GRIP_PIXELS = 10;
+const TAP_PIXELS = 8;
+const POINTING = [
+  ...["mousedown", "mousemove", "mouseup", "wheel"],
+  ...["touchstart", "touchmove", "touchend"],
+];
 
 export class Slider {
   #scale;
   #onScore;
   #rail = element("div", { class: "rail" }, element("div", { class: "thumb" }));
-  #dragging = false;
+  #distrusting = null;
+  #onMouseDown = null;
+  #stopsScrolling = false;
 
   /** @param {import("./scale.js").Scale} scale */
   constructor(name, scale, score, { onScore, onLockedClick }) {
@@ -22,16 +30,20 @@ export class Slider {
       type: "range",
       ...scale.inputRange,
       "aria-label": name,
-      oninput: () => this.#takeNativeValue(),
-      onchange: () => this.#takeNativeValue(),
-      // A tap would otherwise come back later as a mouse press on the native input.
-      ontouchend: (event) => event.cancelable && event.preventDefault(),
+      oninput: (event) => this.#takeNativeValue(event),
+      onchange: (event) => this.#takeNativeValue(event),
     });
-    const onclick = () => this.input.disabled && onLockedClick();
-    this.track = element("div", { class: "track", onclick }, this.input, this.#rail);
+    this.#distrustInput();
+    const listeners = {
+      onclick: () => this.input.disabled && onLockedClick(),
+      onmousedown: (event) => this.#onMouseDown?.(event),
+      // A touch that catches a page in mid-scroll cannot be cancelled.
+      ontouchstart: (event) => (this.#stopsScrolling = !event.cancelable),
+    };
+    this.track = element("div", { class: "track", ...listeners }, this.input, this.#rail);
     this.#rail.prepend(...scale.places.map(mark));
     this.readout = element("span", { class: "readout", "aria-hidden": "true" });
-    onDrag(this.track, (event) => !this.input.matches(":disabled") && this.#grab(event));
+    onDrag(this.track, (event) => this.#grab(event));
     this.#draw();
   }
 
@@ -53,26 +65,81 @@ export class Slider {
     return true;
   }
 
-  #takeNativeValue() {
-    if (this.#dragging) this.#draw();
+  /** Pointers are followed here, so the input's own answer to them, or to a shortcut, is undone. */
+  #distrustInput() {
+    const distrust = () => {
+      clearTimeout(this.#distrusting);
+      this.#distrusting = setTimeout(() => (this.#distrusting = null));
+    };
+    for (const type of POINTING) this.input.addEventListener(type, distrust, { passive: true });
+    this.input.addEventListener("keydown", ({ altKey, ctrlKey, metaKey }) => {
+      if (altKey || ctrlKey || metaKey) distrust();
+    });
+  }
+
+  #takeNativeValue({ isTrusted, type }) {
+    // A browser's "change" only repeats its "input". A script may send either.
+    if (isTrusted && (this.#distrusting || type === "change")) this.#draw();
     else this.#set(this.#scale.fromInput(this.input.valueAsNumber));
   }
 
+  get #free() {
+    return !this.input.matches(":disabled");
+  }
+
   #grab(down) {
+    if (!this.#free || isStrayPress()) return null;
     const { left, bottom, width, height } = this.#rail.getBoundingClientRect();
+    const upright = height > width;
     const length = Math.max(width, height);
-    const along = ({ clientX, clientY }) => (height > width ? bottom - clientY : clientX - left);
+    const along = ({ clientX, clientY }) => (upright ? bottom - clientY : clientX - left);
     // Taking hold of the thumb does not make it jump.
     const { score } = this;
     const slip = score === null ? 0 : along(down) - this.#scale.fractionOf(score) * length;
-    const grip = Math.abs(slip) <= GRIP_PIXELS ? slip : 0;
-    const move = (event) => {
-      if (!this.input.disabled) this.#set(this.#scale.at((along(event) - grip) / length));
+    const follow = (event, grip = Math.abs(slip) <= GRIP_PIXELS ? slip : 0) => {
+      if (this.#free) this.#set(this.#scale.at((along(event) - grip) / length));
     };
-    this.#dragging = true;
-    move(down);
-    // The input's own events for this gesture follow the pointer's.
-    return { move, end: () => setTimeout(() => (this.#dragging = false)) };
+    if (down.pointerType === "mouse") return this.#mouseDrag(down, follow);
+    const onThumb = Boolean(down.target.closest(".thumb"));
+    const slide = (event) => follow(event, onThumb ? slip : undefined);
+    return this.#fingerDrag(down, { tap: follow, slide, upright, onThumb });
+  }
+
+  /** It begins with the "mousedown" that follows, as only that counts clicks. */
+  #mouseDrag(down, follow) {
+    let held = false;
+    this.#onMouseDown = (event) => {
+      event.preventDefault();
+      held = !isStrayPress(event.detail);
+      if (!held) return;
+      this.focus();
+      follow(down);
+    };
+    return { move: (event) => held && follow(event), end: () => (this.#onMouseDown = null) };
+  }
+
+  /**
+   * A finger may have come down to scroll. So it gives a score only by a tap, by sliding along a
+   * row, or by sliding the thumb of an upright slider.
+   */
+  #fingerDrag(down, { tap, slide, upright, onThumb }) {
+    const before = this.score;
+    let gesture = "tap";
+    const move = (event) => {
+      const across = Math.abs(event.clientX - down.clientX);
+      const upDown = Math.abs(event.clientY - down.clientY);
+      if (gesture === "tap" && Math.hypot(across, upDown) > TAP_PIXELS) {
+        const slides = upright ? onThumb : across > upDown;
+        gesture = slides ? "slide" : "scroll";
+      }
+      if (gesture === "slide") slide(event);
+    };
+    const end = ({ type }) => {
+      if (type === "pointercancel") this.#set(before);
+      else if (gesture === "tap" && !this.#stopsScrolling) tap(down);
+    };
+    this.#stopsScrolling = false;
+    return { move, end };
   }
 
   #set(score) {

@@ -125,11 +125,13 @@ export class Timeline {
       "aria-label": edge === "from" ? phrase("Loop from") : phrase("Loop to"),
       "aria-valuemin": 0,
       onkeydown,
+      // A drag leaves the focus where it is, so that the arrows still change the score.
+      onmousedown: (event) => event.preventDefault(),
     });
     onDrag(handle, (down) => {
       const grip = this.#secondsAt(down) - player.region[edge];
       const move = (event) => this.#preview(this.#withEdge(edge, this.#secondsAt(event) - grip));
-      return { move, end: () => this.#commit() };
+      return { move, end: (event) => this.#commit(event) };
     });
     this.#handles[edge] = handle;
     return handle;
@@ -145,7 +147,7 @@ export class Timeline {
       this.#preview({ from: Math.min(...ends), to: Math.max(...ends) });
     };
     const end = (event) => {
-      if (this.#dragged) this.#commit();
+      if (this.#dragged) this.#commit(event);
       else if (event.type === "pointerup") this.#player.seek(this.#secondsAt(event));
     };
     return { move, end };
@@ -163,8 +165,9 @@ export class Timeline {
     this.update();
   }
 
-  #commit() {
-    const region = this.#dragged;
+  #commit({ type }) {
+    // A drag is cancelled when the browser takes it for scrolling.
+    const region = type === "pointercancel" ? null : this.#dragged;
     this.#dragged = null;
     if (region) this.#player.setRegion(region.from, region.to);
     this.update();

@@ -17,6 +17,7 @@ const LIMITED = phrase("Plays are limited. The number on a play button says how 
 const PLAY = phrase("Play");
 const REFERENCE_WORDS = { name: phrase("Play reference"), label: phrase("Reference") };
 const LONGEST_EVENT_TYPE = 40;
+const REFRESH_MILLISECONDS = 250;
 
 /**
  * @typedef {object} Desk Where the listener answers.
@@ -105,7 +106,7 @@ export class Trial {
 
   toggle() {
     if (this.player.playing) this.player.pause();
-    else this.#playback.start(this.#currentCue.turn);
+    else this.#start(this.#currentCue.turn);
   }
 
   /** Logs an answer's change, and has it drawn and kept. */
@@ -212,11 +213,21 @@ export class Trial {
 
   #play({ id, turn }) {
     if (this.inTurn) return this.toggle();
+    this.#start(turn, id);
+  }
+
+  #start(turn, picked = this.#picked) {
+    this.player.recall(this.#context.storedDraft()?.covered);
+    this.#picked = this.#playback.allows(turn) ? null : picked;
     this.#playback.start(turn);
-    const picked = id === this.player.selected ? null : id;
-    if (picked === this.#picked) return;
-    this.#picked = picked;
     this.#context.changed();
+  }
+
+  /** What was never heard can be played for free, so another tab must know how far a play is. */
+  #shareProgress() {
+    const { signal, refreshDraft } = this.#context;
+    const timer = setInterval(() => this.player.playing && refreshDraft(), REFRESH_MILLISECONDS);
+    signal.addEventListener("abort", () => clearInterval(timer));
   }
 
   // All the buttons wake together, so that the order of arrival gives nothing away.
@@ -224,11 +235,14 @@ export class Trial {
     const { restart_on_switch: restartOnSwitch, waveform } = this.#step.player;
     const { sound, signal, draft } = this.#context;
     const urls = new Map(this.#signals.map(({ id, url }) => [id, url]));
-    const { region, covered } = draft ?? {};
+    const covered = draft?.covered;
+    // The study may have turned loops off since the draft was written.
+    const region = this.loops ? draft?.region : null;
     sound.load(urls, { loop: this.loops, restartOnSwitch, region, covered }, (player, clips) => {
       this.player = player;
       this.#log.follow(player);
       this.#playback.follow(player);
+      if (this.limited) this.#shareProgress();
       player.observe((change) => change === "play" && (this.#picked = null));
       // In turn, it is hidden even where lengths are equal, which would mark a signal played twice.
       const hidesLength = this.inTurn || player.lengthsDiffer;
