@@ -254,9 +254,15 @@ export class Trial {
   #brief(hint) {
     const { training, task, title, html, progress } = this.#step;
     const fresh = task.first && progress.done > 0;
+    const { must_pass: mustPass, attempt, attempts } = this.#step;
+    const practice = mustPass
+      ? phrase("Practice: must be passed")
+      : phrase("Practice: does not count");
+    const count = attempts && phrase("Attempt {attempt} of {attempts}", { attempt, attempts });
     const badges = [
       fresh && element("span", { class: "badge fresh" }, phrase("New task")),
-      training && element("span", { class: "badge warning" }, phrase("Practice: does not count")),
+      training && element("span", { class: "badge warning" }, practice),
+      count && element("span", { class: "badge plain" }, count),
     ];
     return element(
       "div",
