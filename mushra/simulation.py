@@ -41,7 +41,7 @@ def simulate(
     """Replaces the project's simulated database, and returns the project that reads it."""
     target = project.workdir / SIMULATED_FILE
     if target.exists():
-        with Database(target) as database, database.read() as connection:
+        with Database(target, create=False) as database, database.read() as connection:
             if not study_row(connection).simulated:
                 raise MushraError(f"{target} holds real ratings. Rename it, then simulate again.")
     project.generate(progress)

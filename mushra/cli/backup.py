@@ -1,4 +1,3 @@
-from datetime import datetime
 from pathlib import Path
 
 import click
@@ -19,11 +18,11 @@ def command(study: Path, out: Path | None, workdir: Path | None, database: str |
     """Copy the database consistently, even while it is served."""
     from mushra.project import Project
     from mushra.storage.backup import back_up
+    from mushra.storage.copying import new_backup_file
 
     project = Project.open(study, workdir=workdir, database=database)
     if out is None or out.is_dir() or not out.suffix:
-        folder = out or project.workdir / "backups"
-        out = folder / f"ratings-{datetime.now():%Y%m%d-%H%M%S}.sqlite3"
+        out = new_backup_file(out or project.backup_folder)
     with project.stored_database() as source:
         count = back_up(source, out)
     click.echo(f"Wrote {out} (ratings: {count}).")

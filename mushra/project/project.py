@@ -156,7 +156,7 @@ class Project(WorkFolder):
         from mushra.storage import Database
 
         if not self.is_unserved:
-            with self.stored_database() as database:
+            with self.database_to_read() as database:
                 yield database
             return
         # Neither a mistyped folder nor what is no study must pass for that.

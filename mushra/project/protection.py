@@ -44,13 +44,15 @@ def find_rated(project: WorkFolder) -> Rated | None:
     """The database with ratings that rely on a project's stimuli, whichever one was named."""
     if not project.may_have_ratings:
         return None
+    from mushra.storage.backup import in_current_format
     from mushra.storage.revisions import in_use, rated_revision
 
     default = project.with_default_database()
     for each in (default,) if project.simulated or project == default else (project, default):
         with (
             suppress(NoDatabaseError),
-            each.database(create=False) as database,
+            each.database(create=False) as stored,
+            in_current_format(stored) as database,
             database.snapshot() as connection,
         ):
             if revision := rated_revision(connection):

@@ -4,13 +4,15 @@ import atexit
 import hashlib
 import os
 import secrets
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from filelock import FileLock, Timeout
 
+from analysis.outputs import write_whole
 from mushra.errors import MushraError, NoDatabaseError
 from mushra.study.files import typed_path
 
@@ -71,10 +73,27 @@ class WorkFolder:
         named = self.simulated or self.database_was_named or noted_database(self.workdir)
         return not named and not (self.workdir / RATINGS_FILE).exists()
 
+    @property
+    def backup_folder(self) -> Path:
+        from mushra.storage.copying import BACKUP_FOLDER
+
+        return self.workdir / BACKUP_FOLDER
+
     def database(self, *, create: bool = True) -> "Database":
+        """Open the database to write to it. Without `create`, its format is left as it is."""
         from mushra.storage import Database
 
-        return Database(self.database_url, simulated=self.simulated, create=create)
+        return Database(
+            self.database_url, simulated=self.simulated, create=create, backups=self.backup_folder
+        )
+
+    @contextmanager
+    def database_to_read(self) -> Iterator["Database"]:
+        """Yield what is stored, in today's format, and leave the database as it is."""
+        from mushra.storage.backup import in_current_format
+
+        with self.stored_database() as stored, in_current_format(stored) as database:
+            yield database
 
     def with_default_database(self) -> Self:
         return type(self)(self.path, self.workdir, self.workdir / RATINGS_FILE)
@@ -93,7 +112,7 @@ class WorkFolder:
             note_database(self.workdir, self.database_name)
 
     def stored_database(self) -> "Database":
-        """Opens the database to read from it. Any may be named, such as a backup."""
+        """Open the database as it is, in whatever format. Any may be named, such as a backup."""
         if not self.database_was_named:
             self.require_own_database()
         try:
@@ -116,8 +135,7 @@ def note_database(workdir: Path, name: str) -> None:
     """A file inside the folder is noted by its place there, so that the folder can move."""
     with suppress(ValueError):
         name = name if "://" in name else Path(name).relative_to(workdir.resolve()).as_posix()
-    workdir.mkdir(parents=True, exist_ok=True)
-    (workdir / ELSEWHERE_FILE).write_text(name + "\n", encoding="utf-8")
+    write_whole(workdir / ELSEWHERE_FILE, f"{name}\n".encode())
 
 
 def mark_as_served(workdir: Path, study: Path) -> None:

@@ -1,8 +1,8 @@
 """Connections and transactions, set up so that a commit is on disk when it returns."""
 
-import json
+import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -11,15 +11,15 @@ from typing import Any, Self
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from mushra.errors import MushraError, NoDatabaseError, StorageError
+from mushra.storage import migrations
 from mushra.storage.checkpoints import IdleCheckpoints
-from mushra.storage.migrations import is_current, migrate
+from mushra.storage.copying import BACKUP_FOLDER, compact_json, copy_database, new_backup_file
 
 # How long a request waits for a lock before it gives up and the page tries again.
 LOCK_SECONDS = 5
 CONNECTIONS = 16
 
 _SQLITE_SETTINGS = (
-    "journal_mode = WAL",
     "synchronous = FULL",
     "fullfsync = ON",  # macOS leaves data in the drive's cache otherwise
     "foreign_keys = ON",
@@ -61,20 +61,27 @@ def database_name(url: URL) -> str:
     return str(url.set(drivername="postgresql", query={}))
 
 
-def _configure_sqlite(connection: Any, _: object) -> None:
-    for setting in _SQLITE_SETTINGS:
+def _configure_sqlite(settings: Sequence[str], connection: Any, _: object) -> None:
+    for setting in settings:
         connection.execute(f"PRAGMA {setting}")
 
 
 class Database:
-    """An open database, created or migrated to today's format."""
+    """An open database."""
 
     def __init__(
-        self, location: str | Path | URL, *, simulated: bool = False, create: bool = True
+        self,
+        location: str | Path | URL,
+        *,
+        simulated: bool = False,
+        create: bool = True,
+        backups: Path | None = None,
     ) -> None:
-        """`simulated` marks a database that is being created as holding no real ratings.
+        """Open a database, after creating it or migrating it to today's format.
 
-        Without `create`, one that is missing or empty raises NoDatabaseError.
+        `simulated` marks one that is being created as holding no real ratings. A migration first
+        keeps a copy in the folder `backups`. Without `create`, the database is left as it is, in
+        whatever format, and one that is missing or empty raises NoDatabaseError.
         """
         url = location if isinstance(location, URL) else database_url(location)
         self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
@@ -90,7 +97,7 @@ class Database:
                 max_overflow=0,
                 pool_timeout=LOCK_SECONDS,
                 pool_pre_ping=self.file is None,
-                json_serializer=partial(json.dumps, separators=(",", ":")),
+                json_serializer=compact_json,
                 hide_parameters=True,
                 connect_args=(
                     # The driver's own transactions start too late to hold a lock or a snapshot.
@@ -104,7 +111,9 @@ class Database:
                 'PostgreSQL needs the postgres extra. Run pip install "mushra-lab[postgres]".'
             ) from None
         if self.file:
-            event.listen(self.engine, "connect", _configure_sqlite)
+            # The journal's mode is written into the file.
+            settings = ("journal_mode = WAL", *_SQLITE_SETTINGS) if create else _SQLITE_SETTINGS
+            event.listen(self.engine, "connect", partial(_configure_sqlite, settings))
             # Many rows in one statement: the driver gives up the interpreter's lock for each.
             self.engine.dialect.use_insertmanyvalues_wo_returning = True
         self._checkpoints = IdleCheckpoints(self._checkpoint)
@@ -112,14 +121,16 @@ class Database:
         self._writer = threading.Lock()
         self._inode: int | None = None
         try:
-            with self.read() as connection:
-                current = is_current(connection, self.name)
+            with self.snapshot() as connection:
+                self.format = migrations.stored_format(connection, self.name)
                 if create and not self.file:
                     self._require_any_text(connection)
-            if not current:
-                with self.write() as connection:
-                    migrate(connection, self.name, simulated=simulated, create=create)
-        except MushraError:
+            if self.format is None and not create:
+                raise NoDatabaseError(f"The database {self.name} is empty.")
+            if create and not self.is_current:
+                nearby = (self.file.parent if self.file else Path()) / BACKUP_FOLDER
+                self.migrate(backups=backups or nearby, simulated=simulated)
+        except (MushraError, OSError):
             self.close()
             raise
         self._inode = self.file.stat().st_ino if self.file else None
@@ -129,6 +140,35 @@ class Database:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def is_current(self) -> bool:
+        return self.format == migrations.current_format()
+
+    def migrate(self, *, backups: Path | None, simulated: bool = False) -> None:
+        """Bring the tables to today's format, unless their copy in `backups` cannot be written."""
+        current = migrations.current_format()
+        with self.write() as connection:
+            migrations.lock_format(connection)
+            # Another process may have come first.
+            found = migrations.stored_format(connection, self.name)
+            if found is None:
+                migrations.create_tables(connection, simulated=simulated)
+            elif found != current:
+                if backups is not None:
+                    self._keep_copy(new_backup_file(backups, f"ratings-format-{found}"))
+                migrations.upgrade(connection, current)
+        self.format = current
+
+    def _keep_copy(self, file: Path) -> None:
+        with self.snapshot() as connection:
+            copy_database(connection, self.name, file)
+        logging.getLogger(__name__).warning(
+            "%s is being migrated to format %s. The release that wrote it can open the copy %s.",
+            self.name,
+            migrations.current_format(),
+            file,
+        )
 
     def close(self) -> None:
         """Folds SQLite's log into its file, and closes idle connections. Reusable afterwards."""
