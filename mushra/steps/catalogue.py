@@ -1,6 +1,7 @@
 """The stimuli of a running study: what each trial holds, and where its audio is."""
 
 import hashlib
+import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mushra.errors import StorageError
-from mushra.steps.compression import FlacCopies, PaddedFlac
+from mushra.steps.compression import FlacCopies, PaddedFlac, file_state
+from mushra.steps.waiting import working_on
 from stimuli_gen.audio import open_audio, read_audio, wav_bytes
 from stimuli_gen.audio.writing import wav_size
 from stimuli_gen.dsp.layouts import smallest_layout, speakers_of
@@ -42,6 +44,9 @@ class LevelSound:
     clip: Clip
     rate: int
     sha256: str
+    size: int
+    stimulus: int | None = None
+    """Its id, if it is one of the study's stimuli."""
 
 
 def read_level_sound(file: Path, widest: int = 2) -> tuple[np.ndarray, int]:
@@ -76,6 +81,7 @@ class Catalogue:
             entry = Playable(number, stimulus.condition, stimulus.role, stimulus.rate)
             self._items[stimulus.task, stimulus.item].append(entry)
         self._verified: dict[int, tuple[int, ...]] = {}
+        self._hashing: dict[int, threading.Lock] = defaultdict(threading.Lock)
         # A rate for each number of channels that needs more than a stereo device.
         self.surround = {each.channels: each.rate for each in stimuli if each.channels > 2}
         self.level = self._level_sound(level)
@@ -94,11 +100,18 @@ class Catalogue:
 
     def flac(self, number: int) -> PaddedFlac | None:
         """A stimulus compressed, and as large as the others of its item."""
-        group = {each.sha256: partial(self.clip, n) for n, each in self._alike(number).items()}
-        return self._copies.padded(self.stimuli[number].sha256, group)
+        alike = self._alike(number)
+        group = {each.sha256: partial(self.clip, n) for n, each in alike.items()}
+        size = sum(wav_size(each.frames, each.channels) for each in alike.values())
+        return self._copies.padded(self.stimuli[number].sha256, group, size)
 
     def level_flac(self) -> PaddedFlac | None:
-        return self._copies.padded(self.level.sha256, {self.level.sha256: lambda: self.level.clip})
+        level = self.level
+        return self._copies.padded(level.sha256, {level.sha256: self.level_clip}, level.size)
+
+    def level_clip(self) -> Clip:
+        number = self.level.stimulus
+        return self.level.clip if number is None else self.clip(number)
 
     def _alike(self, number: int) -> dict[int, Stimulus]:
         """The stimuli of the same item, which a listener must not be able to tell from it."""
@@ -114,13 +127,12 @@ class Catalogue:
         """A stimulus's file, once it is known to hold the audio that its ratings will name."""
         stimulus = self._stimulus(number)
         path = self.folder / stimulus.file
-        try:
-            status = path.stat()
-            state = (status.st_ino, status.st_size, status.st_mtime_ns)
-            if self._verified.get(number) != state and file_hash(path) == stimulus.sha256:
-                self._verified[number] = state
-        except FileNotFoundError:
-            raise StorageError(f"{path} is gone. Restart the server to make it again.") from None
+        if (state := file_state(path)) is None:
+            raise StorageError(f"{path} is gone. Restart the server to make it again.")
+        if self._verified.get(number) != state:
+            with working_on(wav_size(stimulus.frames, stimulus.channels)), self._hashing[number]:
+                if self._verified.get(number) != state and file_hash(path) == stimulus.sha256:
+                    self._verified[number] = state
         if self._verified.get(number) != state:
             raise StorageError(f"{path} has changed since the server started. Restart the server.")
         return path
@@ -129,9 +141,11 @@ class Catalogue:
         if file is not None:
             samples, rate = read_level_sound(file, max(self.surround, default=2))
             wav = wav_bytes(samples / max(1, abs(samples).max()), rate)
-            return LevelSound(wav, rate, hashlib.sha256(wav).hexdigest())
+            return LevelSound(wav, rate, hashlib.sha256(wav).hexdigest(), len(wav))
         # A mixture holds both components, so it is as loud as a PAE study gets.
-        stimuli = self.stimuli.values()
         ranks = {"mixture": 0, "reference": 1}
-        loudest = min(stimuli, key=lambda each: ranks.get(each.condition, len(ranks)))
-        return LevelSound(self.folder / loudest.file, loudest.rate, loudest.sha256)
+        number, loudest = min(
+            self.stimuli.items(), key=lambda entry: ranks.get(entry[1].condition, len(ranks))
+        )
+        size = wav_size(loudest.frames, loudest.channels)
+        return LevelSound(self.folder / loudest.file, loudest.rate, loudest.sha256, size, number)

@@ -28,7 +28,7 @@ class LevelKind(Kind):
         }
 
     def clip(self, source: Any, catalogue: Catalogue) -> Clip:
-        return catalogue.level.clip
+        return catalogue.level_clip()
 
     def flac(self, source: Any, catalogue: Catalogue) -> PaddedFlac | None:
         return catalogue.level_flac()

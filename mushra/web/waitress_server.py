@@ -8,7 +8,8 @@ import socket
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from flask import Flask
@@ -16,8 +17,10 @@ from waitress import create_server
 from waitress.channel import HTTPChannel
 from waitress.task import ThreadedTaskDispatcher
 
+from mushra.steps.waiting import stand_in
 from mushra.web.app import MAX_REQUEST_BYTES
 from mushra.web.event_loop import EventLoop
+from mushra.web.waitress_internals import require_internals
 
 THREADS = 8
 # Requests whose path matches wait in a queue of their own, for so many threads. So a save never
@@ -33,8 +36,17 @@ _SPARE_FILES = 200
 _TIDYING_SECONDS = 1
 
 
-def run_waitress(app: Flask, listener: socket.socket, *, least_threads: int = 1) -> None:
-    """Each lane gets `least_threads`. One is too few where requests wait for a network."""
+def run_waitress(
+    app: Flask,
+    listener: socket.socket,
+    *,
+    least_threads: int = 1,
+    heartbeat: Callable[[], None] = lambda: None,
+) -> None:
+    """Serve until interrupted or terminated, and call `heartbeat` about once a second.
+
+    Each lane gets `least_threads`. One is too few where requests wait for a network.
+    """
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two come from a closed terminal
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
@@ -44,7 +56,7 @@ def run_waitress(app: Flask, listener: socket.socket, *, least_threads: int = 1)
     gc.freeze()  # or a full collection stops every request while it walks through the libraries
     lanes = {part: max(threads, least_threads) for part, threads in LANES.items()}
     with suppress(SystemExit, KeyboardInterrupt):
-        CrowdServer(app, listener, lanes, connection_limit()).run()
+        CrowdServer(app, listener, lanes, connection_limit()).run(heartbeat)
 
 
 def connection_limit() -> int:
@@ -70,17 +82,18 @@ class CrowdServer:
     def __init__(
         self, app: Flask, listener: socket.socket, lanes: dict[str, int], connections: int
     ) -> None:
+        require_internals()
         # A short queue is normal when a class presses Next together.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self.loop = EventLoop()
         self.serving = threading.local()
-        self._lanes = {part: _workers(count) for part, count in (lanes | {"": THREADS}).items()}
+        self._lanes = {part: _Lane(count) for part, count in (lanes | {"": THREADS}).items()}
         self._crowded = min(CROWDED_CONNECTIONS, connections // 2)
         self._is_stopped = False
         self._waitress: Any = create_server(
             app,
             sockets=[listener],
-            _dispatcher=self._lanes[""],
+            _dispatcher=self._lanes[""].workers,
             backlog=2048,
             connection_limit=connections,
             cleanup_interval=_TIDYING_SECONDS,
@@ -93,7 +106,7 @@ class CrowdServer:
         self.loop.refresh(self._waitress)
         self.loop.refresh(self._waitress.trigger)
 
-    def run(self) -> None:
+    def run(self, heartbeat: Callable[[], None] = lambda: None) -> None:
         """Until `stop` or an interrupt. Requests that have begun then come to their end."""
         tidied_at = time.monotonic()
         try:
@@ -101,12 +114,13 @@ class CrowdServer:
                 self.loop.turn(_TIDYING_SECONDS)
                 if time.monotonic() - tidied_at >= _TIDYING_SECONDS:
                     self._close_idle_connections()
+                    heartbeat()
                     tidied_at = time.monotonic()
         finally:
             for lane in self._lanes.values():
-                lane.set_thread_count(0)
+                lane.stop()
             for lane in self._lanes.values():
-                lane.shutdown()
+                lane.workers.shutdown()
             for channel in list(self._waitress.active_channels.values()):
                 channel.handle_close()
 
@@ -121,7 +135,8 @@ class CrowdServer:
 
     def _queue(self, channel: Any) -> None:
         path = getattr(channel.requests[0], "path", "")  # a malformed request has none
-        next(lane for part, lane in self._lanes.items() if re.search(part, path)).add_task(channel)
+        channel.lane = next(lane for part, lane in self._lanes.items() if re.search(part, path))
+        channel.lane.workers.add_task(channel)
 
     def _wake(self) -> None:
         """A thread calls this when it has changed the connection that it serves."""
@@ -140,13 +155,38 @@ class CrowdServer:
                 channel.handle_close()
 
 
-def _workers(count: int) -> ThreadedTaskDispatcher:
-    workers = ThreadedTaskDispatcher()
-    workers.set_thread_count(count)
-    return workers
+class _Lane:
+    """A queue of requests, and the threads that serve it."""
+
+    def __init__(self, threads: int) -> None:
+        self.workers = ThreadedTaskDispatcher()
+        self._threads = 0
+        self._is_stopped = False
+        self._lock = threading.Lock()
+        self._add_threads(threads)
+
+    @contextmanager
+    def stand_in(self) -> Iterator[None]:
+        """Have a further thread serve the queue, while this one is busy for long."""
+        try:
+            self._add_threads(1)
+            yield
+        finally:
+            self._add_threads(-1)
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        self._add_threads(0)
+
+    def _add_threads(self, count: int) -> None:
+        with self._lock:
+            self._threads += count
+            self.workers.set_thread_count(0 if self._is_stopped else self._threads)
 
 
 class _Channel(HTTPChannel):
+    lane: _Lane
+
     def __init__(self, owner: CrowdServer, *args: Any, **keys: Any) -> None:
         self._owner = owner
         super().__init__(*args, **keys)
@@ -154,6 +194,7 @@ class _Channel(HTTPChannel):
 
     def service(self) -> None:
         self._owner.serving.channel = self
+        stand_in.set(self.lane.stand_in)
         super().service()
 
     def del_channel(self, map: Any = None) -> None:

@@ -1,8 +1,11 @@
 """Our adaptation of waitress, on sockets, with an app whose requests wait until they are let go."""
 
+import errno
 import random
 import socket
+import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from http.client import HTTPConnection, HTTPResponse
@@ -10,7 +13,12 @@ from io import BytesIO
 
 import pytest
 from flask import Flask, request, send_file
+from waitress.channel import HTTPChannel
+from waitress.server import BaseWSGIServer
 
+from mushra.errors import MushraError
+from mushra.steps.waiting import LARGE_BYTES, working_on
+from mushra.web import server as web_server
 from mushra.web import waitress_server
 from tests import servers
 from tests.servers import PATIENCE
@@ -49,6 +57,9 @@ def serving(connections=1000):
         if path.endswith("held"):
             served.has_begun.set()
             served.may_end.wait(PATIENCE)
+        if path.endswith("large"):
+            with working_on(LARGE_BYTES), working_on(LARGE_BYTES):
+                served.may_end.wait(PATIENCE)
         if path.endswith("file"):
             return send_file(BytesIO(LARGE), "audio/wav")
         if path.endswith("stream"):
@@ -76,6 +87,67 @@ def test_a_save_does_not_wait_behind_other_requests(busy):
         assert reply(served.connect(get("/api/steps/1"))) == (200, b"api/steps/1")
         served.may_end.set()
         assert {reply(peer)[0] for peer in waiting} == {200}
+
+
+def test_the_threads_that_stand_in_for_long_work_end_with_it():
+    with serving() as served:
+        threads = threading.active_count()
+        waiting = [served.connect(get("/api/audio/large")) for _ in range(50)]
+        assert reply(served.connect(get("/api/audio/small"))) == (200, b"api/audio/small")
+        served.may_end.set()
+        assert {reply(peer)[0] for peer in waiting} == {200}
+        deadline = time.monotonic() + PATIENCE
+        while threading.active_count() > threads:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        assert reply(served.connect(get("/api/audio/small")))[0] == 200
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [(BaseWSGIServer, "add_task"), (BaseWSGIServer, "channel_class"), (HTTPChannel, "service")],
+)
+def test_a_waitress_without_what_we_replace_is_refused(monkeypatch, owner, name):
+    monkeypatch.delattr(owner, name)
+    with pytest.raises(MushraError, match=f"lacks .*{name}.*pip install"):
+        web_server.listen("127.0.0.1", 0)
+
+
+def test_so_is_one_whose_connections_lack_their_lock(monkeypatch):
+    def without_the_lock(channel, *arguments, **keys):
+        set_up(channel, *arguments, **keys)
+        del channel.outbuf_lock
+
+    set_up = HTTPChannel.__init__
+    monkeypatch.setattr(HTTPChannel, "__init__", without_the_lock)
+    with pytest.raises(MushraError, match="outbuf_lock"):
+        web_server.listen("127.0.0.1", 0)
+
+
+@pytest.mark.parametrize("live", ["0.0.0.0", "127.0.0.1", None])
+@pytest.mark.parametrize("second", ["0.0.0.0", "127.0.0.1"])
+def test_a_live_servers_port_is_not_taken_on_windows(monkeypatch, live, second):
+    """Microsoft's "Using SO_REUSEADDR and SO_EXCLUSIVEADDRUSE": between programs of one user, a
+    second bind fails only for the very same address, and with SO_REUSEADDR not even then."""
+
+    class WindowsSocket(socket.socket):
+        def bind(self, address):
+            may_share = self.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR)
+            if address[0] == live and not may_share:
+                raise OSError(errno.EADDRINUSE, "Only one usage of each socket address")
+
+    def create_server(address, **_):
+        created = WindowsSocket()
+        created.bind(address)
+        return created
+
+    monkeypatch.setattr(web_server, "require_internals", lambda: None)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(socket, "socket", WindowsSocket)
+        patch.setattr(socket, "create_server", create_server)
+        is_free = web_server.is_free(second, 8300)
+    assert is_free == (live is None)
 
 
 def test_a_listener_who_stops_reading_or_leaves_holds_up_nobody_elses_audio():

@@ -3,6 +3,7 @@
 import io
 import lzma
 import shutil
+import threading
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,9 +11,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from mushra.steps import compression
+from mushra.steps import catalogue, compression, waiting
+from tests import servers
 from tests.scripted import Listener
-from tests.servers import Server
+from tests.servers import PATIENCE, Server
 from tests.studies import RATE, edit_study, tone, write_study
 
 FLAC = {"Accept": "audio/flac"}
@@ -125,6 +127,92 @@ def test_copies_that_are_lost_damaged_or_outdated_are_replaced(start_app, tmp_pa
     soundfile.write(tmp_path / "audio/0-1.wav", tone(900), RATE, "PCM_16")
     assert_exact(Listener(start_app()).start())
     assert len(list(cache.glob("*.flac"))) == 2
+
+
+def swap(first, second):
+    spare = first.rename(first.with_suffix(".spare"))
+    second.rename(first)
+    spare.rename(second)
+
+
+def overwrite(first, second):
+    shutil.copyfile(first, second)
+
+
+def flip_a_bit(first, _):
+    content = bytearray(first.read_bytes())
+    content[len(content) // 2] ^= 1
+    first.write_bytes(content)
+
+
+def empty(first, _):
+    first.write_bytes(b"")
+
+
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("mishap", [swap, overwrite, flip_a_bit, empty])
+def test_no_copy_is_sent_as_another_sound(start_app, mishap, restart):
+    app = start_app(item_names=["one"])
+    listener = Listener(app).start()
+    assert_exact(listener)
+    mishap(*sorted((app.project.workdir / "flac-cache").glob("*.flac"))[:2])
+    assert_exact(Listener(start_app(), listener.token) if restart else listener)
+
+
+def test_the_level_sound_is_not_copied_from_a_changed_stimulus(start_app):
+    app = start_app(item_names=["one"], level=True)
+    [reference] = app.project.stimuli_folder.rglob("reference-*.wav")
+    [other] = app.project.stimuli_folder.rglob("opus-*.wav")
+    shutil.copyfile(other, reference)
+    listener = Listener(app).start()
+    for headers in (FLAC, {}):
+        assert listener.request("GET", listener.next()["url"], **headers).status == 503
+
+
+def test_a_restart_neither_encodes_nor_deflates_again(start_app, encodings, monkeypatch):
+    listener = Listener(start_app()).start()
+    before = [reply.data for reply in fetch(listener, **FLAC)]
+    monkeypatch.setattr(compression, "zlib", None)
+    after = [reply.data for reply in fetch(Listener(start_app(), listener.token), **FLAC)]
+    assert (after, len(encodings)) == (before, 3)
+
+
+@pytest.mark.parametrize(
+    ("module", "slow_work", "headers"),
+    [(compression, "_encode", FLAC), (catalogue, "file_hash", {})],
+    ids=["FLAC", "WAV"],
+)
+def test_only_those_who_need_a_large_item_wait_for_it(
+    start_app, monkeypatch, module, slow_work, headers
+):
+    has_begun, may_end, work = threading.Event(), threading.Event(), getattr(module, slow_work)
+
+    def held(file, *others):
+        if file.parent.name == "one":
+            has_begun.set()
+            assert may_end.wait(PATIENCE)
+        return work(file, *others)
+
+    app = start_app(order="fixed")
+    monkeypatch.setattr(waiting, "LARGE_BYTES", 1000)
+    monkeypatch.setattr(module, slow_work, held)
+    port, url = servers.listen()
+    with servers.serving(app, port), ThreadPoolExecutor(40) as pool:
+        listener = Listener(url).start()
+        step = listener.next()
+        try:
+            waiters = [
+                pool.submit(listener.request, "GET", each, **headers) for each in urls_of(step) * 10
+            ]
+            assert has_begun.wait(PATIENCE)
+            newcomer = Listener(url).start()
+            assert newcomer.request("GET", "/static/favicon.svg").status == 200
+            newcomer.advance()
+            assert_exact(newcomer)
+            assert not any(waiter.done() for waiter in waiters)
+        finally:
+            may_end.set()
+        assert {waiter.result().status for waiter in waiters} == {200}
 
 
 def test_all_get_wav_where_no_copy_can_be_kept(start_app, caplog):
