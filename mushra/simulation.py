@@ -18,6 +18,7 @@ from mushra.project.workdir import SIMULATED_FILE
 from mushra.running import listening
 from mushra.running.enrolment import enrol
 from mushra.running.experiment import Experiment
+from mushra.steps.length import require_bearable_length
 from mushra.storage import Database
 from mushra.storage.database import database_url
 from mushra.storage.listeners import study_row
@@ -44,6 +45,7 @@ def simulate(
         with Database(target, create=False) as database, database.read() as connection:
             if not study_row(connection).simulated:
                 raise MushraError(f"{target} holds real ratings. Rename it, then simulate again.")
+    require_bearable_length(project.file)
     project.generate(progress)
     with TemporaryDirectory(dir=project.workdir, prefix=".simulating-") as folder:
         unfinished = Path(folder) / SIMULATED_FILE

@@ -17,10 +17,12 @@ from mushra.running.old_marks import correct_old_marks
 from mushra.steps import Step
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.duration import Effort, served_effort
+from mushra.steps.length import require_bearable_length
 from mushra.steps.media import MediaFile, media_files
 from mushra.steps.plan import Counts, draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
+from mushra.storage.given_trials import GivenTrials
 from mushra.storage.progress import Submission, find_listener, store_saves
 from mushra.storage.schema import now
 from mushra.study import Problem, Study, StudyError
@@ -43,11 +45,13 @@ class Experiment:
     language: Language = ENGLISH
     media: Mapping[str, MediaFile] = field(default_factory=dict)
     """The files that the study's texts show, by their paths as typed."""
+    given: GivenTrials = field(default_factory=GivenTrials)
 
     @classmethod
     def start(cls, project: Project, progress: Progress | None = None) -> "Experiment":
         """Generates what is missing, and records the study and audio that ratings will refer to."""
         project.require_own_database()
+        require_bearable_length(project.file)
         stimuli = project.generate(progress).manifest.stimuli
         study, text = project.study, project.file.document.text
         level = study.level and study.level.file
@@ -84,6 +88,7 @@ class Experiment:
         elif plan[0].task is None and (self._has_subsets or self.study.recruiting.max_listeners):
             listeners.update_listener(connection, listener, dealt=False)
         listeners.store_plan(connection, listener, plan, start)
+        self.given.forget(listener)
 
     def deal(self, token: str) -> None:
         """Makes a listener's trials final as they reach the first, since many leave before it.
@@ -131,7 +136,7 @@ class Experiment:
 
     def _draw(self, connection: Connection, listener: int) -> tuple[list[Step], Counts]:
         idle = self.study.recruiting.idle_minutes
-        counts = listeners.given_counts(connection, idle) if self._has_subsets else {}
+        counts = self.given.counts(connection, idle) if self._has_subsets else {}
         return draw_plan(self.study, self.catalogue, listener, counts), counts
 
 

@@ -11,8 +11,10 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Row,
+    Text,
     and_,
     bindparam,
+    cast,
     delete,
     func,
     insert,
@@ -64,21 +66,13 @@ def places_taken(connection: Connection, idle_minutes: int, *, dealt: bool = Fal
     return connection.execute(holders.where(listeners.c.dealt) if dealt else holders).scalar_one()
 
 
-def given_counts(connection: Connection, idle_minutes: int) -> dict[tuple[str, ...], int]:
-    """How many listeners have each item and each trial of a task.
-
-    What a dropout rated does not count, since the analysis leaves them out.
-    """
-    counts: dict[tuple[str, ...], int] = {}
-    for columns in (steps.c["task", "item"], steps.c["task", "item", "conditions"]):
-        rows = connection.execute(
-            select(*columns, func.count(steps.c.listener_id.distinct()))
-            .join(listeners)
-            .where(steps.c.trial.is_not(None), listeners.c.dealt, _has_a_place(idle_minutes))
-            .group_by(*columns)
-        )
-        counts |= {tuple(row[:-1]): row[-1] for row in rows}
-    return counts
+def place_holders(connection: Connection, idle_minutes: int) -> set[int]:
+    """Return the listeners who hold a place, and whose trials are final."""
+    # As one text, since a row for each would take ten times as long.
+    ids = select(func.aggregate_strings(cast(listeners.c.id, Text), ","))
+    is_dealt = and_(listeners.c.dealt, listeners.c.trials_total > 0)
+    found = connection.execute(ids.where(is_dealt, _has_a_place(idle_minutes))).scalar()
+    return set(map(int, found.split(","))) if found else set()
 
 
 def find_participant(connection: Connection, participant: str) -> int | None:

@@ -15,6 +15,7 @@ from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError
 from mushra.project.protection import protection_for_ratings
 from mushra.steps.duration import Effort, estimate_effort
+from mushra.steps.length import length_problems
 from mushra.steps.media import media_problems
 from mushra.study import Problem, Study, StudyError, read_study
 from mushra.study.known_answers import unclear_answers
@@ -55,6 +56,8 @@ def check_study(
         file = read_study(path)
     except StudyError as error:
         return Checkup(error.problems)
+    if not file.problems and (too_long := length_problems(file)):
+        return Checkup(too_long)  # before the audio is measured
     checkup = Checkup(list(file.problems))
     findings, facts = inspect_audio(file, progress)
     for level, problem in findings:
