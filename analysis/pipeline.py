@@ -11,7 +11,8 @@ from analysis.errors import AnalysisError
 from analysis.kinds import Task, TaskInput, kind_named
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
 from analysis.ratings.exclusions import Screening
-from analysis.report.notes_and_warnings import remarks
+from analysis.report import new_items
+from analysis.report.notes_and_warnings import merge_by_task, remarks
 from analysis.report.results import Results
 from analysis.reuse import Reuse, digest
 from analysis.study_info import StudyInfo
@@ -129,12 +130,14 @@ def analyze(
             plan=plan,
         )
         key = reuse and (kind, _source(given))
-        tasks[given.name] = kept[key] = (reuse and reuse.tasks.get(key)) or kind.analyze(given)
+        task = (reuse and reuse.tasks.get(key)) or kind.analyze(given).with_new_items()
+        tasks[given.name] = kept[key] = task
         by_result.loc[given.ratings.index, "task"] = given.name
 
     if reuse:
         reuse.keep_tasks(kept)
     notes, warnings = remarks(list(tasks.values()), by_result, dropped_items, names, reuse)
+    warnings += merge_by_task({t.title: list(new_items.doubts(t)) for t in tasks.values()})
     if default and all(task.test != default.test for task in tasks.values()):
         found = listing(dict.fromkeys(task.test for task in tasks.values()))
         warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")

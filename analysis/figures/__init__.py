@@ -9,9 +9,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from analysis.figures import axes, diagnostics, grids, panels, scores
+    from analysis.figures import axes, diagnostics, grids, panels, reversals, scores
 
-__all__ = ["axes", "diagnostics", "grids", "panels", "scores"]
+__all__ = ["axes", "diagnostics", "grids", "panels", "reversals", "scores"]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -3,15 +3,16 @@
 Nobody is screened, as the only thing to screen on would be the answers under test.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis import figures
 from analysis.kinds.shared import sections
-from analysis.kinds.shared.findings import adjusting, with_figures
+from analysis.kinds.shared.findings import Assertion, adjusting, with_figures
 from analysis.kinds.shared.means_task import MeansTask
 from analysis.kinds.shared.sections import Block, Folded, Sections
 from analysis.kinds.shared.tables import (
@@ -24,11 +25,13 @@ from analysis.kinds.shared.tables import (
 from analysis.kinds.shared.task import TaskInput, view_factors
 from analysis.kinds.shared.wording import p_is, sentence
 from analysis.ratings import average_repeats, each, refuse, truth
+from analysis.stats.contrast import Contrast
 from analysis.stats.conventions import significant, with_adjustment
 from analysis.stats.description import by_level
 from analysis.stats.detection import LEAST_TRIALS, Detection, chance_to_pass, d_prime, exact_test
-from analysis.stats.listener_means import over_listeners
+from analysis.stats.listener_means import ListenerMean, over_listeners
 from analysis.stats.pairs import compare_pairs
+from analysis.stats.reversals import Reversal
 from analysis.stats.task_results import ValueAxis, share_axis
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table, percent
@@ -51,6 +54,7 @@ class AbxTask(MeansTask):
     test = "abx"
     one_answer = True
     columns = ("condition", "correct")
+    constants: ClassVar[Mapping[str, float]] = {"chance": 0.5, "reference": 0.5}
     procedure = "In each ABX trial, listeners said which of two versions a third was the same as."
     blinding = "The stimuli were presented blind, and X was drawn at random."
     alone = "One listener shows what that listener hears, and nothing about other people."
@@ -83,7 +87,7 @@ class AbxTask(MeansTask):
         exact = with_adjustment(exact)
         return cls(
             **given.common(trials),
-            conditions=with_adjustment({n: over_listeners(rows[n], 0.5, "greater") for n in names}),
+            conditions=with_adjustment({name: _panel_share(rows[name]) for name in names}),
             individuals={
                 name: {who: exact[name, who] for who in natural_order(rows[name]["listener"])}
                 for name in names
@@ -95,6 +99,26 @@ class AbxTask(MeansTask):
     @property
     def axis(self) -> ValueAxis:
         return share_axis("right answers", chance=0.5)
+
+    @cached_property
+    def reversals(self) -> list[Reversal]:
+        """None, as ABX ranks nothing."""
+        return []
+
+    @cached_property
+    def new_items(self) -> dict[str, Contrast]:
+        """Each condition's lead over chance for new items, with a one-sided test."""
+        if not self.conditions:
+            return {}
+        leads = {name: self.contrasts.of({name: 1, "chance": -1}) for name in self.conditions}
+        return with_adjustment({name: lead.one_sided() for name, lead in leads.items()})
+
+    def assertions(self) -> list[Assertion]:
+        return [
+            Assertion(name, "heard by the panel", None, self.new_items[name])
+            for name, found in self.conditions.items()
+            if significant(found.p_adjusted)
+        ]
 
     def hearing(self, condition: str) -> list[str]:
         """The listeners whose own test is significant after adjustment."""
@@ -154,7 +178,7 @@ class AbxTask(MeansTask):
             shown = with_figures(self, names) + adjusting(c.p for c in self.conditions.values())
             yield f"No audible difference was shown for {shown}."
         trials = sorted(found.n - found.undecided for found in own)[len(own) // 2]
-        doubt = f"with fewer than {LEAST_TRIALS} trials, no single listener can pass the test"
+        doubt = f"a listener with fewer than {LEAST_TRIALS} trials cannot pass the test"
         if trials >= LEAST_TRIALS:
             doubt = (
                 f"with {trials} trials, a listener who is right {percent(_GOOD_LISTENER)} of the "
@@ -162,7 +186,7 @@ class AbxTask(MeansTask):
                 "of the time"
             )
         if None not in highs:
-            top = percent(min(1, max(filter(None, highs), default=0)))
+            top = percent(max(filter(None, highs), default=0))
             doubt = f"the 95% interval allows a share of up to {top}, and {doubt}"
         yield f"That does not show that there is none: {doubt}."
 
@@ -230,6 +254,7 @@ class AbxTask(MeansTask):
         document = super().to_dict()
         for name, found in document["conditions"].items():
             found |= {**_d_primes(found["estimate"]), "listeners": self.individuals[name]}
+            found["new_items"] = self.new_items[name]
         return document
 
     @classmethod
@@ -247,6 +272,13 @@ class AbxTask(MeansTask):
         yield "d′ is given for the independent-observations and the differencing strategy."
         if any(pair.p is not None for task in tasks for pair in task.pairs):
             yield "Conditions were compared by paired t-tests, with Hochberg's adjustment."
+
+
+def _panel_share(trials: pd.DataFrame) -> ListenerMean:
+    """Test the listeners' shares against chance. The interval stops at 0 and at 1."""
+    found = over_listeners(trials, 0.5, "greater")
+    _, low, high = share_axis("").cut(found.interval)
+    return replace(found, ci95_low=low, ci95_high=high)
 
 
 def _d_primes(share: float) -> dict[str, float | None]:

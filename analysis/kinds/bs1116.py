@@ -4,20 +4,22 @@ Only the difference grade is analysed, the system's grade minus the hidden refer
 ones stay, so that guesses cancel.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis.kinds.shared.anova_task import AnovaTask
-from analysis.kinds.shared.findings import adjusting, with_figures
+from analysis.kinds.shared.findings import Assertion, adjusting, in_favour, with_figures
 from analysis.kinds.shared.sections import Block, Folded, left_out
 from analysis.kinds.shared.tables import means_table, table, value_formats
 from analysis.kinds.shared.task import TaskInput
 from analysis.kinds.shared.wording import p_value
 from analysis.ratings import Scale, numbers
 from analysis.ratings.exclusions import Screening
+from analysis.stats.contrast import Contrast
 from analysis.stats.conventions import ROUNDING, significant, with_adjustment
 from analysis.stats.listener_means import ListenerMean, mean_of, over_listeners
 from analysis.stats.task_results import Interval, ValueAxis, scale_marks
@@ -67,6 +69,7 @@ class Bs1116Task(AnovaTask):
     test = "bs1116"
     one_answer = True
     columns = ("condition", "score", "reference_score")
+    constants: ClassVar[Mapping[str, float]] = {"reference": 0}
     procedure = (
         "In a test based on ITU-R BS.1116, listeners graded a system and a hidden reference "
         "against the open reference. The system's grade minus the hidden reference's is the "
@@ -178,6 +181,19 @@ class Bs1116Task(AnovaTask):
             verdict = f"{'all are' if len(heard) > 1 else 'it is'} audibly impaired"
         return f"{super().headline().removesuffix('.')}; {verdict}."
 
+    @cached_property
+    def new_items(self) -> dict[str, Contrast]:
+        """Each condition's mean difference grade for new items, tested against 0."""
+        return with_adjustment({name: self.contrasts.of({name: 1}) for name in self.grades})
+
+    def assertions(self) -> list[Assertion]:
+        impaired = [
+            Assertion(name, "audibly impaired", None, in_favour(self.new_items[name].negated()))
+            for name, grade in self.grades.items()
+            if significant(grade.p_adjusted) and grade.estimate < 0
+        ]
+        return [*super().assertions(), *impaired]
+
     def warnings(self) -> Iterator[str]:
         if pd.concat([self.ratings, self.screened_out])["score"].abs().max() > -self.scale.low:
             yield (
@@ -219,6 +235,7 @@ class Bs1116Task(AnovaTask):
         document = super().to_dict()
         for name, grade in self.grades.items():
             document["conditions"][name] |= {**asdict(grade), "mean": self.means[name]}
+            document["conditions"][name]["new_items"] = self.new_items[name]
         return {**document, "unscreened": self.unscreened}
 
     @classmethod

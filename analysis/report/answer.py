@@ -6,6 +6,7 @@ from string import ascii_lowercase
 from analysis.figures.axes import colour
 from analysis.kinds import Task
 from analysis.kinds.shared.findings import comparable, span
+from analysis.report import new_items
 from analysis.report.chapter import panel, panel_doubts
 from analysis.report.content import Content
 from analysis.report.notes_and_warnings import merge_by_task
@@ -39,6 +40,10 @@ class Answer:
     """Whether some conditions share a letter only because they have no test."""
     cut: bool = False
     """Whether an interval is shown only as far as the end of the scale."""
+    scope: str = ""
+    """The items that `sentence` covers."""
+    for_new_items: str = ""
+    """How much of `sentence` holds for new items, where its own tests do not cover them."""
 
 
 def answer(task: Task, *, simulated: bool) -> Answer:
@@ -68,7 +73,8 @@ def answer(task: Task, *, simulated: bool) -> Answer:
         for end, whole in zip(found, task.estimates[name], strict=True)
         if end is not None and whole is not None
     )
-    return Answer(task.headline(), basis, heading, rows, shared, untested, cut)
+    covered = new_items.scope(task), new_items.verdict(task)
+    return Answer(task.headline(), basis, heading, rows, shared, untested, cut, *covered)
 
 
 def doubts(results: Content) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED, FAILED_CHECK, UNFINISHED
+from analysis.report import new_items
 from analysis.text.names import count, listing
 
 _SMALL_PANEL = 8
@@ -16,7 +17,7 @@ _KEEPING = {
 
 
 def findings(task: Task, *, simulated: bool) -> list[str]:
-    own = task.findings() if task.listeners else ()
+    own = [*task.findings(), *new_items.findings(task)] if task.listeners else []
     return [panel(task, simulated=simulated), *own, *_too_few(task)]
 
 
@@ -63,6 +64,10 @@ def panel(task: Task, *, simulated: bool) -> str:
 
 def task_sections(task: Task) -> dict[str, list[Block]]:
     """The blocks under each heading."""
-    sections = task.sections() if task.listeners else task.empty_sections()
+    if task.listeners:
+        first, *others = task.sections().items()
+        sections = dict([first, (new_items.HEADING, new_items.section(task)), *others])
+    else:
+        sections = task.empty_sections()
     filled = {title: list(blocks) for title, blocks in sections.items()}
     return {title: blocks for title, blocks in filled.items() if blocks}

@@ -9,15 +9,18 @@ listeners seldom rated all of a contrast's conditions on one item, `sandwich` gi
 joint model's estimate instead.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from analysis.ratings.grouping import group_means, group_numbers
-from analysis.stats.conventions import ROUNDING, Floats, t_test, varies
+from analysis.stats.contrast import NO_SPREAD, ONE_ITEM, ONE_LISTENER, Contrast
+from analysis.stats.conventions import ALPHA, ROUNDING, Floats, varies
 from analysis.stats.mixed import Fit, fit_model
 from analysis.stats.sandwich import Sandwich
 from analysis.stats.two_way import Mean, fit_mean
@@ -25,47 +28,23 @@ from analysis.text.names import quoted
 
 Weights = Mapping[str, float]
 
-ONE_ITEM = "it rests on one item, which says nothing about others"
-ONE_LISTENER = "it rests on one listener, who says nothing about others"
-NO_SPREAD = "every listener gave the same result on every item"
 _LEAST_PAIRED = 0.5
 """The share of each condition's ratings that must be paired, for the rest to be passed over."""
 
 
 @dataclass(frozen=True)
-class Contrast:
-    """A weighted sum of conditions' means, with its two-sided test against 0.
+class ItemMeans:
+    """A contrast on each item. The standard errors share one variance, with `df`."""
 
-    `reason` says why `se` is missing. If all values are equal, `p` is the sign test's.
-    """
+    items: list[str]
+    means: Floats
+    errors: Floats
+    df: float
 
-    estimate: float | None = None
-    se: float | None = None
-    df: float | None = None
-    p: float | None = None
-    p_adjusted: float | None = None
-    ci95_low: float | None = None
-    ci95_high: float | None = None
-    n_listeners: int = 0
-    n_items: int = 0
-    reason: str = ""
-
-    def tested(self, mean: Mean) -> "Contrast":
-        """Return a copy with this estimate and its t-test."""
-        if mean.se < ROUNDING:
-            return replace(self, estimate=mean.value, reason=NO_SPREAD)
-        low, high, _, p = t_test(*mean)
-        return replace(
-            self, estimate=mean.value, se=mean.se, df=mean.df, p=p, ci95_low=low, ci95_high=high
-        )
-
-    def negated(self) -> "Contrast":
-        """Return the same contrast with the opposite weights."""
-        estimate, low, high = (
-            None if value is None else 0.0 - value
-            for value in (self.estimate, self.ci95_high, self.ci95_low)
-        )
-        return replace(self, estimate=estimate, ci95_low=low, ci95_high=high)
+    @property
+    def reach(self) -> Floats:
+        """Half the width of each 95% interval."""
+        return -float(special.stdtrit(self.df, ALPHA / 2)) * self.errors
 
 
 class Contrasts:
@@ -74,14 +53,28 @@ class Contrasts:
     Args:
         ratings: `listener, item, condition, score`, with one row for each combination.
         constants: Conditions whose value is known and has no rows, such as chance.
+        every_rating: Whether no rating may be passed over for want of a partner.
+        joint_fit: What `fit_model` gave for these ratings, if it is at hand.
     """
 
-    def __init__(self, ratings: pd.DataFrame, constants: Weights | None = None) -> None:
+    def __init__(
+        self,
+        ratings: pd.DataFrame,
+        constants: Weights | None = None,
+        *,
+        every_rating: bool = False,
+        joint_fit: Fit | str | None = None,
+    ) -> None:
         self.ratings, self.constants = ratings, dict(constants or {})
+        self._every_rating, self._joint_fit = every_rating, joint_fit
         self._listener, self._item, self._cell = (
             group_numbers(ratings, by) for by in (["listener"], ["item"], ["listener", "item"])
         )
-        self._scores = ratings["score"].to_numpy(float)
+        self._scores, self._item_names = (
+            ratings["score"].to_numpy(float),
+            ratings["item"].to_numpy(),
+        )
+        self.n_items = int(self._item.max(initial=-1)) + 1
         self._rows = ratings.groupby("condition").indices
         self._items = {name: set(self._item[rows].tolist()) for name, rows in self._rows.items()}
         self._listeners = {
@@ -91,24 +84,23 @@ class Contrasts:
     def of(self, weights: Weights) -> Contrast:
         """Estimate the sum of the conditions' means, each times its weight."""
         rated, offset = self._split(weights)
-        if missing := [name for name in rated if name not in self._rows]:
-            return Contrast(reason=f"no analysed listener rated {quoted(missing)}")
-        if not rated:
-            return Contrast(offset, reason="it needs a condition that was rated")
-        table = self._paired_table(rated)
-        if table is not None:
-            found = _fit_table(table + offset)
-            if found is not None:
-                return found
-        return self._unpaired(rated, offset)
+        if reason := self._why_unrated(rated):
+            return Contrast(reason=reason)
+        paired = self._paired(rated)
+        found = paired and _fit_table(self._table(*paired) + offset)
+        return found or self._unpaired(rated, offset, new_items=True)
 
     def on_these_items(self, weights: Weights) -> Contrast:
         """Test the listeners' own means, which speaks of new listeners but of no other items."""
+        rated, offset = self._split(weights)
+        if reason := self._why_unrated(rated):
+            return Contrast(reason=reason)
         means = self.by_listener(weights).to_numpy()
-        rated = [self._items.get(name, set()) for name in self._split(weights)[0]]
-        n_items = len(set.intersection(*rated) or set.union(*rated)) if rated else 0
-        if not len(means):
-            return Contrast(reason="no listener rated all of its conditions")
+        share = 1 if self._every_rating else _LEAST_PAIRED
+        if len(means) < share * max(len(self._listeners[name]) for name in rated):
+            return self._unpaired(rated, offset, new_items=False)
+        items = [self._items[name] for name in rated]
+        n_items = len(set.intersection(*items) or set.union(*items))
         found = Contrast(float(means.mean()), n_listeners=len(means), n_items=n_items)
         if len(means) < 2:
             return replace(found, reason=ONE_LISTENER)
@@ -125,9 +117,44 @@ class Contrasts:
         """Return the contrast of each item's means, for the items that have all its conditions."""
         return self._by("item", self._item, weights)
 
+    def item_means(self, weights: Weights) -> ItemMeans | None:
+        """Return the contrast on each item that has all its conditions, with standard errors.
+
+        Returns None where the ratings leave no variance within the items to tell the errors from.
+        """
+        rated, offset = self._split(weights)
+        if self._why_unrated(rated):
+            return None
+        shared = np.array(sorted(set.intersection(*(self._items[name] for name in rated))), int)
+        if not len(shared):
+            return None
+        if paired := self._paired(rated):
+            parts = [(1.0, *paired)]
+        else:
+            rows = self._on_shared_items(rated)
+            parts = [(rated[name], own, self._scores[own]) for name, own in rows.items()]
+        items, first = np.unique(self._item[parts[0][1]], return_index=True)
+        means, variances = np.full(len(items), offset), np.zeros(len(items))
+        df = sum(len(own) - len(items) for _, own, _ in parts)
+        for weight, own, values in parts:
+            if len(own) == len(items):
+                return None
+            item = np.searchsorted(items, self._item[own])
+            own_means = group_means(item, values)
+            within = np.sum((values - own_means[item]) ** 2) / (len(own) - len(items))
+            means += weight * own_means
+            variances += weight**2 * within / np.bincount(item)
+        names = self._item_names[parts[0][1][first]].tolist()
+        return ItemMeans(names, means, np.sqrt(variances), df)
+
+    def _why_unrated(self, weights: Weights) -> str:
+        if missing := [name for name in weights if name not in self._rows]:
+            return f"no analysed listener rated {quoted(missing)}"
+        return "" if weights else "it needs a condition that was rated"
+
     def _by(self, column: str, codes: np.ndarray, weights: Weights) -> pd.Series:
         rated, offset = self._split(weights)
-        if not rated or any(name not in self._rows for name in rated):
+        if self._why_unrated(rated):
             return pd.Series(dtype=float)
         totals = np.full(codes.max() + 1, offset)
         for name, rows in self._on_shared_items(rated).items():
@@ -153,54 +180,71 @@ class Contrasts:
             found[name] = rows
         return found
 
-    def _paired_table(self, weights: Weights) -> Floats | None:
-        """Return the contrast by listener and item, or None if too few ratings are paired."""
+    def _paired(self, weights: Weights) -> tuple[np.ndarray, Floats] | None:
+        """Return a row of each listener and item with all the conditions, and the contrast there.
+
+        Returns None if too few ratings are paired.
+        """
+        if self._every_rating and len({len(self._rows[name]) for name in weights}) > 1:
+            return None
         rows = self._on_shared_items(weights)
         every = np.concatenate(list(rows.values()))
         weighted = np.concatenate([weights[name] * self._scores[own] for name, own in rows.items()])
-        _, first, cell, sizes = np.unique(self._cell[every], True, True, True)
+        _, first, cell, sizes = np.unique(
+            self._cell[every], return_index=True, return_inverse=True, return_counts=True
+        )
         paired = sizes == len(weights)
-        if paired.sum() < _LEAST_PAIRED * max(map(len, rows.values())):
+        needed = _LEAST_PAIRED * max(map(len, rows.values()))
+        if self._every_rating:
+            needed = max(len(self._rows[name]) for name in weights)
+        if paired.sum() < needed:
             return None
+        return every[first[paired]], np.bincount(cell, weighted)[paired]
+
+    def _table(self, rows: np.ndarray, values: Floats) -> Floats:
+        """Lay the values out by listener and item, with NaN for gaps."""
         listener, item = (
-            np.unique(codes[every[first[paired]]], return_inverse=True)[1]
-            for codes in (self._listener, self._item)
+            np.unique(codes[rows], return_inverse=True)[1] for codes in (self._listener, self._item)
         )
         table = np.full((listener.max() + 1, item.max() + 1), np.nan)
-        table[listener, item] = np.bincount(cell, weighted)[paired]
+        table[listener, item] = values
         return table
 
-    def _unpaired(self, weights: Weights, offset: float) -> Contrast:
-        items, listeners = (
-            [sets[name] for name in weights] for sets in (self._items, self._listeners)
+    def _unpaired(self, weights: Weights, offset: float, *, new_items: bool) -> Contrast:
+        vector = np.array([weights.get(name, 0.0) for name in sorted(self._rows)])
+        mean = self._sandwich.of(vector) if new_items else self._sandwich.over_listeners(vector)
+        return checked(
+            mean._replace(value=mean.value + offset),
+            [self._listeners[name] for name in weights],
+            [self._items[name] for name in weights],
+            new_items=new_items,
         )
-        mean = self._sandwich.of(np.array([weights.get(name, 0.0) for name in sorted(self._rows)]))
-        found = Contrast(
-            mean.value + offset,
-            n_listeners=len(set.union(*listeners)),
-            n_items=len(set.union(*items)),
-        )
-        if min(map(len, listeners)) < 2:
-            return replace(found, reason=ONE_LISTENER)
-        if min(map(len, items)) < 2:
-            return replace(found, reason=ONE_ITEM)
-        return found.tested(mean._replace(value=mean.value + offset))
-
-    @cached_property
-    def joint_fit(self) -> Fit | str:
-        """The model of all conditions, or the reason why there is none."""
-        return fit_model(self.ratings)
 
     @cached_property
     def _sandwich(self) -> Sandwich:
         """The joint model allows for who rated what. Without it, the plain means stand in."""
+        fit, self._joint_fit = self._joint_fit or fit_model(self.ratings), None  # It is large.
         condition = group_numbers(self.ratings, ["condition"])
-        if isinstance(self.joint_fit, str):
+        if isinstance(fit, str):
             means = group_means(condition, self._scores)
             weights = np.eye(len(means))[condition] / np.bincount(condition)
         else:
-            means, weights = self.joint_fit.solution.means, self.joint_fit.solution.weights
+            means, weights = fit.solution.means, fit.solution.weights
         return Sandwich(self.ratings, means, weights, self._scores - means[condition])
+
+
+def checked(
+    mean: Mean, listeners: Sequence[set[Any]], items: Sequence[set[Any]], *, new_items: bool = True
+) -> Contrast:
+    """Test a mean, unless one of its conditions has a single listener or, for new items, item."""
+    found = Contrast(
+        mean.value, n_listeners=len(set.union(*listeners)), n_items=len(set.union(*items))
+    )
+    if min(map(len, listeners)) < 2:
+        return replace(found, reason=ONE_LISTENER)
+    if new_items and min(map(len, items)) < 2:
+        return replace(found, reason=ONE_ITEM)
+    return found.tested(mean)
 
 
 def _fit_table(table: Floats) -> Contrast | None:

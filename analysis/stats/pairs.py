@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from analysis.ratings.grouping import distinct_within, group_numbers, mean_table
+from analysis.stats.contrast import Contrast
 from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
 
@@ -36,6 +37,8 @@ class Pair:
     reason: str = ""
     across_items: bool = False
     """Whether the two share no item, so that the items' own differences are part of theirs."""
+    new_items: Contrast | None = None
+    """The same difference, with the items taken as a sample."""
 
     @property
     def leader(self) -> str:
@@ -57,7 +60,8 @@ class Pair:
             for key, source in sources.items()
             if (value := getattr(self, source)) is not None
         }
-        return replace(self, a=self.b, b=self.a, **negated)
+        new_items = self.new_items and self.new_items.negated()
+        return replace(self, a=self.b, b=self.a, new_items=new_items, **negated)
 
 
 @dataclass(frozen=True)

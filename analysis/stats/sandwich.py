@@ -14,7 +14,8 @@ from analysis.stats.reml import Codes, indicator
 from analysis.stats.two_way import Mean, MeanSquare, from_mean_squares
 
 _MOST_LEVERAGE = 0.75
-_BATCH = 16
+_CONDITIONS_AT_ONCE = 8
+_CELLS_AT_ONCE = 20_000
 
 
 class Sandwich:
@@ -36,8 +37,16 @@ class Sandwich:
             for name in ("listener", "item")
         )
         cells = indicator(group_numbers(ratings, ["listener", "item"])).T
-        influences = cells.multiply(residuals).tocsr() @ weights
-        self._cell_products = influences.T @ influences
+        cells = cells.multiply(residuals).tocsr()
+        self._cell_products = np.zeros((len(estimates),) * 2)
+        for start in range(0, cells.shape[0], _CELLS_AT_ONCE):
+            influences = cells[start : start + _CELLS_AT_ONCE] @ weights
+            self._cell_products += influences.T @ influences
+
+    def over_listeners(self, contrast: Floats) -> Mean:
+        """Estimate the same as `of`, with the items taken as given."""
+        listeners = self._listeners.mean_square(contrast)[0]
+        return Mean(float(contrast @ self._estimates), listeners.value**0.5, listeners.df)
 
     def of(self, contrast: Floats) -> Mean:
         """Estimate the sum of the estimates, each times its entry of `contrast`."""
@@ -63,7 +72,7 @@ class _Clusters:
     def __init__(self, codes: Codes, weights: Floats, residuals: Floats) -> None:
         members = indicator(codes).T
         self._influences = (members.multiply(residuals).tocsr() @ weights).T
-        batches = np.split(weights, range(_BATCH, weights.shape[1], _BATCH), axis=1)
+        batches = np.array_split(weights, -(-weights.shape[1] // _CONDITIONS_AT_ONCE), axis=1)
         self._shares = np.hstack([members @ batch**2 for batch in batches]).T
         self._totals = self._shares.sum(axis=1)
         # One over the effective number of clusters: so much of a cluster's error is fitted away.

@@ -3,15 +3,14 @@
 They are in the unit of the task's `pairs`: scale values or, against a baseline, grades or shares.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from analysis.ratings.grouping import group_numbers
 from analysis.stats import scaling
 from analysis.stats.comparisons import fit_groups
-from analysis.stats.contrasts import ONE_ITEM, ONE_LISTENER, Contrast, Contrasts, Weights
+from analysis.stats.contrast import Contrast
+from analysis.stats.contrasts import Contrasts, Weights, checked
 from analysis.stats.reml import indicator
 from analysis.stats.sandwich import Sandwich
 
@@ -58,16 +57,7 @@ class ScaleContrasts(Contrasts):
             if used and set(used) <= set(names):
                 mean = sandwich.of(np.array([weights.get(name, 0.0) for name in names]))
                 listeners, items = zip(*(self._judged[name] for name in used), strict=True)
-                found = Contrast(
-                    mean.value,
-                    n_listeners=len(set.union(*listeners)),
-                    n_items=len(set.union(*items)),
-                )
-                if min(map(len, listeners)) < 2:
-                    return replace(found, reason=ONE_LISTENER)
-                if min(map(len, items)) < 2:
-                    return replace(found, reason=ONE_ITEM)
-                return found.tested(mean)
+                return checked(mean, listeners, items)
         return Contrast(reason="no one scale holds these conditions")
 
 

@@ -50,7 +50,7 @@ class ValueAxis:
         return self.estimate if self.estimate[1].isupper() else self.estimate.lower()
 
     def cut(self, found: Interval) -> Interval:
-        """For sentences and figures: without what reaches past the scale, but never its value."""
+        """Return the interval without what reaches past the scale, but never without its value."""
         value, low, high = found
         if low is None or high is None or not (self.bounded or self.shares):
             return found
@@ -58,6 +58,10 @@ class ValueAxis:
 
     def show(self, value: float) -> str:
         return percent(value) if self.shares else decimals(self.places)(value)
+
+    def show_difference(self, value: float) -> str:
+        """Word a difference, which between shares is in percentage points."""
+        return f"{decimals(1)(100 * value)} percentage points" if self.shares else self.show(value)
 
 
 def share_axis(of: str, chance: float | None = None) -> ValueAxis:

@@ -70,7 +70,8 @@ def test_a_lead_that_the_tests_do_not_bear_out_is_not_claimed():
     ],
 )
 def test_every_kind_answers(test, start):
-    found = answered(synthetic.of_kind(test, listeners=24))
+    clear = {"by_item": 0} if test == "mos" else {}  # Its tests speak of new items, from three.
+    found = answered(synthetic.of_kind(test, listeners=24, **clear))
     assert found.sentence.startswith(start)
     assert list(letters(found).items()) == [("top", "a"), ("mid", "b"), ("low", "c")]
 
@@ -84,7 +85,8 @@ def test_an_exact_tie_is_said_once():
 
 def test_an_interval_is_shown_up_to_the_end_of_the_scale_and_stored_whole():
     frame = synthetic.of_kind("mos")
-    frame.loc[frame["condition"] == "top", "score"] = 5
+    top = frame.index[frame["condition"] == "top"]
+    frame.loc[top, "score"] = [4, *[5] * (len(top) - 1)]
     (task,) = analyze(frame).tasks.values()
     found, stored = answer(task, simulated=False), task.conditions["top"]
     assert stored.ci95_high > 5.05

@@ -45,7 +45,12 @@ def real(shared, name, **options):
 
 def test_simulated_mos():
     task, expected = simulated("mos", test="acr")
-    assert_contrasts(task, expected, 1e-3)  # As close as the degrees of freedom are.
+    model = task["mixed_model"]
+    joint = {
+        name: {**found, "estimate": found["mean"]} for name, found in model["estimates"].items()
+    }
+    # As close as the degrees of freedom are.
+    assert_contrasts({"conditions": joint, "pairs": model["pairs"]}, expected, 1e-3)
     for name, found in task["conditions"].items():
         assert_same(found, expected["conditions"][name], ["estimate"])
         assert found["counts"] == dict(zip("12345", expected["counts"][name], strict=True))
@@ -98,8 +103,9 @@ def test_real_mos(shared):
             found, expected["conditions"][row["condition"]], {"n": "n_votes", "mean": "mos"}
         )
         assert_same(found, row, ["estimate"])
-        assert_same(found, row, ["se", "ci95_low", "ci95_high"], 1e-5)
-        assert_same(found, row, {"df": "df_satterthwaite"}, 1e-3)
+        joint = task["mixed_model"]["estimates"][row["condition"]]
+        assert_same(joint, row, ["se", "ci95_low", "ci95_high"], 1e-5)
+        assert_same(joint, row, {"df": "df_satterthwaite"}, 1e-3)
     for figure in ("bias", "inconsistency"):
         ours = {name: subject[figure] for name, subject in task["subjects"].items()}
         assert_same(ours, expected["subject_model"][figure])
@@ -111,8 +117,8 @@ def test_the_approximate_model_on_real_votes(shared, monkeypatch):
     task = results.tasks["overall"]
     assert task.mixed_model.approximate
     for row in expected["lmer_full"]["fixed"]:
-        found = task.conditions[row["condition"]]
-        assert found.estimate == pytest.approx(row["estimate"], abs=0.02 * row["se"])
+        found = task.mixed_model.estimates[row["condition"]]
+        assert found.mean == pytest.approx(row["estimate"], abs=0.02 * row["se"])
         assert found.se == pytest.approx(row["se"], rel=0.02)
         assert found.df == pytest.approx(row["df_satterthwaite"], rel=0.15)
 

@@ -5,14 +5,16 @@ Figures show scale values or, where every trial has the same `baseline`, the sco
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis.kinds.shared import sections
 from analysis.kinds.shared.findings import (
+    Assertion,
     adjusting,
+    leads,
     overall,
     pair_count,
     ranking,
@@ -26,7 +28,7 @@ from analysis.kinds.shared.wording import p_is
 from analysis.stats import comparisons, scaling
 from analysis.stats.comparisons import ScaleValue
 from analysis.stats.contrasts import Contrasts
-from analysis.stats.conventions import DRAWS, significant
+from analysis.stats.conventions import DRAWS, significant, with_adjustment
 from analysis.stats.description import Level, by_level, level_name
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.scale_contrasts import ScaleContrasts, against_baseline
@@ -104,6 +106,35 @@ class ComparisonTask(Task):
             return against_baseline(ratings, self.baseline, self.neutral)
         trials = ratings[(ratings["condition"] == ratings["a"]) & (ratings["a"] != ratings["b"])]
         return ScaleContrasts(trials, logistic=self.logistic)
+
+    def head_to_head(self, other: str) -> Contrasts:
+        if self.baseline is not None:
+            return self.contrasts
+        return against_baseline(self.ratings, other, self.neutral)
+
+    @property
+    def item_axis(self) -> ValueAxis:
+        return self.direct_axis
+
+    def with_new_items(self) -> Self:
+        """A pair that no scale holds is tested on the trials in which the two met."""
+        if not self.direct:
+            return self
+        tests = {}
+        for pair in self.pairs:
+            weights = {pair.a: 1, pair.b: -1}
+            found = self.contrasts.of(weights)
+            if isinstance(pair, comparisons.OneSidedPair):
+                met = self.head_to_head(pair.b).of(weights)
+                found = replace(found, p=met.p, reason=met.reason)  # The size is not finite.
+            tests[pair.a, pair.b] = found
+        tests = with_adjustment(tests)
+        return replace(self, pairs=[replace(p, new_items=tests[p.a, p.b]) for p in self.pairs])
+
+    def assertions(self) -> list[Assertion]:
+        if self.baseline is None:
+            return super().assertions()
+        return leads(pair for pair in self.pairs if self.baseline in (pair.a, pair.b))
 
     @property
     @abstractmethod
@@ -305,7 +336,7 @@ class ComparisonTask(Task):
             "test.",
             ["Pair", "Listeners", "Trials", axis.heading, *INTERVAL, "p"],
             (
-                [f"{a} vs {b}", m.n_listeners, m.n, *m.interval, m.p]
+                [f"{a} vs {b}", m.n_listeners, m.n, *axis.cut(m.interval), m.p]
                 for (a, b), m in {pair: self.direct[pair] for pair in self.met}.items()
             ),
             dict.fromkeys([axis.heading, *INTERVAL], axis.show),

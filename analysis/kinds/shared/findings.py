@@ -6,12 +6,59 @@ taken to show that there is none.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from analysis.ratings.grouping import distinct_within
+from analysis.stats.contrast import Contrast
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
 from analysis.text.names import count, listing, quoted
+
+
+class Assertion(NamedTuple):
+    """A significant result of a headline: `subject` is `relation`, to `other` if there is one."""
+
+    subject: str
+    relation: str
+    other: str | None
+    new_items: Contrast
+    """Its test for new items."""
+
+
+def leads(pairs: Iterable[Pair]) -> list[Assertion]:
+    """Return what the significant pairs assert."""
+    found = []
+    for pair in pairs:
+        if significant(pair.p_adjusted) and pair.new_items:
+            winner, loser = _winner_and_loser(pair)
+            new_items = pair.starting_with(winner).new_items or pair.new_items
+            found.append(Assertion(winner, "above", loser, in_favour(new_items)))
+    return found
+
+
+def in_favour(contrast: Contrast) -> Contrast:
+    """Let a two-sided test count only if its estimate is not on the wrong side of 0."""
+    if contrast.p_adjusted is None or contrast.estimate is None or contrast.estimate > 0:
+        return contrast
+    return replace(contrast, p_adjusted=1.0)
+
+
+def headline_pairs(task: TaskResults) -> list[Pair]:
+    """Return the pairs that `headline` speaks of: the leader's, or all if there is no ranking."""
+    systems = systems_of(task)
+    if not comparable(task, systems) or not set(systems) <= set(task.estimates):
+        return pairs_among(task, systems)
+    top = max(task.estimates[name].value for name in systems)
+    leaders = {name for name in systems if task.estimates[name].value > top - ROUNDING}
+    pairs = pairs_among(task, systems if len(systems) > 1 else task.rated)
+    return [pair for pair in pairs if (pair.a in leaders) != (pair.b in leaders)]
+
+
+def systems_of(task: TaskResults) -> list[str]:
+    """Return the rated systems, or all conditions if none is a system."""
+    return [name for name in task.rated if name in task.roles.systems] or task.rated
 
 
 def controls(task: TaskResults) -> str:
@@ -28,7 +75,7 @@ def comparable(task: TaskResults, names: Sequence[str]) -> bool:
 
 def headline(task: TaskResults) -> str:
     """Which comes first, and from which others the adjusted tests tell it apart."""
-    systems = [name for name in task.rated if name in task.roles.systems] or task.rated
+    systems = systems_of(task)
     noun = "condition" if systems == task.rated else "system"
     if not comparable(task, systems) or not set(systems) <= set(task.estimates):
         return f"The {noun}s cannot be put in one ranking, so see the tests of their pairs."

@@ -53,7 +53,10 @@ class MeansTask(Task):
             "conditions",
             "The mean of the listeners' means, with its 95% t interval.",
             ["Condition", "Listeners", "Ratings", "Mean", *INTERVAL],
-            ([name, c.n_listeners, c.n, *c.interval] for name, c in self.conditions.items()),
+            (
+                [name, c.n_listeners, c.n, *self.axis.cut(c.interval)]
+                for name, c in self.conditions.items()
+            ),
             value_formats(self, "Mean"),
         )
 

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.kinds.shared.wording import freedom, p_value
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.pairs import Pair
-from analysis.stats.task_results import TaskResults
+from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.factors import VIEWS
 from analysis.text.labels import FACTOR_NAMES, measure_name
 from analysis.text.tables import Table, decimals
@@ -83,13 +83,21 @@ def levels_table(task: TaskResults, factor: str) -> Table:
     value, level = task.axis.heading, FACTOR_NAMES[factor]
     heading = level if len(level) == 1 else level.capitalize()
     heading += f" ({unit})" if (unit := VIEWS[factor].unit) else ""
-    cells = task.views[factor]
+    axis, cells = task.axis, task.views[factor]
     levels = {level: n for n, level in enumerate(dict.fromkeys(cell.level for cell in cells))}
     return table(
         f"by-{factor}",
         f"{value}s by {level}, with 95% intervals over listeners.",
         [heading, "Condition", "Listeners", value, *INTERVAL],
-        map(astuple, sorted(cells, key=lambda c: (levels[c.level], task.order.index(c.condition)))),
+        (
+            [
+                c.level,
+                c.condition,
+                c.n_listeners,
+                *axis.cut(Interval(c.mean, c.ci95_low, c.ci95_high)),
+            ]
+            for c in sorted(cells, key=lambda c: (levels[c.level], task.order.index(c.condition)))
+        ),
         value_formats(task, value),
     )
 
@@ -118,7 +126,7 @@ def means_table(task: TaskResults, caption: str, means: Mapping[str, ListenerMea
         "t and p is that of the sign test.",
         ["Condition", "Listeners", "Trials", task.axis.heading, *INTERVAL, "t", "p", "p adj."],
         (
-            [name, m.n_listeners, m.n, *m.interval, m.t, m.p, m.p_adjusted]
+            [name, m.n_listeners, m.n, *task.axis.cut(m.interval), m.t, m.p, m.p_adjusted]
             for name, m in means.items()
         ),
         value_formats(task, task.axis.heading),

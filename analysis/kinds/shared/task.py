@@ -2,21 +2,24 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis import figures
 from analysis.analysis_plan import AnalysisPlan
-from analysis.kinds.shared.findings import headline
+from analysis.kinds.shared.findings import Assertion, headline, headline_pairs, leads, systems_of
 from analysis.kinds.shared.sections import Sections, intervals, left_out
 from analysis.ratings import FACTORS, numbers
 from analysis.ratings.exclusions import FAILED, Screening, set_aside
 from analysis.ratings.roles import Roles, find_roles, named_roles
 from analysis.stats.contrasts import Contrasts
-from analysis.stats.task_results import TaskResults
+from analysis.stats.conventions import with_adjustment
+from analysis.stats.reversals import Reversal, find_reversals
+from analysis.stats.task_results import TaskResults, ValueAxis
 from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table
@@ -118,6 +121,8 @@ class Task(TaskResults):
     """Whether a listener who skipped only repeats has not finished."""
     one_answer: ClassVar[bool] = False
     """Whether `responses` are about whole trials, and not about the stimulus in a row's place."""
+    constants: ClassVar[Mapping[str, float]] = {}
+    """Names for known scores, such as chance, with which a condition can be compared."""
 
     procedure: ClassVar[str] = "⟦Describe a trial.⟧"
     blinding: ClassVar[str] = "The stimuli of a trial were presented blind and in random order."
@@ -165,7 +170,43 @@ class Task(TaskResults):
         keys = ["listener", "item", "condition"]
         if ratings.duplicated(keys).any():
             ratings = ratings.groupby(keys, as_index=False)[["score"]].mean()
-        return Contrasts(ratings)
+        rated = set(self.rated)
+        return Contrasts(ratings, {n: c for n, c in self.constants.items() if n not in rated})
+
+    def head_to_head(self, other: str) -> Contrasts:
+        """Return the contrasts in which conditions are set against `other`, on `item_axis`."""
+        return self.contrasts
+
+    @property
+    def item_axis(self) -> ValueAxis:
+        """The unit of `head_to_head`."""
+        return self.axis
+
+    @property
+    def covers_new_items(self) -> bool:
+        """Whether the kind's own tests take the items as a sample."""
+        return False
+
+    def with_new_items(self) -> Self:
+        """Return a copy in which each pair also has its test for new items."""
+        if all(pair.new_items for pair in self.pairs):
+            return self
+        tests = with_adjustment(
+            {(p.a, p.b): self.contrasts.of({p.a: 1, p.b: -1}) for p in self.pairs}
+        )
+        return replace(self, pairs=[replace(p, new_items=tests[p.a, p.b]) for p in self.pairs])
+
+    @cached_property
+    def reversals(self) -> list[Reversal]:
+        """The pairs of systems whose order depends on the item, those of the best system first."""
+        if self.n_items < 2 or self.n_listeners < 2:
+            return []
+        heights = {name: estimate.value for name, estimate in self.estimates.items()}
+        ranked = sorted(systems_of(self), key=lambda name: -heights.get(name, 0))
+        against = {name: self.head_to_head(name) for name in ranked[1:]}
+        return find_reversals(
+            [(a, b, against[b].item_means({a: 1, b: -1})) for a, b in combinations(ranked, 2)]
+        )
 
     @abstractmethod
     def findings(self) -> Iterator[str]:
@@ -174,6 +215,10 @@ class Task(TaskResults):
     def headline(self) -> str:
         """The task's answer in one sentence."""
         return headline(self)
+
+    def assertions(self) -> list[Assertion]:
+        """Return the significant results that the headline states."""
+        return leads(headline_pairs(self))
 
     @abstractmethod
     def table(self) -> Table:

@@ -5,27 +5,30 @@ Nobody is screened. Each listener's bias and inconsistency are shown instead.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import pandas as pd
 
 from analysis import figures
 from analysis.kinds.shared import sections
-from analysis.kinds.shared.findings import against_reference, overall, ranking, room
+from analysis.kinds.shared.findings import against_reference, overall, pairs_among, ranking, room
 from analysis.kinds.shared.scales import AnswerScale, answer_scale, describe_scales, scale_warnings
 from analysis.kinds.shared.sections import Block, Folded, Plot, Sections
 from analysis.kinds.shared.tables import INTERVAL, differences_table, table, value_formats
 from analysis.kinds.shared.task import Task, TaskInput, view_factors
-from analysis.kinds.shared.wording import APPROXIMATION, model_statistics, model_variances
+from analysis.kinds.shared.wording import APPROXIMATION, model_statistics, model_variances, p_is
 from analysis.ratings import Scale, average_repeats
 from analysis.ratings.grouping import distinct_within
 from analysis.stats.anova import is_complete
+from analysis.stats.contrasts import Contrasts
+from analysis.stats.conventions import varies
 from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, find_outliers
 from analysis.stats.listener_means import over_listeners
-from analysis.stats.mixed import MixedModel, fit_model
-from analysis.stats.pairs import compare_pairs
+from analysis.stats.mixed import Estimate, MixedModel, fit_model
+from analysis.stats.own_errors import own_estimates, own_pairs, simes, unanimous_interval
+from analysis.stats.pairs import Pair, compare_pairs
 from analysis.stats.subject_model import Subject, subject_model
 from analysis.stats.task_results import Interval, ValueAxis
 from analysis.study_info import StudyInfo
@@ -36,7 +39,8 @@ from analysis.text.tables import Table
 class Votes:
     """`n`, `mean`, `sd`, `median` and `counts` are of all votes, repeats included.
 
-    The rest is the mixed model's or, where there is none, that of the listeners' means.
+    `estimate` is the mixed model's, with the error of this condition's own votes. Where there is no
+    model, both are those of the listeners' means.
     """
 
     role: str
@@ -62,6 +66,9 @@ class VotesTask(Task):
     systems_only: MixedModel | None
     """The same fit's test without the reference and anchors, where two systems remain."""
     subjects: dict[str, Subject] = field(repr=False)
+    joint_pairs: list[Pair] = field(repr=False)
+    """The pairs as `mixed_model` tests them, with variances that all conditions share."""
+    own_contrasts: Contrasts = field(repr=False, compare=False)
 
     usual_scale: ClassVar[Scale | None] = None
     score_name: ClassVar[str] = "Mean score"
@@ -74,18 +81,21 @@ class VotesTask(Task):
         systems = ratings[ratings["condition"].isin(given.roles.systems)]
         fit, systems_only = fit_model(ratings), None
         model = MixedModel(reason=fit) if isinstance(fit, str) else fit.summary(fit.conditions)
+        contrasts = Contrasts(ratings, every_rating=True, joint_fit=fit)
         if isinstance(fit, str) or model.reason:
-            pairs = compare_pairs(ratings, seed=None, across_items=True)
+            joint_pairs, pairs = [], compare_pairs(ratings, seed=None, across_items=True)
         else:
-            pairs = fit.pairs(ratings)
+            joint_pairs = fit.pairs(ratings)
+            pairs = own_pairs(joint_pairs, contrasts)
             if 2 <= systems["condition"].nunique() < len(fit.conditions):
                 systems_only = replace(fit.summary(sorted(set(systems["condition"]))), estimates={})
+        fitted = own_estimates(model.estimates, contrasts)
         votes, averaged = (dict(list(r.groupby("condition"))) for r in (given.eligible, ratings))
         return cls(
             **given.common(ratings),
             scale=scale,
             conditions={
-                name: _describe(name, given, votes[name], averaged[name], scale, model)
+                name: _describe(name, given, votes[name], averaged[name], scale, fitted.get(name))
                 for name in given.conditions
                 if name in votes
             },
@@ -94,6 +104,8 @@ class VotesTask(Task):
             systems_only=systems_only,
             subjects=subject_model(ratings),
             pairs=pairs,
+            joint_pairs=joint_pairs,
+            own_contrasts=contrasts,
             views={factor: by_level(ratings, factor) for factor in view_factors(ratings)},
             measures=correlate_measures(systems),
         )
@@ -101,6 +113,16 @@ class VotesTask(Task):
     @property
     def modelled(self) -> bool:
         return not self.mixed_model.reason
+
+    def contrasts_in(self, ratings: pd.DataFrame) -> Contrasts:
+        if ratings is self.ratings:
+            return self.own_contrasts
+        return Contrasts(ratings, every_rating=True)
+
+    @cached_property
+    def covers_new_items(self) -> bool:
+        items = distinct_within(self.ratings, ["condition"], "item")
+        return self.modelled and bool(items.min() > 1)
 
     @property
     def axis(self) -> ValueAxis:
@@ -128,11 +150,13 @@ class VotesTask(Task):
         systems = [name for name in self.rated if name in self.roles.systems]
         tested = systems if self.systems_only else self.rated
         kind = "systems" if tested == systems else "conditions"
-        model = self.systems_only or self.mixed_model
-        if statistics := model_statistics(model):
-            yield overall(f"the {len(tested)} {kind}", model.p, statistics, room(self, tested))
+        p = simes([pair.p for pair in pairs_among(self, tested)])
+        if self.modelled and p is not None:
+            test = "Simes's test over their pairs" if len(tested) > 2 else "unadjusted t-test"
+            yield overall(f"the {len(tested)} {kind}", p, f"{test}, {p_is(p)}", room(self, tested))
         elif self.n_listeners > 1 and not self.modelled:
-            yield f"No mixed model was fitted, as {model.reason}. The listeners' means stand in."
+            reason = self.mixed_model.reason
+            yield f"No mixed model was fitted, as {reason}. The listeners' means stand in."
         if self.modelled and not self.complete:
             yield (
                 "Not every listener rated every stimulus. The estimates allow for who rated what, "
@@ -155,13 +179,16 @@ class VotesTask(Task):
             )
 
     def table(self) -> Table:
-        source = "those of the mixed model" if self.modelled else "of the listeners' means"
+        source = "The estimate and its 95% interval are of the listeners' means"
+        if self.modelled:
+            source = "The estimate is the mixed model's, with the 95% interval of its own votes"
+        shown = self.shown
         return table(
             "conditions",
-            f"Mean and SD are of all votes. The estimate and its 95% interval are {source}.",
+            f"Mean and SD are of all votes. {source}.",
             ["Condition", "Listeners", "Votes", "Mean", "SD", "Estimate", *INTERVAL, "df"],
             (
-                [name, c.n_listeners, c.n, c.mean, c.sd, *self.estimates[name], c.df]
+                [name, c.n_listeners, c.n, c.mean, c.sd, *shown[name], c.df]
                 for name, c in self.conditions.items()
             ),
             value_formats(self, "Mean", "SD", "Estimate"),
@@ -173,11 +200,11 @@ class VotesTask(Task):
             return super().caption
         return (
             f"{self.axis.plural} from the mixed model, with 95% intervals that allow for the "
-            f"sampling of listeners{' and items' * (self.n_items > 1)}."
+            f"sampling of listeners{' and items' if self.covers_new_items else ''}."
         )
 
     def sections(self) -> Sections:
-        tests = "the mixed model's t-tests" if self.modelled else "paired t-tests"
+        tests = "t-tests with each pair's own variances" if self.modelled else "paired t-tests"
         pairs = differences_table(self, f"in {tests}, with unadjusted 95% intervals")
         return {
             "Scores": self._scores(),
@@ -211,6 +238,11 @@ class VotesTask(Task):
                 + f" The test of all conditions: {statistics}." * bool(statistics)
                 + f" {APPROXIMATION}" * self.mixed_model.approximate
             )
+            yield (
+                "This model gives all conditions the same variances, although votes at the end of "
+                "a scale vary less. So it gives the estimates, but each interval and each test of "
+                "a pair comes from the votes of its own conditions, where those can tell it."
+            )
 
     def _listeners(self) -> Iterator[Block]:
         yield from sections.left_out(self)
@@ -238,7 +270,7 @@ class VotesTask(Task):
             "roles": self.roles,
             "conditions": self.conditions,
             "complete": self.complete,
-            "mixed_model": self.mixed_model,
+            "mixed_model": {**asdict(self.mixed_model), "pairs": self.joint_pairs},
             "systems_only": self.systems_only,
             "subjects": self.subjects,
             "measures": self.measures,
@@ -255,15 +287,22 @@ class VotesTask(Task):
         others = [task for task in tasks if not task.modelled]
         if modelled:
             yield (
-                "Estimates and their 95% intervals come from a linear mixed model (REML, "
-                "Satterthwaite's degrees of freedom) with crossed random effects of listener, item "
-                "and their two-way interactions, as far as the design separates them."
+                "Estimates come from a linear mixed model (REML) with crossed random effects of "
+                "listener, item and their two-way interactions, as far as the design separates "
+                "them. Each condition's 95% interval comes from a fit of its own votes, with "
+                "Satterthwaite's degrees of freedom."
             )
         if any(task.mixed_model.approximate for task in modelled):
             yield APPROXIMATION
         if any(pair.p is not None for task in modelled for pair in task.pairs):
             yield (
-                "Conditions were compared in that model, with Hochberg's adjustment over all pairs."
+                "Conditions were compared by t-tests, each with variances of its own between "
+                "listeners and items, and with Hochberg's adjustment over all pairs."
+            )
+        if any(not task.complete and len(task.rated) > 1 for task in modelled):
+            yield (
+                "Where two conditions were not rated by the same listeners on the same items, the "
+                "error of their difference is cluster-robust by listener and by item."
             )
         if any(c.ci95_low is not None for task in others for c in task.conditions.values()):
             yield "Where no model could be fitted, intervals (95%) are t intervals over listeners."
@@ -281,7 +320,7 @@ def _describe(
     votes: pd.DataFrame,
     averaged: pd.DataFrame,
     scale: AnswerScale,
-    model: MixedModel,
+    fitted: Estimate | None,
 ) -> Votes:
     scores, plain = votes["score"], over_listeners(averaged)
     found = Votes(
@@ -294,7 +333,12 @@ def _describe(
         scale.count(scores),
         *plain.interval,
     )
-    if (fitted := model.estimates.get(name)) is None:
-        return found
-    numbers = asdict(fitted)
-    return replace(found, estimate=numbers.pop("mean"), **numbers)
+    if fitted is not None:
+        numbers = asdict(fitted)
+        found = replace(found, estimate=numbers.pop("mean"), **numbers)
+    if plain.n_listeners > 1 and not varies(averaged["score"]):
+        ends = scale.range.low, scale.range.high
+        low, high = unanimous_interval(found.mean, len(averaged), *ends)
+        low, high = min(low, found.estimate), max(high, found.estimate)
+        found = replace(found, ci95_low=low, ci95_high=high, se=None, df=None)
+    return found

@@ -1,0 +1,171 @@
+"""What a task's results say of items that were not rated.
+
+Most kinds' own tests take the items as given. Here each significant result of the headline is
+tried again with the items as a sample, and a ranking that changes with the item is pointed out.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from analysis import figures
+from analysis.kinds import Task
+from analysis.kinds.shared.findings import Assertion
+from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table
+from analysis.stats.conventions import significant
+from analysis.text.names import count, listing, quoted
+
+HEADING = "For new items"
+FEW_ITEMS = 5
+"""With fewer, an item variance is often estimated at zero, and the tests then err too often."""
+_MOST_OPEN_PAIRS = 36
+_MOST_NAMES = 3
+
+
+def scope(task: Task) -> str:
+    """Return the words that say which items the headline covers."""
+    if task.n_items == 1:
+        return "On this one item"
+    return HEADING if task.covers_new_items else f"On these {task.n_items:,} items"
+
+
+def verdict(task: Task) -> str:
+    """Say how much of the headline holds for new items, as the end of a sentence."""
+    if task.n_items == 1 or task.n_listeners < 2 or task.covers_new_items:
+        return ""
+    assertions = task.assertions()
+    if not assertions:
+        return "there is no result to carry over."
+    holding = [each for each in assertions if significant(each.new_items.p_adjusted)]
+    untested = [each for each in assertions if each.new_items.p_adjusted is None]
+    failing = [each for each in assertions if each not in holding and each not in untested]
+    parts = []
+    if holding:
+        parts.append(f"it still holds that {_statements(holding)}")
+    if failing:
+        parts.append(f"it is not shown that {_statements(failing, 'or')}")
+    if untested:
+        reason = untested[0].new_items.reason
+        parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
+    return f"{'; '.join(parts)}.{thin_sample(task.n_items) if holding else ''}"
+
+
+def thin_sample(n_items: int) -> str:
+    """Return a sentence, after a space, where the items are too few to vouch for others."""
+    if n_items >= FEW_ITEMS:
+        return ""
+    return f" With only {count(n_items, 'item')}, that test errs more often than it should."
+
+
+def _statements(assertions: Sequence[Assertion], conjunction: str = "and") -> str:
+    """`“a” is above “b” and “c”, and that “d” and “e” are audible`"""
+    others, subjects = defaultdict(list), defaultdict(list)
+    for each in assertions:
+        if each.other is None:
+            subjects[each.relation].append(each.subject)
+        else:
+            others[each.subject, each.relation].append(each.other)
+
+    def joined(names: Sequence[str]) -> str:
+        if len(names) == 1:
+            return quoted(names)
+        shown, last = names[:-1], quoted(names[-1:])
+        if len(names) > _MOST_NAMES + 1:
+            shown, last = names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"
+        return f"{', '.join(quoted([name]) for name in shown)} {conjunction} {last}"
+
+    parts = [
+        f"“{name}” is {relation} {joined(names)}" for (name, relation), names in others.items()
+    ]
+    if len(parts) > _MOST_NAMES:
+        parts[2:] = [f"{len(parts) - 2} more conditions are above others"]
+    for relation, names in subjects.items():
+        verb = "are" if len(names) > 1 and conjunction == "and" else "is"
+        parts.append(f"{joined(names)} {verb} {relation}")
+    return f", {conjunction} that ".join(parts)
+
+
+def findings(task: Task) -> Iterator[str]:
+    """Say what the task's other findings cover."""
+    if task.n_listeners < 2:
+        return
+    if task.n_items == 1:
+        yield "With one item, nothing is known about other items."
+    elif task.covers_new_items:
+        yield (
+            f"The tests take the {task.n_items:,} items as a sample, so they speak of new items "
+            f"like these.{thin_sample(task.n_items)}"
+        )
+    else:
+        yield (
+            f"These tests of conditions hold for the {task.n_items:,} items that were rated. "
+            f"For new items, {verdict(task)}"
+        )
+
+
+def doubts(task: Task) -> Iterator[str]:
+    """Point out a ranking that depends on the item."""
+    if not task.reversals:
+        return
+    first, *others = task.reversals
+    items, means = first.differences.items, first.differences.means
+    show, best, worst = task.item_axis.show_difference, means.argmax(), means.argmin()
+    more = ""
+    if others:
+        verb = "changes" if len(others) == 1 else "change"
+        more = f" {count(len(others), 'other pair')} of systems also {verb} places."
+    yield (
+        f"The ranking depends on the item: “{first.a}” leads “{first.b}” by {show(means[best])} on "
+        f"“{items[best]}”, and trails by {show(-means[worst])} on “{items[worst]}”.{more} "
+        f"See the figure under “{HEADING}”."
+    )
+
+
+def section(task: Task) -> Iterator[Block]:
+    """Show the reversal, if there is one, and the pairs' tests for new items."""
+    if task.reversals:
+        first, axis = task.reversals[0], task.item_axis
+        yield Plot(
+            "reversal",
+            f"“{first.a}” minus “{first.b}” on each item, with unadjusted 95% intervals over "
+            "listeners. Which of the two is ahead depends on the item.",
+            partial(figures.reversals.reversal_figure, first, axis.noun, shares=axis.shares),
+        )
+        if len(task.reversals) > 1:
+            pairs = listing((f"“{each.a}” with “{each.b}”" for each in task.reversals[1:]), 12)
+            yield f"These also change places between items: {pairs}."
+    pairs_tested = [(p, p.new_items) for p in ordered_pairs(task) if p.new_items]
+    if task.covers_new_items or all(new.p is None for _, new in pairs_tested):
+        return
+    numbers = table(
+        "pairs-new-items",
+        "First minus second, with listeners and items as random effects, so for new listeners on "
+        "new items like these. The 95% intervals are unadjusted, and adjustment is Hochberg's.",
+        ["First", "Second", "Items", "Difference", "SE", "df", *INTERVAL, "p", "p adj."],
+        (
+            [
+                *[pair.a, pair.b, new.n_items, new.estimate, new.se, new.df],
+                *[new.ci95_low, new.ci95_high, new.p, new.p_adjusted],
+            ]
+            for pair, new in pairs_tested
+        ),
+        dict.fromkeys(["Difference", "SE", *INTERVAL], task.axis.show),
+    )
+    yield numbers if len(pairs_tested) <= _MOST_OPEN_PAIRS else Folded("Every pair", numbers)
+
+
+def describe(tasks: Sequence[Task]) -> Iterator[str]:
+    """Word the tests for new items for the method paragraph."""
+    retested = [
+        task
+        for task in tasks
+        if not task.covers_new_items
+        and any(pair.new_items and pair.new_items.se is not None for pair in task.pairs)
+    ]
+    if retested:
+        yield (
+            "Tests over listeners hold for the items that were used. To generalise to new items, "
+            "each difference was also tested by itself with listeners and items as crossed random "
+            "effects (Satterthwaite's degrees of freedom, Hochberg's adjustment)."
+        )
