@@ -16,8 +16,7 @@ from mushra.study import load_study
 from mushra.study.design import build_design
 from stimuli_gen import METHODS
 from stimuli_gen.design import MethodChoice, PaeDesign
-from stimuli_gen.generation import generate, workers
-from stimuli_gen.machine import heap
+from stimuli_gen.generation import generate
 
 
 def cost(*actions: Callable[[], object]) -> tuple[float, float, int, int]:
@@ -37,39 +36,24 @@ def cost(*actions: Callable[[], object]) -> tuple[float, float, int, int]:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         study = write_demo(Path(scratch))
-        demo = build_design(load_study(study), study.parent)
-        assert isinstance(demo, PaeDesign)
+        pairs = build_design(load_study(study), study.parent).in_full().items[0].source.grid.pairs
         choices = tuple(MethodChoice(name, name) for name in METHODS)
-        tasks = ("primary", "ambient", "diffuseness")
-        design = replace(demo, k=(1, 2), gamma=(0.3, 0.7), methods=choices, tasks=tasks)
+        design = PaeDesign(pairs, k=(1, 2), gamma=(0.3, 0.7), methods=choices)
         added = replace(design, methods=(*choices, MethodChoice("als", "als-0.2", {"beta": 0.2})))
-        cores = 2
-        workers.cpu_count = lambda: cores
 
-        def run(
-            folder: str, *parts: PaeDesign, jobs: int | None = None, reuse: bool = True
-        ) -> Callable[[], None]:
-            def action() -> None:
-                glibc = heap._glibc
-                heap._glibc = glibc if reuse else lambda: None
-                for part in parts:
-                    generate(part, Path(scratch, folder), jobs=jobs)
-                heap._glibc = glibc
+        def run(folder: str, *parts: PaeDesign, jobs: int | None = None) -> Callable[[], object]:
+            return lambda: [generate(part, Path(scratch, folder), jobs=jobs) for part in parts]
 
-            return action
-
-        small = replace(demo, pairs=demo.pairs[:1], duration=0.5, methods=choices)
-        run("warm", small, jobs=1, reuse=False)()  # loads everything
+        run("warm", replace(design, pairs=pairs[:1], duration=0.5), jobs=1)()  # loads everything
         halves = [replace(design, k=(k,)) for k in design.k]
         singly = [replace(design, methods=(choice,)) for choice in choices]
         runs = {
             "One core": [run("one", design, jobs=1)],
-            "Two threads, as by default": [run("kept", design)],
-            "Two threads, handing freed memory back": [run("back", design, reuse=False)],
+            "As by default": [run("kept", design)],
             "Two independent processes, with half the items each": [
                 run(f"half-{half.k}", half, jobs=1) for half in halves
             ],
-            "`--jobs 2`, their start included": [run("jobs", design, jobs=cores)],
+            "`--jobs 2`, their start included": [run("jobs", design, jobs=2)],
             "One core, each method as a study of its own": [run("singly", *singly, jobs=1)],
             "Again, with one method added": [run("kept", added)],
             "Again, unchanged, with no cache": [run("kept", added)],
@@ -77,7 +61,7 @@ def main() -> None:
         costs = {name: cost(*actions) for name, actions in runs.items()}
 
     items = len(design.pairs) * len(design.k) * len(design.gamma)
-    print(f"{items} items of 4 s, {len(choices)} methods, {len(tasks)} tasks.\n")
+    print(f"{items} items of 4 s, {len(choices)} methods, {len(design.tasks)} tasks.\n")
     one = costs["One core"][0]
     rows = [
         [name, *map(number, (taken, taken / one, system)), f"{faults:,}", f"{waits:,}"]

@@ -1,7 +1,10 @@
 """This package's exceptions."""
 
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+
+from stimuli_gen.limits import MAX_STIMULI
 
 
 class StimulusError(ValueError):
@@ -18,6 +21,17 @@ class AudioFileError(StimulusError):
 
     def __str__(self) -> str:
         return f"{self.path} {self.problem}"
+
+
+class TooLargeError(StimulusError):
+    """An item or a study is past a limit, so its audio should not even be read."""
+
+    @classmethod
+    def of_stimuli(cls, count: int) -> "TooLargeError":
+        return cls(
+            f"The study has {count:,} stimuli (tasks × items × conditions), and the limit is "
+            f"{MAX_STIMULI:,}. Split it into several studies."
+        )
 
 
 class ProtectedStimuliError(StimulusError):
@@ -57,3 +71,11 @@ class MethodChangedError(StimulusError):
             "added, or restore the stimuli that are missing; or install the version that the "
             "study began with; or start a new run with `--workdir NEW_FOLDER`."
         )
+
+
+def require_distinct(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise StimulusError(
+                f"The {kind} {name!r} occurs {count} times. Give each its own name."
+            )

@@ -41,7 +41,11 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Stimulus:
-    """One condition of one item in one task. `file` is relative to the manifest."""
+    """One condition of one item in one task. `file` is relative to the manifest.
+
+    `factors` are the item's and the condition's. A `way` other than a file or a PAE `method` made
+    it from its `input`, recorded `details` such as its encoder, and gave rise to `notes`.
+    """
 
     task: str
     item: str
@@ -58,6 +62,7 @@ class Stimulus:
     factors: Annotated[dict[str, int | float | str | None], _IF_ANY] = field(
         default_factory=dict, kw_only=True
     )
+    component: Annotated[str | None, _IF_KNOWN] = field(default=None, kw_only=True)
     measures: dict[str, float | None] = field(default_factory=dict)
     same_as: list[str] = field(default_factory=list)
     loudness_lu: Annotated[float | None, _IF_KNOWN] = field(default=None, kw_only=True)
@@ -65,7 +70,11 @@ class Stimulus:
     unimproved: Annotated[bool, _IF_ANY] = field(default=False, kw_only=True)
     silent: bool = False
     method: str | None = None
+    way: Annotated[str | None, _IF_KNOWN] = field(default=None, kw_only=True)
+    input: Annotated[str | None, _IF_KNOWN] = field(default=None, kw_only=True)
     parameters: dict[str, Any] = field(default_factory=dict)
+    details: Annotated[dict[str, Any], _IF_ANY] = field(default_factory=dict, kw_only=True)
+    notes: Annotated[list[Note], _IF_ANY] = field(default_factory=list, kw_only=True)
     adjustments: dict[str, int | float] = field(default_factory=dict)
     recipe: Recipe = Recipe()
 
@@ -82,22 +91,24 @@ class SourceRecord:
 
 @dataclass(frozen=True)
 class ItemRecord:
-    """What the stimuli of an item have in common."""
+    """What the stimuli of an item have in common. `lufs` is its loudness after the gain."""
 
     gain_db: float
     notes: list[Note] = field(default_factory=list)
     sources: dict[str, SourceRecord] = field(default_factory=dict)
+    lufs: Annotated[float | None, _IF_KNOWN] = None
 
 
 @with_config(ConfigDict(ser_json_inf_nan="strings"))
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
-    """`notes` says in sentences what was reconciled, and which stimuli are identical or silent."""
+    """`notes` says in sentences what was reconciled or is doubtful; the latter are `warnings`."""
 
     format: int = 1
     version: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: Annotated[list[str], _IF_ANY] = field(default_factory=list)
     items: dict[str, ItemRecord] = field(default_factory=dict)
     stimuli: list[Stimulus]
 

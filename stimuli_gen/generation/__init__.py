@@ -1,8 +1,12 @@
-"""Writing a study's stimuli and their manifest.
+"""Writing a study's stimuli and their manifest. Every item takes one road:
 
-`planning` turns a design into an `item_plan` for each item, as `pae_items` or `file_items` has it.
-`item_files` turns a plan into bytes, `workers` does that on all cores, and `folder` alone writes.
-`run` puts these together. `recordings` and `known_items` spare them what was measured before.
+1. `planning` gives it an `item_plan`, from its source (`file_items` or `pae_items`) and the
+   `steps` of its conditions, without reading any samples.
+2. `rendering` makes each condition, brings it into line (`line_up`) and measures it.
+3. `item_files` turns that into bytes and records, and `folder` alone writes.
+
+`run` puts these together, and `workers` shares the items among the cores. `inspection`,
+`evaluation` and `inputs` follow the same road without writing stimuli.
 """
 
 from stimuli_gen.generation.run import Generated, endangered, generate

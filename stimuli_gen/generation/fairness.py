@@ -1,9 +1,10 @@
-"""Whether the trials of a PAE study are fair: alike in loudness, and unlike in sound.
+"""Whether trials are fair: alike in loudness, and in a PAE study unlike in sound.
 
 `assessed` records the facts of one item, and `fairness_notes` says each kind of fault once.
 """
 
 import math
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -11,16 +12,18 @@ from functools import cache
 
 import numpy as np
 
-from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, PAE_TASKS, UPMIX
+from stimuli_gen.design import LOWPASS_ANCHORS, MIXTURE, UPMIX
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude
 from stimuli_gen.dsp.similarity import CLOSE_DB, close_audio
 from stimuli_gen.generation.file_items import NOTICEABLE_LU
-from stimuli_gen.manifest import Stimulus
+from stimuli_gen.manifest import ItemRecord, Stimulus
 from stimuli_gen.notes import Note, listing
 
 LEAST_IMPROVEMENT_DB = 0.5
 MOST_LISTED = 8
+# Items this far apart make listeners reach for the volume, or rate the level.
+WIDE_LU = 10
 
 
 def assessed(
@@ -37,9 +40,16 @@ def assessed(
     # What a low-pass filter takes is little of the power, and yet easy to hear.
     comparable = [s for s in stimuli if not s.silent and s.condition not in LOWPASS_ANCHORS]
 
+    def usual_lufs(task: str) -> float:
+        """Without a reference, a method is compared with the median of the methods."""
+        if task in references:
+            return lufs(references[task])
+        methods = [s for s in comparable if s.task == task and s.role == "system"]
+        return statistics.median([lufs(s.recipe.settings) for s in methods] or [math.nan])
+
     def assess(stimulus: Stimulus) -> Stimulus:
-        own, reference = stimulus.recipe.settings, references[stimulus.task]
-        excess = math.nan if stimulus.silent else lufs(own) - lufs(reference)
+        own, reference = stimulus.recipe.settings, references.get(stimulus.task)
+        excess = math.nan if stimulus.silent else lufs(own) - usual_lufs(stimulus.task)
         rivals = [s for s in comparable if s.task == stimulus.task and s is not stimulus]
         close_to = [
             rival.condition
@@ -49,7 +59,7 @@ def assessed(
             and close(*sorted([own, rival.recipe.settings]))
         ]
         unimproved = False
-        if stimulus.role == "system" and stimulus.task != UPMIX:
+        if stimulus.role == "system" and stimulus.component != UPMIX:
             matched = amplitude(stimulus.adjustments.get("loudness_gain_db", 0))
             unheard = all(rival.condition != MIXTURE for rival in rivals)
             close_to += [MIXTURE] * (unheard and close_audio(audio[own], mixture * matched))
@@ -65,9 +75,11 @@ def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
     """Up to three warnings about the stimuli of a study that has so many `items`."""
     if levels := [s for s in stimuli if abs(_loudness(s)) >= NOTICEABLE_LU]:
         ends = dict.fromkeys(_level(pick(levels, key=_loudness)) for pick in (min, max))
+        with_reference = {s.item for s in stimuli if s.role == "reference"}
+        other = "the reference" if all(s.item in with_reference for s in levels) else "each other"
         yield Note(
             "warning",
-            f"Conditions differ from the reference in loudness, by {' to '.join(ends)}. Listeners "
+            f"Conditions differ from {other} in loudness, by {' to '.join(ends)}. Listeners "
             "will rate that too. Unless it is under test, set `audio: {match_loudness: true}`.",
         )
     if found := _summary(_close_groups(stimuli), items):
@@ -81,6 +93,23 @@ def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
             "warning",
             f"These are no better than the mixture, by their ESR: {found}. "
             "`mushra evaluate` has the figures.",
+        )
+
+
+def level_notes(records: Mapping[str, ItemRecord], wanted_lufs: float | None) -> Iterator[Note]:
+    """Warn where the loudest item is far above the quietest."""
+    levels = {name: record.lufs for name, record in records.items() if record.lufs is not None}
+    if not levels:
+        return
+    quietest, loudest = (pick(levels, key=levels.__getitem__) for pick in (min, max))
+    if (spread := levels[loudest] - levels[quietest]) >= WIDE_LU:
+        cure = "Unless that is meant, bring them to one level with `audio: {loudness: -26}`."
+        if wanted_lufs is not None:
+            cure = "Lower `audio.loudness`, so that every item can reach it without clipping."
+        yield Note(
+            "warning",
+            f"The items differ in loudness by {spread:.0f} LU, from {quietest} "
+            f"({levels[quietest]:.0f} LUFS) to {loudest} ({levels[loudest]:.0f} LUFS). {cure}",
         )
 
 
@@ -113,7 +142,7 @@ def _level(stimulus: Stimulus) -> str:
 
 
 def _component(stimulus: Stimulus) -> str:
-    return PAE_TASKS.get(stimulus.task, stimulus.task)
+    return stimulus.component or stimulus.task
 
 
 def _summary(faults: Iterable[tuple[str, Stimulus]], items: int) -> str:

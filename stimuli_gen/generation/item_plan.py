@@ -1,38 +1,66 @@
-"""What is known about an item before its audio is read, and how it is asked for that audio."""
+"""What is known about an item before its audio is read, and what is asked of its source."""
 
 import functools
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from stimuli_gen import limits
 from stimuli_gen.audio.writing import wav_size
-from stimuli_gen.design import LOWPASS_ANCHORS
+from stimuli_gen.design import LOWPASS_ANCHORS, Design, Factor
 from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.binaural import Head
+from stimuli_gen.dsp.layouts import Layout
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation.recordings import Source as Source
 from stimuli_gen.generation.recordings import find_source
-from stimuli_gen.manifest import Role, Stimulus
+from stimuli_gen.manifest import Role
 from stimuli_gen.notes import Note, listing
+from stimuli_gen.ways import Made, Way
 
 # Raise this when a change in the code alters the stimuli, so that unrated ones are made again.
 REVISION = "1"
+
+Found = TypeVar("Found")
+Adjustments = dict[str, int | float]
+# A condition's audio by component. An item without components has it under None.
+Versions = dict[str | None, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A condition with its way settled. What it says covers the chain of its `input` too.
+
+    `fingerprint` is all that the user chose, and `code` the versions of what does the work.
+    `recordings` are the files that it only reads, by component.
+    """
+
+    way: Way
+    way_name: str
+    input: str | None
+    splits: bool
+    factors: Mapping[str, Factor]
+    fingerprint: list[Any]
+    code: str
+    channels: int
+    runs_users_code: bool
+    tried_in_check: bool
+    recordings: dict[str | None, Source]
 
 
 @dataclass(frozen=True)
 class Slot:
     """A stimulus to make. Slots with the same `settings` hash hold the same audio.
 
-    `component` tells apart the signals of a condition that has one for each kind of task.
+    `component` is what the task plays. A `shared` slot sounds the same whichever that is.
     """
 
     task: str
@@ -41,48 +69,62 @@ class Slot:
     settings: str
     code: str = REVISION
     component: str | None = None
-    method: str | None = None
-    parameters: dict[str, Any] = field(default_factory=dict)
-    own_method: bool = False
+    shared: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
-    """A slot's audio before the item's gain; `peak` covers the condition's other signals too."""
+class SourceAudio(ABC):
+    """An item's source, once it is read.
 
-    samples: np.ndarray
-    peak: float
-    adjustments: dict[str, int | float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Rendering:
-    """Signals by their slot's `settings`, and measures by `settings` and task.
-
-    `mixture` is what the methods of a PAE study were given.
+    `audio` has the `reference`, the `mixture`, both or neither, by component. `known` is what a PAE
+    method may be told.
     """
 
-    signals: dict[str, Signal]
-    notes: list[Note]
-    wanted_gain_db: float = 0.0
-    measures: dict[tuple[str, str], dict[str, float | None]] = field(default_factory=dict)
-    mixture: np.ndarray | None = None
+    audio: dict[str, dict[str | None, Made]]
+    known: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def usual_gain_db(self) -> float:
+        """The item's gain where the study sets no loudness. Outside systems get it at this gain."""
+        return 0.0
+
+    def play(self, condition: str, component: str | None, versions: Versions) -> np.ndarray:
+        """Return what listeners hear of a condition in a task that plays `component`."""
+        return versions[component]
+
+    def measure(
+        self, condition: str, component: str | None, versions: Versions
+    ) -> dict[str, float | None]:
+        return {}
+
+    @abstractmethod
+    def match_loudness(
+        self, slot: Slot, samples: np.ndarray, item_lufs: float, notes: list[Note]
+    ) -> float | None:
+        """Return the gain in dB that matches a stimulus in loudness, or None to leave it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ItemPlan(ABC):
     """`frames` is the length of the longest stimulus; `own_frames` has those of their own.
 
-    `channels` is the most that a stimulus has. A `head` renders surround sound for headphones.
+    Conditions are placed in `layout`, and `channels` is the most that a stimulus has in the end.
+    A `head` renders surround sound for headphones. `options` is the design without its items.
+    `manifest_settings` is what the manifest says of such items.
     """
 
     name: str
     rate: int
+    layout: Layout
     channels: int
     frames: int
     sources: dict[str, Source]
+    steps: dict[str, Step]
     slots: list[Slot]
     notes: list[Note]
+    factors: Mapping[str, Factor]
+    options: Design
+    manifest_settings: dict[str, Any]
     own_frames: dict[str, int] = field(default_factory=dict)
     head: Head | None = None
 
@@ -101,28 +143,23 @@ class ItemPlan(ABC):
         return sum(wav_size(frames, self.channels) for frames in self.lengths)
 
     @property
-    def has_own_method(self) -> bool:
-        return any(slot.own_method for slot in self.slots)
+    def runs_users_code(self) -> bool:
+        return any(step.runs_users_code for step in self.steps.values())
 
-    @property
-    def coordinates(self) -> dict[str, Any]:
-        """The item's pair, k, γ and other factors, where it has them."""
-        return {}
-
-    def repeat(self, stimuli: Collection[Stimulus]) -> dict[str, np.ndarray]:
-        """By `settings`, the audio that `render` gave for these, if that needs no measuring."""
-        return {}
+    def factors_of(self, condition: str) -> dict[str, Factor]:
+        """Return the item's factors, and then the condition's."""
+        step = self.steps.get(condition)
+        return {**self.factors, **(step.factors if step else {})}
 
     def release(self) -> None:  # noqa: B027
         """Let go of the audio that was kept for the items after this one."""
 
     @abstractmethod
-    def render(self, slots: Collection[Slot]) -> Rendering:
-        """The audio of at least these slots."""
+    def read_source(self) -> SourceAudio: ...
 
     @abstractmethod
     def gain_db(self, wanted_db: float, peak: float) -> float:
-        """The gain of all the item's stimuli: `wanted_db`, or less where `peak` would clip."""
+        """Return the gain of all the stimuli: `wanted_db`, or less where `peak` would clip."""
 
 
 class Survey:
@@ -132,6 +169,7 @@ class Survey:
         self.cache = cache or FileCache()
         self.measured = functools.cache(self.cache.of)
         self._sources: dict[Path, Source] = {}
+        self._found: dict[Hashable, Any] = {}
         # By message, as a file that many items use is reported once, under the first.
         self.problems: dict[str, tuple[str | None, StimulusError]] = {}
 
@@ -153,10 +191,29 @@ class Survey:
             self._sources[path] = find_source(self.measured(path))
         return self._sources[path]
 
+    def raise_first_problem(self) -> None:
+        for _, problem in self.problems.values():
+            raise problem
+
+    def once(self, key: Hashable, find: Callable[[], Found]) -> Found:
+        """Return `find()`, which is called only for the first of the items that share `key`."""
+        if key not in self._found:
+            self._found[key] = find()
+        return cast(Found, self._found[key])
+
 
 def settings_hash(*settings: object) -> str:
     text = json.dumps(settings, sort_keys=True, default=repr)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def code_of(condition: str, steps: Mapping[str, Step]) -> str:
+    return steps[condition].code if condition in steps else REVISION
+
+
+def signal_name(condition: str, component: str | None) -> str:
+    """Return what messages and an item's `sources` call a condition's signal or file."""
+    return f"{condition}'s {component}" if component else condition
 
 
 def source_notes(sources: dict[str, Source], rate: int, called: str = "{}") -> list[Note]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from stimuli_gen.audio import read_audio
 from stimuli_gen.design import FileItem
-from stimuli_gen.dsp.alignment import find_delay
+from stimuli_gen.dsp.alignment import MAX_DELAY_SECONDS, find_delay
 from stimuli_gen.dsp.signals import amplitude, downmix, excerpt, resample
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.generation.recordings import Length, file_length
@@ -31,6 +31,11 @@ VOCODER_FRAME_SECONDS = 0.025
 def padding_seconds(rate: int) -> float:
     """The most by which a codec changes the length of a file."""
     return max(PADDING_SECONDS, PADDING_SAMPLES / rate)
+
+
+def allowed_seconds(rate: int, align: bool) -> float:
+    """Return the most by which a condition's length may differ from its item's."""
+    return padding_seconds(rate) + (MAX_DELAY_SECONDS if align else 0)
 
 
 def cuts_sound(samples: np.ndarray, start: int, length: int, rate: int) -> bool:

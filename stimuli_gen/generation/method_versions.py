@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 
 from stimuli_gen.errors import MethodChangedError
-from stimuli_gen.generation.item_files import Job, MadeItem
+from stimuli_gen.generation.item_files import Job, MadeItem, make_item
 from stimuli_gen.generation.item_plan import ItemPlan
-from stimuli_gen.generation.workers import make_items
+from stimuli_gen.generation.workers import work_through
 from stimuli_gen.phases import phase
 
 
@@ -22,7 +22,7 @@ def require_same_methods(
         slot.condition
         for job in todo
         for slot in job.plan.slots
-        if slot.method and (slot.settings, slot.task) not in job.kept
+        if slot.role == "system" and (slot.settings, slot.task) not in job.kept
     }
     codes = {slot.condition: slot.code for plan in plans for slot in plan.slots}
     kept = [stimulus for item in made.values() for stimulus in item.stimuli]
@@ -33,8 +33,8 @@ def require_same_methods(
         if s.condition in needed and s.recipe.code != codes[s.condition]
     }
     items = {item for _, item, _ in earlier}
-    again = [Job(plan, {}, {}) for plan in plans if plan.name in items]
-    with closing(make_items(again, jobs)) as results:
+    again = [Job(plan) for plan in plans if plan.name in items]
+    with closing(work_through(make_item, again, jobs)) as results:
         for item, _ in phase("Comparing versions of the methods", results, len(again)):
             if changed := {
                 s.condition

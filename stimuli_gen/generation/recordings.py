@@ -1,7 +1,7 @@
 """What is known of a recording without its samples: its header, its length and its hash."""
 
 from collections.abc import Iterable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import FileCache, Measured, Stamp, file_hash
-from stimuli_gen.machine.threads import cpu_count, in_threads
 from stimuli_gen.phases import phase
 
 # In bytes. A larger file may be past a limit, which its header tells sooner.
@@ -84,8 +83,10 @@ def hash_ahead(title: str, files: Iterable[Measured]) -> None:
                 file.measure("sha256", file_hash)
 
     if sum(size for _, size in unknown) > WORTH_THREADS:
-        with closing(in_threads(measure, (file for file, _ in unknown), cpu_count())) as done:
-            list(phase(title, done, len(unknown)))
+        from joblib import Parallel, delayed
+
+        parallel = Parallel(-1, require="sharedmem", return_as="generator")
+        list(phase(title, parallel(delayed(measure)(file) for file, _ in unknown), len(unknown)))
 
 
 def _header(file: Measured) -> _Header:

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,18 +10,18 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from stimuli_gen.design import Design, PaeDesign
+from stimuli_gen.design import Design, DesignLike
 from stimuli_gen.errors import ProtectedStimuliError
 from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation import surround
-from stimuli_gen.generation.fairness import fairness_notes
+from stimuli_gen.generation.fairness import fairness_notes, level_notes
 from stimuli_gen.generation.folder import StimulusFolder, open_folder
-from stimuli_gen.generation.item_files import Job, MadeItem
+from stimuli_gen.generation.item_files import Job, MadeItem, labelled, make_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey, length_advice
-from stimuli_gen.generation.known_items import remember, with_known
+from stimuli_gen.generation.known_items import recall, remember
 from stimuli_gen.generation.method_versions import require_same_methods
 from stimuli_gen.generation.planning import plan_items
-from stimuli_gen.generation.workers import Result, make_items
+from stimuli_gen.generation.workers import work_through
 from stimuli_gen.manifest import Manifest, SourceRecord, lowest_format
 from stimuli_gen.notes import Note, group_notes, sentence
 from stimuli_gen.phases import phase
@@ -43,7 +43,7 @@ class Generated:
 
 
 def generate(
-    design: Design,
+    design: DesignLike,
     folder: str | Path,
     *,
     progress: Callable[[int, int, str], None] | None = None,
@@ -58,12 +58,13 @@ def generate(
     if one would change or go, nothing is written and `ProtectedStimuliError` is raised.
     With any, no stimulus is made again because of an upgrade, and `MethodChangedError` is raised
     if a new one would come from another version of its method.
-    `jobs` is a number of processes; by default all cores are used.
-    Nothing that `cache` knows is read or measured again.
+    `jobs` is a number of processes; by default all cores are used where that pays.
+    No file that `cache` knows is hashed again.
     """
     report = progress or (lambda done, total, item: None)
     protected = protected or {}
     cache = cache or FileCache()
+    design = design.in_full()
     plans = _plans(design, cache)
 
     waiting = partial(report, 0, len(plans), "waiting for another run")
@@ -73,8 +74,9 @@ def generate(
         reused = list(made)
         if todo:
             report(0, len(todo), todo[0].plan.name)
-        with closing(_made(todo, jobs, cache)) as results:
+        with closing(work_through(make_item, todo, jobs)) as results:
             for done, (item, contents) in enumerate(results, 1):
+                remember(todo[done - 1], item, cache)
                 out.add(item, contents)
                 made[item.name] = item
                 report(done, len(todo), item.name)
@@ -89,7 +91,7 @@ def generate(
 
 
 def endangered(
-    design: Design,
+    design: DesignLike,
     folder: str | Path,
     protected: Mapping[Key, str],
     *,
@@ -101,29 +103,20 @@ def endangered(
     """
     rated = {item for _, item, _ in protected}
     cache = cache or FileCache()
-    plans = _plans(design, cache)
+    plans = _plans(design.in_full(), cache)
     made, todo = _take_stock(plans, StimulusFolder(Path(folder), cache), rated=bool(protected))
     require_same_methods(plans, made, todo, None)
-    todo = [with_known(job, cache) for job in todo if job.plan.name in rated]
-    unknown = [job for job in todo if not job.known]
-    again = phase("Comparing with what was rated", make_items(unknown, None), len(unknown))
-    known = [job.known for job in todo if job.known]
-    return _changed(protected, [*made.values(), *known, *(item for item, _ in again)])
-
-
-def _made(todo: list[Job], processes: int | None, cache: FileCache) -> Generator[Result]:
-    jobs = {job.plan.name: with_known(job, cache) for job in todo}
-    with closing(make_items(list(jobs.values()), processes)) as results:
-        for item, contents in results:
-            remember(jobs[item.name], item, cache)
-            yield item, contents
+    known = {job.plan.name: recall(job, cache) for job in todo if job.plan.name in rated}
+    unknown = [job for job in todo if job.plan.name in rated and not known[job.plan.name]]
+    again = phase("Comparing with what was rated", work_through(make_item, unknown), len(unknown))
+    items = [*made.values(), *filter(None, known.values()), *(item for item, _ in again)]
+    return _changed(protected, items)
 
 
 def _plans(design: Design, cache: FileCache) -> list[ItemPlan]:
     survey = Survey(cache)
     plans = plan_items(design, survey)
-    for _, problem in survey.problems.values():
-        raise problem
+    survey.raise_first_problem()
     return plans
 
 
@@ -143,11 +136,11 @@ def _take_stock(
     made, todo = {}, []
     for plan in phase("Looking for changes", plans):
         wanted = [(slot.settings, slot.task) for slot in plan.slots]
-        best = Job(plan, {}, {})
+        best = Job(plan)
         for item in earlier[plan.name]:
             job = _job(plan, item, folder, rated=rated)
             if len(item.stimuli) == len(wanted) and list(job.kept) == wanted:
-                made[plan.name] = item
+                made[plan.name] = replace(item, stimuli=labelled(item.stimuli, plan))
                 break
             best = max(best, job, key=lambda job: len(job.kept))
         else:
@@ -179,7 +172,8 @@ def _notes(design: Design, plans: list[ItemPlan], made: dict[str, MadeItem]) -> 
     )
     notes = [Note(note.level, sentence(note, about, len(plans))) for note, about in grouped.items()]
     stimuli = [stimulus for plan in plans for stimulus in made[plan.name].stimuli]
-    return [*notes, *fairness_notes(stimuli, len(plans))]
+    records = {plan.name: made[plan.name].record for plan in plans}
+    return [*notes, *fairness_notes(stimuli, len(plans)), *level_notes(records, design.loudness)]
 
 
 def _manifest(
@@ -200,20 +194,21 @@ def _manifest(
     return Manifest(
         format=lowest_format(stimuli),
         version=metadata.version("mushra-lab"),
-        settings=_settings(design) | surround.head_settings(plans),
+        settings=_settings(design, plans),
         notes=[note.message for note in notes],
+        warnings=[note.message for note in notes if note.level == "warning"],
         items=items,
         stimuli=sorted(stimuli, key=lambda stimulus: design.tasks.index(stimulus.task)),
     )
 
 
-def _settings(design: Design) -> dict[str, Any]:
-    if isinstance(design, PaeDesign):
-        names = ["rate", "duration", "seed", "blind", *["match_loudness"] * design.match_loudness]
-        kept = {"keep_stereo": [pair.name for pair in design.pairs if pair.keep_stereo]}
-    else:
-        names, kept = ["rate", "align", "match_loudness"], {}
-    return {name: getattr(design, name) for name in names} | kept
+def _settings(design: Design, plans: list[ItemPlan]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for plan in plans:
+        settings = plan.manifest_settings | settings
+    if design.loudness is not None:
+        settings["loudness"] = design.loudness
+    return settings | surround.head_settings(plans)
 
 
 def _source_paths(plans: list[ItemPlan]) -> set[Path]:

@@ -1,100 +1,108 @@
-"""Making items on all cores, with the same bytes as on one.
-
-A small study is done before processes could start, so it gets threads, as numpy works outside
-the interpreter's lock. A large one on many cores gets processes, which scale further. A user's
-own method may not be safe in threads, and never runs in them.
-"""
+"""Sharing items among the cores, with the same bytes as on one."""
 
 import os
+import secrets
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, nullcontext
-from importlib import import_module
-from typing import TYPE_CHECKING
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
 from stimuli_gen.errors import StimulusError
-from stimuli_gen.generation.item_files import Job, MadeItem, make_item
+from stimuli_gen.generation.item_files import Job
 from stimuli_gen.machine.blas import one_blas_thread
 from stimuli_gen.machine.heap import keep_freed_memory, reusing_memory
-from stimuli_gen.machine.threads import Made, cpu_count, in_order, in_threads
 
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method
 
-# The size of the stimuli from which processes are worth their start.
-LARGE_BYTES = 1000 * 10**6
-LARGE_BYTES_WITH_OWN_METHOD = 30 * 10**6
-# On so few cores, threads lose less to the lock than processes do by sending their files back.
-CORES_FOR_THREADS = 2
+Result = TypeVar("Result")
+
+# Processes take a second or two to start, so less work than this is done without them.
+WORTH_PROCESSES_SECONDS = 5
 MEMORY_BUDGET = 8 * 10**9
 MEMORY_PER_BYTE_WRITTEN = 8
+# joblib does not wait for the reader of its results, so it gets only so many items at a time.
+ITEMS_PER_PROCESS = 16
+IDLE_SECONDS = 10
 
-Result = tuple[MadeItem, dict[str, bytes]]
 
+def work_through(
+    function: Callable[[Job], Result], jobs: Sequence[Job], processes: int | None = None
+) -> Generator[Result]:
+    """Yield `function` of each job, in their order.
 
-def make_items(jobs: list[Job], processes: int | None) -> Generator[Result]:
-    """Each job's result in turn, on `processes`, or else in the way that suits the jobs."""
+    Without a number of `processes`, the work starts in this one. It moves to one for each core
+    once the first items show that the rest would take long.
+    """
     if not jobs:
         return
     from joblib import effective_n_jobs
 
-    sizes = [job.plan.total_bytes for job in jobs]
-    own_method = any(job.plan.has_own_method for job in jobs)
-    count = min(len(jobs), effective_n_jobs(processes or items_at_once(max(sizes))))
-    large = sum(sizes) > (LARGE_BYTES_WITH_OWN_METHOD if own_method else LARGE_BYTES)
-    if count > 1 and (processes or (large and (own_method or count > CORES_FOR_THREADS))):
-        yield from _in_processes(jobs, count)
-    else:
-        yield from work_through(make_item, jobs, count)
-
-
-def items_at_once(largest_bytes: int) -> int:
-    """One for each core, as far as they fit in memory."""
-    return max(1, min(cpu_count(), MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * largest_bytes)))
-
-
-def work_through(
-    function: Callable[[Job], Made], jobs: list[Job], threads: int | None = None
-) -> Generator[Made]:
-    """`function` of each job in this process, on as many `threads` as suit the jobs."""
-    if not jobs:
-        return
-    import_module("scipy.signal")  # now, rather than in several threads at once
-    threads = threads or items_at_once(max(job.plan.total_bytes for job in jobs))
-    alone = any(job.plan.has_own_method for job in jobs)
+    largest = max(job.plan.total_bytes or job.plan.bytes_per_stimulus for job in jobs)
+    fit_in_memory = max(1, MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * largest))
+    count = effective_n_jobs(processes) if processes else min(effective_n_jobs(-1), fit_in_memory)
+    seconds: list[float] = []
     try:
         with one_blas_thread(), reusing_memory():
-            yield from in_threads(function, jobs, 1 if alone else threads)
+            for done, job in enumerate(jobs):
+                left = len(jobs) - done
+                if min(count, left) > 1 and (processes or _takes_long(seconds, left)):
+                    yield from _in_processes(function, jobs[done:], min(count, left))
+                    return
+                start = time.perf_counter()
+                result = function(job)
+                seconds.append(time.perf_counter() - start)
+                yield result
     finally:
         jobs[-1].plan.release()
+        if loading := sys.modules.get("stimuli_gen.methods.loading"):
+            loading.forget_files()
 
 
-def _in_processes(jobs: list[Job], count: int) -> Generator[Result]:
-    from joblib.externals.loky import ProcessPoolExecutor
+def _takes_long(seconds: list[float], left: int) -> bool:
+    """Tell from the `seconds` of the items so far. The first also pays for loading libraries."""
+    if len(seconds) < 2:
+        return sum(seconds) > WORTH_PROCESSES_SECONDS
+    return left * sum(seconds[1:]) / len(seconds[1:]) > WORTH_PROCESSES_SECONDS
+
+
+def _in_processes(
+    function: Callable[[Job], Result], jobs: Sequence[Job], count: int
+) -> Generator[Result]:
+    from joblib import Parallel, delayed
 
     from stimuli_gen.methods import registered_methods
 
-    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
-    setting = (os.getcwd(), registered_methods())  # noqa: PTH109
-
-    def submit(job: Job) -> Future[Result]:
-        # The first job starts the processes.
-        with _deaf_to_interrupts() if job is jobs[0] else nullcontext():
-            future: Future[Result] = pool.submit(_make_in_process, job, *setting)
-        return future
-
+    # joblib would reuse the processes of an earlier run, which hold what a user's code read then.
+    run = secrets.token_hex(8)
+    parallel = Parallel(
+        count,
+        return_as="generator",
+        batch_size=1,
+        max_nbytes=None,
+        idle_worker_timeout=IDLE_SECONDS,
+        initializer=_start_worker,
+        initargs=(os.getpid(), run),
+    )
+    methods, step = registered_methods(), count * ITEMS_PER_PROCESS
     try:
-        yield from in_order(submit, jobs, 2 * count)
+        for start in range(0, len(jobs), step):
+            calls = [delayed(_call)(function, job, methods) for job in jobs[start : start + step]]
+            with _deaf_to_interrupts():
+                results = parallel(calls)
+            with warnings.catch_warnings(), closing(results):
+                warnings.filterwarnings("ignore", module="joblib")  # of the work that a stop drops
+                yield from results
     except BrokenExecutor as error:
         raise StimulusError(
             "A process that was making stimuli ended abruptly, for lack of memory or in a method's "
             "own code. Run again with fewer jobs: finished items are kept."
         ) from error
-    finally:
-        pool.shutdown(kill_workers=True)
 
 
 @contextmanager
@@ -110,17 +118,16 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _make_in_process(job: Job, directory: str, methods: dict[str, "Method"]) -> Result:
-    from stimuli_gen.methods import register_method
-
-    os.chdir(directory)
+def _call(function: Callable[[Job], Result], job: Job, methods: dict[str, "Method"]) -> Result:
     for name, method in methods.items():
+        from stimuli_gen.methods import register_method
+
         register_method(name, method)
     with one_blas_thread():
-        return make_item(job)
+        return function(job)
 
 
-def _serve(parent: int) -> None:
+def _start_worker(parent: int, run: str) -> None:
     """Leave Ctrl+C to the parent, and end with it, or a result would wait for it for ever."""
 
     def watch() -> None:

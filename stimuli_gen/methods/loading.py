@@ -56,6 +56,11 @@ def from_file(name: str) -> Method:
     """The method that `path/to/file.py:function` names."""
     if name.lower().endswith(".py"):
         raise ParameterError(f"{name}: name the function too, as in {name}:my_method.")
+    return as_method(load_function(name), name)
+
+
+def load_function(name: str) -> Any:
+    """Return what `path/to/file.py:function` names."""
     file, _, function = name.rpartition(":")
     try:
         source = Path(file).read_bytes()
@@ -70,7 +75,12 @@ def from_file(name: str) -> Method:
         )
         hint = suggestion(function, defined, "It defines")
         raise ParameterError(f"{file} has no function {function!r}. {hint}")
-    return as_method(getattr(module, function), name)
+    return getattr(module, function)
+
+
+def forget_files() -> None:
+    """Let each file run again when it is next needed, as what it reads may have changed."""
+    _module.cache_clear()
 
 
 @cache
@@ -79,6 +89,8 @@ def _module(path: Path, source: bytes) -> ModuleType:
     module = ModuleType(f"_method_{sha256(source).hexdigest()[:16]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # Dataclasses look their module up there.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that it can import the files beside it
     try:
         exec(compile(source, path, "exec"), vars(module))
     except SystemExit as error:

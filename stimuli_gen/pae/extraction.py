@@ -55,9 +55,14 @@ def extract_each(
     """
     shared = in_memory(mixture, rate, k, gamma, share=len(choices) > 1)
     for choice in choices:
-        method = find_method(choice.name)
-        seeded = {"seed": seed} if "seed" in method.parameters else {}
-        yield _collect(method, shared, method.settings({**seeded, **choice.parameters}))
+        yield extract_from(shared, choice.name, choice.parameters, seed)
+
+
+def extract_from(mixture: Mixture, name: str, parameters: Mapping[str, Any], seed: int) -> Parts:
+    """Run one method on a mixture that several may share."""
+    method = find_method(name)
+    seeded = {"seed": seed} if "seed" in method.parameters else {}
+    return _collect(method, mixture, method.settings({**seeded, **parameters}))
 
 
 def _collect(method: Method, mixture: Mixture, settings: Mapping[str, Any]) -> Parts:

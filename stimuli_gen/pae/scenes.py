@@ -8,7 +8,7 @@ import numpy as np
 
 from stimuli_gen import limits
 from stimuli_gen.audio import open_audio, read_audio
-from stimuli_gen.design import GridPoint, PaeDesign, Pair, Room
+from stimuli_gen.design import Grid, GridPoint, Pair, Recording, Room
 from stimuli_gen.dsp.reverberation import reverberation
 from stimuli_gen.dsp.signals import downmix, excerpt, fade, is_silent, resample
 from stimuli_gen.dsp.stft import PAPERS_RATE
@@ -44,10 +44,10 @@ class PreparedPair:
 
 
 def prepare_pair(
-    design: PaeDesign, pair: Pair, room: Room | None = None, spread: float | None = None
+    grid: Grid, pair: Pair, room: Room | None = None, spread: float | None = None
 ) -> PreparedPair:
     """Resample, trim and fade the recordings, and make the ambience: the pair's, or the room's."""
-    frames, rate = pair_frames(design, pair), design.rate
+    frames, rate = pair_frames(grid, pair), grid.rate
     fade_length = round(FADE_SECONDS * rate)
     mono = [downmix(read_source(primary.path, rate, frames)) for primary in pair.primaries]
     sources = fade(np.hstack(mono), fade_length)
@@ -61,7 +61,7 @@ def prepare_pair(
         sources,
         recording,
         rate,
-        seed=design.seed,
+        seed=grid.seed,
         keep_stereo=pair.keep_stereo,
         room=room is not None,
         spread=spread,
@@ -70,10 +70,10 @@ def prepare_pair(
     return PreparedPair(sources, ambience, rate)
 
 
-def pair_frames(design: PaeDesign, pair: Pair) -> int:
+def pair_frames(grid: Grid, pair: Pair) -> int:
     """The length of the pair's items, found without holding any audio."""
     paths = pair.recordings.values()
-    seconds = {path: usable_seconds(path, design.duration) for path in paths}
+    seconds = {path: usable_seconds(path, grid.duration) for path in paths}
     shorter = min(paths, key=seconds.__getitem__)
     if seconds[shorter] > limits.MAX_SECONDS:
         raise AudioFileError(
@@ -87,7 +87,7 @@ def pair_frames(design: PaeDesign, pair: Pair) -> int:
             f"would give items of {seconds[shorter]:.3g} s, and a mixture needs "
             f"{limits.MIN_SCENE_SECONDS} s. Use a longer recording or duration.",
         )
-    return round(seconds[shorter] * design.rate)
+    return round(seconds[shorter] * grid.rate)
 
 
 def usable_seconds(path: Path, duration: float | None) -> float:
@@ -118,6 +118,41 @@ def read_source(path: Path, rate: int, frames: int) -> np.ndarray:
             "Use another recording, or cut the silence from its start.",
         )
     return excerpt(resample(samples, own_rate, rate), 0, frames)
+
+
+def recording_frames(recording: Recording) -> int:
+    """Return the length of the part of a stereo recording that is used, without reading it."""
+    path, start = recording.path, recording.start
+    wanted = limits.MAX_SECONDS + 1 if recording.duration is None else recording.duration
+    with open_audio(path) as file:
+        seconds = file.frames_up_to(math.ceil((start + wanted) * file.rate)) / file.rate - start
+    if seconds > limits.MAX_SECONDS:
+        raise AudioFileError(
+            path,
+            f"lasts more than {limits.MAX_SECONDS // 60} minutes, which is the limit. "
+            "Set a `duration`; about 10 s is best.",
+        )
+    if seconds < limits.MIN_SCENE_SECONDS:
+        raise AudioFileError(
+            path,
+            f"ends at {start + seconds:.2f} s, which leaves too little from its start at "
+            f"{start:g} s. Use an earlier `start`, or a longer recording.",
+        )
+    return round(min(seconds, wanted) * recording.rate)
+
+
+def read_recording(recording: Recording, frames: int) -> np.ndarray:
+    """Return the part of a stereo recording that is used, at its item's rate, with its fades."""
+    end = recording.start + frames / recording.rate
+    samples, own_rate = read_audio(recording.path, seconds=end + RESAMPLER_MARGIN_SECONDS)
+    samples = resample(samples[round(recording.start * own_rate) :], own_rate, recording.rate)
+    used = fade(excerpt(samples, 0, frames), round(FADE_SECONDS * recording.rate))
+    if is_silent(used):
+        raise AudioFileError(
+            recording.path,
+            f"is silent from {recording.start:g} to {end:.3g} s. Choose another `start`.",
+        )
+    return used
 
 
 def read_room(path: Path, rate: int, frames: int) -> np.ndarray:

@@ -15,6 +15,7 @@ from stimuli_gen import file_cache
 from stimuli_gen.file_cache import FileCache, open_cache
 from stimuli_gen.generation import file_items, folder, generate, recordings
 from stimuli_gen.generation.inspection import inspect
+from stimuli_gen.ways import files
 from tests.files import contents
 from tests.stimuli_gen.recordings import RATE, items_design, noise, pae_design, save
 
@@ -45,8 +46,8 @@ def calls(monkeypatch):
 
     for name in ("open_audio", "file_hash"):
         spy(recordings, name)
-    for name in ("read_audio", "loudness"):
-        spy(file_items, name)
+    spy(files, "read_audio")
+    spy(file_items, "loudness")
     spy(folder, "file_hash")
     return names
 
@@ -164,7 +165,8 @@ def test_each_file_is_measured_once(study, tmp_path, clock, calls, options, item
     assert run(inspect) == expected
     assert calls.count("open_audio") == calls.count("file_hash") == len(design.items[0].files)
     assert run(generate, tmp_path / "out") == fresh
-    assert calls == ["read_audio"] * len(design.items[0].files)
+    assert calls.count("read_audio") == len(design.items[0].files)
+    assert not {"open_audio", "file_hash"} & set(calls)
     assert contents(tmp_path / "out") == contents(tmp_path / "fresh")
     assert (run(inspect), calls) == (expected, [])
     moved = (tmp_path / "out").rename(tmp_path / "moved")

@@ -10,13 +10,13 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
+import joblib
 import pytest
 
 from stimuli_gen import methods, register_method
@@ -27,9 +27,12 @@ from stimuli_gen.errors import (
     ProtectedStimuliError,
     StimulusError,
 )
-from stimuli_gen.generation import endangered, generate, pae_items, workers
-from stimuli_gen.generation.item_files import make_item
+from stimuli_gen.generation import endangered, generate, workers
+from stimuli_gen.generation.item_files import Job
+from stimuli_gen.generation.item_plan import Survey
+from stimuli_gen.generation.planning import plan_items
 from stimuli_gen.manifest import read_manifest
+from stimuli_gen.pae import extraction
 from tests import forking
 from tests.files import contents
 from tests.stimuli_gen.recordings import choices, noise, pae_design, save, stamps
@@ -63,13 +66,13 @@ def fresh(tmp_path):
 @pytest.fixture
 def extracted(monkeypatch):
     """The methods that are run, once for each item."""
-    names, extract_each = [], pae_items.extract_each
+    names, extract_from = [], extraction.extract_from
 
-    def spy(mixture, rate, choices, **options):
-        names.extend(choice.name for choice in choices)
-        return extract_each(mixture, rate, choices, **options)
+    def spy(mixture, name, *settings):
+        names.append(name)
+        return extract_from(mixture, name, *settings)
 
-    monkeypatch.setattr(pae_items, "extract_each", spy)
+    monkeypatch.setattr(extraction, "extract_from", spy)
     return names
 
 
@@ -296,25 +299,19 @@ def test_an_interrupted_run_keeps_its_finished_items(design, out, fresh):
     assert contents(out) == fresh(design)
 
 
-def test_an_interrupted_run_leaves_no_thread_at_work(design, out, monkeypatch):
-    calls, working = count(), set()
+def process_of(job):
+    return os.getpid()
 
-    def make_slowly(job):
-        working.add(job.plan.name)
-        time.sleep(0.5 * bool(next(calls)))
-        made = make_item(job)
-        working.remove(job.plan.name)
-        return made
 
-    def interrupt(done, total, item):
-        if done:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(workers, "make_item", make_slowly)
-    monkeypatch.setattr(workers, "cpu_count", lambda: 2)
-    with pytest.raises(KeyboardInterrupt):
-        generate(design, out, progress=interrupt)
-    assert not working
+@pytest.mark.slow
+def test_only_long_work_moves_to_processes(design, monkeypatch):
+    jobs = [Job(plan) for plan in plan_items(design.in_full(), Survey())]
+    monkeypatch.setattr(joblib, "effective_n_jobs", lambda count: 2)
+    monkeypatch.setattr(workers, "WORTH_PROCESSES_SECONDS", 10**6)
+    assert set(workers.work_through(process_of, jobs)) == {os.getpid()}
+    monkeypatch.setattr(workers, "WORTH_PROCESSES_SECONDS", 0)
+    first, *rest = workers.work_through(process_of, jobs)
+    assert first == os.getpid() not in rest
 
 
 def test_a_full_disk_gets_a_message_and_spoils_nothing(design, out, monkeypatch):

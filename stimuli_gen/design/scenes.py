@@ -1,33 +1,16 @@
-"""What to generate, as plain values: the audio side of a study, without its wording."""
+"""The sources of a PAE study: scenes that are mixed over a grid, and real stereo recordings."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-REFERENCE = "reference"
-MIXTURE = "mixture"
-LOWPASS_ANCHORS = {"lowpass-3500": 3500, "lowpass-7000": 7000}
-UPMIX = "upmix"
-
-# What listeners hear in each task of a PAE study: a component, or the 5.1 upmix of both.
-PAE_TASKS = {"primary": "primary", "ambient": "ambient", "diffuseness": "ambient", UPMIX: UPMIX}
-
 Factor = float | str | None
+COORDINATES = ("pair", "k", "gamma")
 # The ways in which a scene can leave the papers' model, each with its value on that model.
 SCENE_FACTORS: dict[str, Factor] = {"delay": 0.0, "spread": None, "room": "none", "primaries": 1}
-
-
-@dataclass(frozen=True)
-class MethodChoice:
-    """A PAE method with its parameters; `label` is the condition's name."""
-
-    name: str
-    label: str
-    parameters: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -75,7 +58,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class GridPoint:
-    """An item of a PAE design. `k` or `delay` is None where each primary has its own."""
+    """One scene of a grid. `k` or `delay` is None where each primary has its own."""
 
     pair: Pair
     room: Room | None
@@ -93,7 +76,8 @@ class GridPoint:
         return "_".join(parts + ([self.room.name] if self.room else []))
 
     @property
-    def coordinates(self) -> dict[str, Any]:
+    def coordinates(self) -> dict[str, Factor]:
+        """The factors that every scene has."""
         k = None if self.k is None else float(self.k)
         return {"pair": self.pair.name, "k": k, "gamma": float(self.gamma)}
 
@@ -119,30 +103,23 @@ class GridPoint:
 
 
 @dataclass(frozen=True)
-class PaeDesign:
-    """Every pair × room × spread × delay × k × γ is an item; every method's output a condition.
+class Grid:
+    """Every pair × room × spread × delay × k × γ is a scene.
 
     `delay` is that of the primary's right channel, and `spread` the decorrelator's, both in ms.
     Without `duration` (seconds) a pair lasts as long as its shorter recording.
-    Methods are told k and γ only where `blind` is false. `bs1534_tasks` and `binaural` are as in
-    `ItemsDesign`.
+    Methods are told k and γ only where `blind` is false.
     """
 
     pairs: tuple[Pair, ...]
     k: tuple[float, ...]
     gamma: tuple[float, ...]
-    methods: tuple[MethodChoice, ...]
-    tasks: tuple[str, ...] = ("primary", "ambient", "diffuseness")
-    anchors: tuple[str, ...] = (MIXTURE,)
+    delay: tuple[float, ...] = (0.0,)
+    spread: tuple[float | None, ...] = (None,)
     duration: float | None = None
     rate: int = 44100
     blind: bool = True
     seed: int = 1
-    bs1534_tasks: tuple[str, ...] | None = None
-    delay: tuple[float, ...] = (0.0,)
-    spread: tuple[float | None, ...] = (None,)
-    match_loudness: bool = False
-    binaural: bool | Path = False
 
     @property
     def size(self) -> int:
@@ -171,68 +148,26 @@ class PaeDesign:
 
 
 @dataclass(frozen=True)
-class FileItem:
-    """Ready-made versions by condition, their reference if any, and the anchors to make from it.
+class MixedScene:
+    """A source whose true components are known, since it is mixed from them."""
 
-    The item is heard in `tasks`, by default all of the design's. Its files are made equal in
-    length, unless they are to keep their `own_lengths`. With `own_lengths_if_needed` they keep
-    them only where they differ too much to be made equal.
-    """
-
-    name: str
-    reference: Path | None
-    conditions: Mapping[str, Path]
-    anchors: tuple[str, ...] = ()
-    tasks: tuple[str, ...] | None = None
-    own_lengths: bool = False
-    own_lengths_if_needed: bool = False
-
-    @property
-    def files(self) -> dict[str, Path]:
-        """Every file by its condition, the reference first."""
-        return ({REFERENCE: self.reference} if self.reference else {}) | dict(self.conditions)
+    grid: Grid
+    point: GridPoint
 
 
 @dataclass(frozen=True)
-class ItemsDesign:
-    """Ready-made audio. Without `rate` an item keeps its highest one.
+class Recording:
+    """Real stereo, without true components: up to `duration` seconds from `start`, at `rate` Hz."""
 
-    ITU-R BS.1534-3's advice on a clip's length is given for the items of `bs1534_tasks`, by
-    default all tasks. `binaural` renders more than two channels for headphones, with a head model
-    or the SOFA file that it names.
-    """
-
-    items: tuple[FileItem, ...]
-    tasks: tuple[str, ...] = ("overall",)
-    rate: int | None = None
-    align: bool = False
-    match_loudness: bool = False
-    bs1534_tasks: tuple[str, ...] | None = None
-    binaural: bool | Path = False
-
-    def tasks_of(self, item: FileItem) -> tuple[str, ...]:
-        return self.tasks if item.tasks is None else item.tasks
-
-
-Design = PaeDesign | ItemsDesign
-
-
-def parse_value(text: str) -> bool | int | float | str:
-    """A method's parameter, as it was typed in a study or a command."""
-    for number in (int, float):
-        with suppress(ValueError):
-            return number(text)
-    return {"true": True, "false": False}.get(text.casefold(), text)
+    path: Path
+    start: float = 0.0
+    duration: float | None = None
+    rate: int = 44100
 
 
 def item_name(pair: str, k: float | None, gamma: float) -> str:
     """The name of one point of a PAE grid, such as `speech-forest_k2_g0.3`."""
     return f"{pair}_g{gamma:g}" if k is None else f"{pair}_k{k:g}_g{gamma:g}"
-
-
-def factors_in_use(rows: Sequence[Mapping[str, Any]]) -> dict[str, Factor]:
-    """The scene factors that any of `rows` has, each with the value of a row that lacks it."""
-    return {name: usual for name, usual in SCENE_FACTORS.items() if any(name in r for r in rows)}
 
 
 def _shared_levels(own: list[float | None], levels: Sequence[float]) -> Sequence[float | None]:
