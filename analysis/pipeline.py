@@ -1,6 +1,7 @@
 """From a ratings table to results."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
@@ -144,6 +145,7 @@ def analyze(
     if names:
         pairs = (f"“{old}” as “{new}”" for old, new in names.items())
         notes.append(f"Conditions are shown under other names: {listing(pairs, len(names))}.")
+        study = replace(study, stimuli=[_with_names(text, names) for text in study.stimuli])
     return Results(
         tasks=tasks,
         study=study,
@@ -152,6 +154,7 @@ def analyze(
         notes=[*frame.attrs.get("notes", []), *notes],
         warnings=[*frame.attrs.get("warnings", []), *study.warnings, *warnings],
         comments=_comments(renamed),
+        n_finished=ratings.loc[ratings["finished"], "listener"].nunique(),
     )
 
 
@@ -195,6 +198,10 @@ def _renamed(ratings: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
                 f"--rename: “{old}” needs a name of its own, which “{name}” is not."
             )
     return ratings.assign(**{column: ratings[column].map(new) for column in NAMED})
+
+
+def _with_names(sentence: str, names: Mapping[str, str]) -> str:
+    return re.sub("(?<=“).*?(?=”)", lambda old: names.get(old[0], old[0]), sentence)
 
 
 def _comments(ratings: pd.DataFrame) -> pd.DataFrame:

@@ -19,3 +19,5 @@ class Content:
     warnings: list[str]
     """What the author should check before trusting the figures."""
     comments: pd.DataFrame = field(repr=False, compare=False)
+    n_finished: int = 0
+    """How many listeners rated to the end, analysed or not."""

@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from analysis.kinds import Task
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED_CHECK, UNFINISHED
 from analysis.report.content import Content
+from analysis.report.interim import interim_sentence
+from analysis.report.participants import describe_duration, describe_listeners
 from analysis.stats.description import level_name
 from analysis.text.factors import PAE_FACTORS
 from analysis.text.names import count, listing, quoted
+from analysis.version import PROGRAM, program_version
 
 GAP = re.compile("⟦(.*?)⟧")
 
@@ -27,6 +30,7 @@ def method_paragraph(results: Content) -> str:
         sentences.append(
             f"The significance level was 0.05, and {others}tests of differences were two-sided."
         )
+    sentences.append(f"The ratings were analysed with {PROGRAM} {program_version()}.")
     return " ".join(sentences)
 
 
@@ -48,14 +52,13 @@ def _by_kind(
 
 
 def _design(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
-    everyone = {name for task in tasks for name in [*task.listeners, *task.excluded]}
     if results.simulated:
-        yield f"This is a dry run with {count(len(everyone), 'simulated listener')}, not a study."
+        panel = count(len(_everyone(tasks)), "simulated listener")
+        yield f"This is a dry run with {panel}, not a study."
     else:
-        yield (
-            f"Ratings were collected from {count(len(everyone), 'listener')} "
-            "⟦age, hearing and listening experience⟧."
-        )
+        yield from describe_listeners(results.study, _everyone(tasks))
+    if planned := interim_sentence(results):
+        yield planned
     yield from _by_kind(tasks, lambda kind, own: kind.describe_trials(own, results.study))
     if any(task.scale_name for task in tasks):
         yield f"Each task and scale was analysed by itself: {quoted(task.title for task in tasks)}."
@@ -67,7 +70,15 @@ def _design(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
         yield f"{subject} had {next(iter(materials.values()))}."
     else:
         yield from (f"“{title}” had {material}." for title, material in materials.items())
-    yield "⟦Describe the material and its duration.⟧"
+    if results.study.stimuli:
+        yield "⟦Describe the recordings.⟧"
+        yield from results.study.stimuli
+    else:
+        yield "⟦Describe the material and its duration.⟧"
+
+
+def _everyone(tasks: Sequence[Task]) -> set[str]:
+    return {name for task in tasks for name in [*task.listeners, *task.excluded]}
 
 
 def _material(task: Task) -> str:
@@ -122,6 +133,7 @@ def _procedure(results: Content, tasks: Sequence[Task]) -> Iterator[str]:
     if study.headphone_check:
         yield "Listeners had to pass a Huggins-pitch headphone check."
     yield "⟦Describe the equipment, the room and the playback level.⟧"
+    yield from describe_duration(study, _everyone(tasks))
 
 
 def _exclusions(tasks: Sequence[Task]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.resources import files
@@ -18,11 +18,13 @@ from analysis.report.answer import Answer, answer, doubts
 from analysis.report.chapter import findings, task_sections
 from analysis.report.content import Content
 from analysis.report.drawing import Drawing, Progress, draw_all
+from analysis.report.interim import interim_notice
 from analysis.report.main_figure import main_plot, split_plot
 from analysis.report.method import GAP, method_paragraph
 from analysis.reuse import Reuse, digest
 from analysis.text.labels import file_stems
 from analysis.text.tables import Table
+from analysis.version import PROGRAM, program_version
 
 _MOST_ROWS = 300
 
@@ -78,6 +80,7 @@ def build_report(
     *,
     reuse: Reuse | None = None,
     width: Width | None = None,
+    links: Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """Draw every figure in `formats`, which must include SVG for the page."""
@@ -127,6 +130,9 @@ def build_report(
         results=results,
         notes=[*results.notes, *font_notes(results)],
         doubts=doubts(results),
+        interim=interim_notice(results),
+        links=links or {},
+        program=f"{PROGRAM} {program_version()}",
         main=main,
         chapters=chapters,
         drawn=drawn,
@@ -154,8 +160,8 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    # Splits a text so that every second part is a command's option.
-    environment.filters["around_options"] = re.compile(r"(?<=\s)(--[a-z][a-z-]*)").split
+    # Splits a text so that every second part is a command's option, or code in backticks.
+    environment.filters["around_options"] = re.compile(r"(?<=\s)(--[a-z][a-z-]*|`[^`]+`)").split
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     page, css = (
         files("analysis.report").joinpath(name).read_text(encoding="utf-8")

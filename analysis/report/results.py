@@ -1,5 +1,6 @@
 """What `analyze` returns. The methods import what they need, as drawing is slow to load."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,11 +27,17 @@ class Results(Content):
         progress: "Progress | None" = None,
         *,
         width: "Width | None" = None,
+        links: Mapping[str, str] | None = None,
     ) -> str:
-        """The report as one page, with no script and no request to anywhere."""
+        """Return the report as one page, with no script and no request to anywhere.
+
+        `links` are addresses by their labels, which the page shows before its contents.
+        """
         from analysis.report.page import build_report
 
-        return build_report(self, ["svg"], reuse=reuse, width=width, progress=progress).html
+        return build_report(
+            self, ["svg"], reuse=reuse, width=width, links=links, progress=progress
+        ).html
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""

@@ -8,6 +8,9 @@ import numpy as np
 
 from analysis.report.chapter import findings
 from analysis.report.content import Content
+from analysis.report.interim import is_interim
+from analysis.report.method import GAP, method_paragraph
+from analysis.version import program_version
 
 FORMAT = 1
 
@@ -28,9 +31,22 @@ def serialise(results: Content) -> dict[str, Any]:
         }
         for name, task in results.tasks.items()
     }
-    about = {"title": results.study.title, "simulated": results.simulated, "seed": results.seed}
-    remarks = {"notes": results.notes, "warnings": results.warnings}
-    return _plain({"format": FORMAT, **about, **remarks, "tasks": tasks})
+    return _plain(
+        {
+            "format": FORMAT,
+            "version": program_version(),
+            "title": results.study.title,
+            "simulated": results.simulated,
+            "interim": is_interim(results),
+            "planned_listeners": results.study.plan.listeners,
+            "finished_listeners": results.n_finished,
+            "seed": results.seed,
+            "notes": results.notes,
+            "warnings": results.warnings,
+            "method": GAP.sub(r"[\1]", method_paragraph(results)),
+            "tasks": tasks,
+        }
+    )
 
 
 def _plain(value: Any) -> Any:

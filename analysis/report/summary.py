@@ -5,6 +5,7 @@ import textwrap
 from analysis.kinds import Task
 from analysis.report.chapter import findings
 from analysis.report.content import Content
+from analysis.report.interim import interim_notice
 from analysis.report.page import font_notes
 from analysis.text.labels import printable, wrap
 from analysis.text.names import listing
@@ -15,6 +16,8 @@ _MOST_NOTES = 12
 
 def summary(results: Content) -> str:
     lines = ["These ratings are simulated."] if results.simulated else []
+    if notice := interim_notice(results):
+        lines.append(_fill(notice, "Interim report: "))
     notes = [*results.notes, *font_notes(results)]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES - 4 : -3] = ["(More notes are in the report.)"]
