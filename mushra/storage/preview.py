@@ -27,4 +27,6 @@ def move_to(connection: Connection, listener: int, position: int, outcome: str |
     connection.execute(delete(responses))
     done = sum(step.trial is not None for step in plan_of(connection, listener)[:position])
     place = {"position": position, "trials_done": done, "outcome": outcome}
-    update_listener(connection, listener, **place, failed=None, dealt=True)
+    # Unless they are excluded, a listener who found the study full is let in again.
+    excluded = "preview" if outcome == "full" else None
+    update_listener(connection, listener, **place, excluded=excluded, failed=None, dealt=True)

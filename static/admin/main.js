@@ -23,4 +23,10 @@ async function copy(button) {
 
 addEventListener("click", ({ target }) => target.matches("[data-copy]") && copy(target));
 
+// The second click of a double click would send a form or ask for a download again. Where the
+// next page has come already, it would press whatever now lies under the pointer.
+addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("form button, .downloads a")) event.preventDefault();
+});
+
 if (document.querySelector("[data-live]")) followServer();

@@ -13,6 +13,8 @@ export async function ask(url, form, options) {
   try {
     const reply = await fetch(url, options);
     if (reply.ok) return await reply[form]();
+    // The page names conditions and participants, which only a session may see.
+    if (reply.status === 401) document.querySelector("main").replaceChildren();
     problem =
       reply.status === 401
         ? "Your session has ended. Reload the page to log in."

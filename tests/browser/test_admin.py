@@ -71,6 +71,48 @@ def test_a_real_server_that_goes_away_and_comes_back(tmp_path, page, console):
 
         page.context.clear_cookies()
         expect(page.get_by_role("alert")).to_contain_text("Your session has ended.")
+        expect(page.locator("main")).to_be_empty()
+
+
+def test_logging_out_clears_every_other_tab(open_dashboard, page, console, blank_figures):
+    console.allow("status of 401")
+    other = open_dashboard(title="Other")
+    app = open_dashboard()
+    rate_all(app, 95)
+    tabs = []
+    for path in ("/listeners/1", "/listeners/1/erase", "/stimuli", "/report"):
+        tabs.append(page.context.new_page())
+        tabs[-1].goto(app.admin_url + path)
+        expect(tabs[-1].get_by_label("Secret")).to_have_count(0)
+    expect(tabs[-1].locator("h1")).to_have_text("Codecs")
+    elsewhere = page.context.new_page()
+    elsewhere.goto(other.admin_url)
+    button(page, "Log out").dblclick()
+    for tab in (page, *tabs):
+        expect(tab.get_by_label("Secret")).to_be_visible()
+    expect(elsewhere).to_have_title("Overview · Other")
+
+
+def test_a_double_click_acts_once(open_dashboard, page):
+    app = open_dashboard(recruiting={"access": "invitation"})
+    link(page, "Invitations").click()
+    page.get_by_label("How many").fill("3")
+    for total in (3, 4):
+        button(page, "Make links").dblclick(delay=30)
+        expect(page.locator("tbody tr")).to_have_count(total)
+    Listener(app).start(invitation=code_of(page.locator("tbody code").first.inner_text()))
+    page.goto(f"{app.admin_url}/listeners/1/erase")
+    page.get_by_label("Type L001 to confirm").fill("L001")
+    button(page, "Erase for good").dblclick(delay=30)
+    expect(page.locator("#erased")).to_contain_text("The listener is erased.")
+
+
+def test_a_download_is_named_after_its_item(open_dashboard, page):
+    open_dashboard(item_names=["Zoë: live"])
+    link(page, "Stimuli").click()
+    with page.expect_download() as download:
+        link(page, "opus as WAV").click()
+    assert download.value.suggested_filename == "Zoë_ live opus.wav"
 
 
 def test_logging_out_and_in_beside_another_study(open_dashboard, page, console, assert_accessible):

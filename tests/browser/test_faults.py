@@ -271,5 +271,6 @@ def test_a_reload_resumes_without_local_storage(page, serve_study, obstacle):
     expect_scores(page, **SCORES)
     go_on(page)
     expect_finished(page, site.project)
+    page.once("dialog", lambda dialog: dialog.accept())
     button(page, "New listener").click()
     expect(button(page, "Start")).to_be_visible()

@@ -194,7 +194,10 @@ def test_the_next_listener_on_a_lab_computer_inherits_nothing(page, serve_study)
     site = serve_study(item_names=["one"])
     start(page, site.url)
     finish_trial(page)
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    button(page, "New listener").click()
     page.reload()
+    page.once("dialog", lambda dialog: dialog.accept())
     button(page, "New listener").click()
     expect(button(page, "Start")).to_be_visible()
     assert page.evaluate("[localStorage.length, history.state ?? {}]") == [0, {}]
@@ -296,6 +299,7 @@ def test_it_works_over_plain_http_under_a_sub_path(page, serve_study):
     button(page, "Play reference").click()
     assert ear.identify().condition == "reference"
     finish_trial(page)
+    page.once("dialog", lambda dialog: dialog.accept())
     button(page, "New listener").click()
     expect(button(page, "Start")).to_be_visible()
     assert page.url == address

@@ -1,11 +1,13 @@
 """The experimenter's decisions about the study and its listeners."""
 
-from sqlalchemy import Connection, delete, update
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, delete, insert, select, update
 
 from mushra.errors import StorageError
 from mushra.storage.database import Database
-from mushra.storage.listeners import update_listener
-from mushra.storage.schema import listeners, study
+from mushra.storage.listeners import study_row, update_listener
+from mushra.storage.schema import invitations, listeners, now, study
 
 
 def set_state(connection: Connection, state: str) -> None:
@@ -13,8 +15,21 @@ def set_state(connection: Connection, state: str) -> None:
 
 
 def set_exclusion(connection: Connection, listener: int, reason: str | None) -> None:
-    """None includes the listener again, also one who failed a check."""
-    update_listener(connection, listener, excluded=reason, **({} if reason else {"failed": None}))
+    """Exclude a listener, or with None include them again. A check that they failed stays so."""
+    update_listener(connection, listener, excluded=reason)
+
+
+def overrule_failure(connection: Connection, listener: int) -> None:
+    """Let a listener count although they failed a rule. The marks of their checks are kept."""
+    update_listener(connection, listener, failed=None)
+
+
+def add_invitations_once(connection: Connection, codes: Sequence[str]) -> None:
+    """Add invitations with these codes, unless an earlier request did."""
+    study_row(connection, lock=True)
+    known = select(invitations.c.code).where(invitations.c.code.in_(codes)).limit(1)
+    if connection.scalar(known) is None:
+        connection.execute(insert(invitations), [{"code": c, "created_at": now()} for c in codes])
 
 
 def erase_listener(connection: Connection, listener: int) -> None:

@@ -1,15 +1,18 @@
 """Making and listing single-use links, in a study that admits by invitation."""
 
+import secrets
+
 from flask import Blueprint, Response, abort, request, url_for
 
 from mushra.running.enrolment import invitation_query
-from mushra.storage.dashboard import roster
-from mushra.storage.listeners import add_invitations
+from mushra.storage.dashboard import changes, roster
+from mushra.web.admin import session
 from mushra.web.admin.pages import Paging, render, see_other
 from mushra.web.admin.results import table_response
 from mushra.web.context import current_experiment
 
 MAX_AT_ONCE = 1000
+_CODE_DIGITS = 20
 
 blueprint = Blueprint("invitations", __name__, url_prefix="/invitations")
 
@@ -27,7 +30,13 @@ def index() -> str:
         paging = Paging(total)
         rows = roster.list_invitations(connection, paging.rows)
     return render(
-        "invitations", invitations=rows, used=used, paging=paging, link=_link, most=MAX_AT_ONCE
+        "invitations",
+        invitations=rows,
+        used=used,
+        paging=paging,
+        link=_link,
+        most=MAX_AT_ONCE,
+        batch=secrets.token_hex(16),
     )
 
 
@@ -36,8 +45,11 @@ def make() -> Response:
     count = request.form.get("count", 0, type=int)
     if not 1 <= count <= MAX_AT_ONCE:
         abort(400, f"No links were made. Go back and ask for 1 to {MAX_AT_ONCE}.")
+    # The codes follow from the form, so that sending it twice makes them once.
+    batch = request.form.get("batch") or secrets.token_hex(16)
+    codes = [session.unguessable(f"{batch}/{count}/{n}")[:_CODE_DIGITS] for n in range(count)]
     with current_experiment().database.write() as connection:
-        add_invitations(connection, count)
+        changes.add_invitations_once(connection, codes)
     return see_other(url_for(".index"))
 
 

@@ -1,6 +1,7 @@
 """The list of listeners, each one's page, and excluding or erasing them."""
 
 import re
+import threading
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, url_for
@@ -8,6 +9,7 @@ from sqlalchemy import Connection, Row
 
 from mushra.running.screening import Vote, doubts
 from mushra.storage.dashboard import changes, roster, totals
+from mushra.storage.listeners import study_row
 from mushra.storage.progress import trials_so_far
 from mushra.web.admin.pages import Paging, render, see_other
 from mushra.web.admin.screening import current_verdicts
@@ -18,6 +20,8 @@ MAX_REASON = 500
 
 # PostgreSQL refuses to compare an id with a larger number.
 _ONE = f"/<int(max={2**31 - 1}):number>"
+# Two at once would each find the file in use.
+_WIPING = threading.Lock()
 
 blueprint = Blueprint("listeners", __name__, url_prefix="/listeners")
 
@@ -76,12 +80,25 @@ def exclude(number: int) -> Response:
     reason = _one_line(request.form.get("reason", ""))
     if not 0 < len(reason) <= MAX_REASON:
         abort(400, f"Nobody was excluded. Give a reason of 1 to {MAX_REASON} characters.")
-    return _set_exclusion(number, reason)
+    with current_experiment().database.write() as connection:
+        _find(connection, number)
+        changes.set_exclusion(connection, number, reason)
+    return see_other(url_for(".page", number=number))
 
 
 @blueprint.post(f"{_ONE}/include")
 def include(number: int) -> Response:
-    return _set_exclusion(number, None)
+    """Undo the `exclusion` or the `failure`. With neither named, undo the first that applies."""
+    with current_experiment().database.write() as connection:
+        is_excluded = _find(connection, number).excluded is not None
+        undo = request.form.get("undo", "exclusion" if is_excluded else "failure")
+        if undo == "exclusion":
+            changes.set_exclusion(connection, number, None)
+        elif undo == "failure":
+            changes.overrule_failure(connection, number)
+        else:
+            abort(400, "Nothing was changed. Undo the exclusion or the failure.")
+    return see_other(url_for(".page", number=number))
 
 
 @blueprint.get(f"{_ONE}/erase")
@@ -94,24 +111,25 @@ def confirm_erasure(number: int) -> str:
 @blueprint.post(f"{_ONE}/erase")
 def erase(number: int) -> Response:
     with current_experiment().database.write() as connection:
-        name = _find(connection, number).name
-        if request.form.get("name", "").strip().casefold() != name.casefold():
-            abort(400, f"Nobody was erased. Go back and type {name} to confirm.")
-        changes.erase_listener(connection, number)
+        if not _is_erased(connection, number):
+            name = _find(connection, number).name
+            if request.form.get("name", "").strip().casefold() != name.casefold():
+                abort(400, f"Nobody was erased. Go back and type {name} to confirm.")
+            changes.erase_listener(connection, number)
     return wipe()
 
 
 @blueprint.post("/wipe")
 def wipe() -> Response:
-    wiped = changes.wipe_remains(current_experiment().database)
+    with _WIPING:
+        wiped = changes.wipe_remains(current_experiment().database)
     return see_other(url_for(".index", erased="wholly" if wiped else "partly"))
 
 
-def _set_exclusion(number: int, reason: str | None) -> Response:
-    with current_experiment().database.write() as connection:
-        _find(connection, number)
-        changes.set_exclusion(connection, number, reason)
-    return see_other(url_for(".page", number=number))
+def _is_erased(connection: Connection, number: int) -> bool:
+    """Say whether there was such a listener, as when the form is sent a second time."""
+    was_enrolled = 1 <= number <= study_row(connection, lock=True).enrolled
+    return was_enrolled and roster.one_listener(connection, number) is None
 
 
 def _doubts(connection: Connection, number: int) -> list[str]:

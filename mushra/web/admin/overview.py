@@ -8,6 +8,7 @@ from mushra.storage.listeners import places_taken
 from mushra.study import Study
 from mushra.web.admin.pages import render, see_other
 from mushra.web.admin.screening import current_verdicts
+from mushra.web.admin.stimulus_files import faulty_stimuli
 from mushra.web.admin.wording import STUDY_STATES
 from mushra.web.context import current_experiment
 
@@ -52,6 +53,7 @@ def page() -> str:
         longest_bar=max(1, *(cell.rated + cell.coming for cell in cells)),
         verdicts=current_verdicts(),
         effort=experiment.effort,
+        faults=[(experiment.catalogue.stimuli[n], fault) for n, fault in faulty_stimuli().items()],
     )
 
 

@@ -1,9 +1,12 @@
 """The report, and the collected tables as files."""
 
+import secrets
 import threading
+from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, Response, abort, request, url_for
+from markupsafe import Markup
 
 from analysis.errors import AnalysisError
 from mushra.web.admin.pages import busy, problem
@@ -21,6 +24,10 @@ _TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+_SESSION_SCRIPT = Markup(
+    '<script async id="session" nonce="{nonce}" src="{source}" data-dashboard="{dashboard}">'
+    "</script>"
+)
 # A large table takes long to write, and repeated clicks must not take the listeners' threads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -34,7 +41,26 @@ def refused(error: AnalysisError) -> Response:
 
 @blueprint.get("/report")
 def report() -> Response:
-    return report_response(current_experiment())
+    response = report_response(current_experiment())
+    if response.status_code == 200 and "text/html" in request.accept_mimetypes.values():
+        _clear_at_log_out(response)
+    return response
+
+
+def _clear_at_log_out(response: Response) -> None:
+    """Give the report the one script that every tab of the dashboard has, and allow no other."""
+    nonce = secrets.token_hex(16)
+    source, dashboard = (
+        url_for("static", filename="admin/session.js"),
+        url_for("admin.overview.page"),
+    )
+    script = _SESSION_SCRIPT.format(nonce=nonce, source=source, dashboard=dashboard)
+    parts = response.iter_encoded()
+    # It goes right after the doctype, since the report's own policy forbids any later script.
+    start = next(parts).replace(b">", f">{script}".encode(), 1)
+    response.response = chain([start], parts)
+    response.headers.pop("Content-Length", None)
+    response.headers["Content-Security-Policy"] += f"; script-src 'nonce-{nonce}'"
 
 
 @blueprint.get("/download/<table>.<any(csv, xlsx):format>")

@@ -42,6 +42,11 @@ def is_csrf_token(text: str) -> bool:
     return token is not None and _same(text, token)
 
 
+def unguessable(text: str) -> str:
+    """Return hex digits that are the same for the same text, and that only the secret gives."""
+    return hmac.digest(_key("unguessable"), _digest(text), "sha256").hex()
+
+
 def _same(a: str, b: str) -> bool:
     """Digests take equally long to compare, whatever the texts' lengths and letters."""
     return hmac.compare_digest(_digest(a), _digest(b))

@@ -1,6 +1,7 @@
 """Every stimulus by name, an item at a time, with its audio, spectrogram and measures."""
 
 import math
+import re
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, request, send_file
 
 from mushra.web.admin.pages import render
+from mushra.web.admin.stimulus_files import faulty_stimuli, played_stimuli
 from mushra.web.admin.wording import MEASURES
 from mushra.web.context import current_experiment
 from stimuli_gen.audio import open_audio
@@ -28,13 +30,11 @@ def page() -> str:
     task = request.args.get("task", next(iter(its_tasks), ""))
     if task not in its_tasks:
         abort(404, "This study has no such task or item.")
-    shown = _as_in_the_legend(
-        {entry.id: catalogue.stimuli[entry.id] for entry in catalogue.item(task, item)}
-    )
-    measures = {
-        number: stimulus.measures | _levels(catalogue.clip(number), stimulus.sha256)
-        for number, stimulus in shown.items()
-    }
+    played, faults = played_stimuli(), faulty_stimuli()
+    shown = _as_in_the_legend({number: catalogue.stimuli[number] for number in played[task, item]})
+    measures = {number: dict(stimulus.measures) for number, stimulus in shown.items()}
+    for number in shown.keys() - faults.keys():
+        measures[number] |= _levels(catalogue.clip(number), shown[number].sha256)
     first = next(iter(shown.values()))
     return render(
         "stimuli",
@@ -45,7 +45,8 @@ def page() -> str:
         stimuli=shown,
         first=first,
         layout=LAYOUTS[first.channels],
-        total=len(catalogue.stimuli),
+        total=sum(map(len, played.values())),
+        faults=faults,
         measures=measures,
         columns=[name for name in MEASURES if any(name in each for each in measures.values())],
         spectrogram=spectrogram,
@@ -54,8 +55,10 @@ def page() -> str:
 
 @blueprint.get("/<int:number>.wav")
 def audio(number: int) -> Response:
-    _find(number)
-    response = send_file(current_experiment().catalogue.clip(number), "audio/wav")
+    name = _file_name(_find(number))
+    response = send_file(
+        current_experiment().catalogue.clip(number), "audio/wav", download_name=name
+    )
     return _checked_each_time(response)
 
 
@@ -79,15 +82,24 @@ def _as_in_the_legend(stimuli: dict[int, Stimulus]) -> dict[int, Stimulus]:
     legend = with_current_legend(study_info(experiment.study), experiment.project).conditions
     places = {condition: place for place, condition in enumerate(legend)}
     names = {condition: look.name for condition, look in legend.items() if look.name}
+    conditions = {stimulus.condition for stimulus in stimuli.values()}
     ordered = sorted(stimuli.items(), key=lambda pair: places.get(pair[1].condition, len(places)))
     return {
         number: replace(
             stimulus,
             condition=names.get(stimulus.condition, stimulus.condition),
-            same_as=[names.get(other, other) for other in stimulus.same_as],
+            same_as=[names.get(other, other) for other in stimulus.same_as if other in conditions],
         )
         for number, stimulus in ordered
     }
+
+
+def _file_name(stimulus: Stimulus) -> str:
+    """Return a name that tells a download from the others, and that Windows accepts."""
+    parts = [stimulus.item, stimulus.condition]
+    if len(current_experiment().study.setups) > 1:
+        parts.insert(0, stimulus.task)
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", " ".join(parts)) + ".wav"
 
 
 def _find(number: int) -> Stimulus:

@@ -3,6 +3,7 @@
 It is an app of its own with its own files, so that none of it exists under `mushra serve`.
 """
 
+import json
 import threading
 from typing import Any
 
@@ -12,7 +13,9 @@ from mushra.bodies import Body, parse
 from mushra.errors import StorageError
 from mushra.languages import BUILT_IN
 from mushra.languages.tags import language_name
+from mushra.running.endings import offers_new_listener
 from mushra.web.app import listeners_app
+from mushra.web.context import current_experiment
 from mushra.web.preview import outline
 from mushra.web.preview.rehearsal import Rehearsal
 
@@ -56,6 +59,17 @@ def play_the_one_listener() -> Any:
         current_app.extensions["experiment"] = rehearsal.experiment
         request.environ["HTTP_LISTENER_TOKEN"] = rehearsal.token
     return (jsonify(token=rehearsal.token), 201) if request.endpoint == "listener.enrol" else None
+
+
+@blueprint.after_app_request
+def stay_here_at_the_end(response: Response) -> Response:
+    """Show the last page as listeners get it, but tell no recruiting site that someone finished."""
+    is_a_step = request.endpoint == "listener.next_step" and response.status_code == 200
+    if not is_a_step or (step := response.get_json())["kind"] != "done":
+        return response
+    offer = offers_new_listener(current_experiment().project.study, step["outcome"])
+    response.set_data(json.dumps(step | {"redirect": None, "report": None, "next_listener": offer}))
+    return response
 
 
 @blueprint.after_app_request

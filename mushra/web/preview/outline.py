@@ -30,7 +30,9 @@ def _label(step: Any) -> str:
     if step.item is None:
         return str(step.spec.get("title") or step.kind.capitalize())
     what = f"Trial {step.trial}" if step.trial else "Practice"
-    return f"{what}: {step.item}" + f" ({step.check})" * bool(step.check)
+    if step.spec.get("attempt", 1) > 1:
+        what += f", attempt {step.spec['attempt']}"
+    return f"{what}: {step.item} ({step.check})" if step.check else f"{what}: {step.item}"
 
 
 def open_step(experiment: Experiment) -> Json:

@@ -1,10 +1,11 @@
 """A study as its author tries it: one listener, in a temporary folder, rebuilt at each change."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mushra.authoring.checking import Checkup, check_study
 from mushra.errors import MushraError
@@ -17,10 +18,11 @@ from mushra.steps.markup import media_paths
 from mushra.steps.plan import Counts, draw_plan
 from mushra.storage.listeners import store_plan
 from mushra.storage.preview import move_to, place_of, plan_of
-from mushra.study import Study, read_study
+from mushra.study import read_study
 from mushra.study.files import named_files, resolve
 from mushra.study.phrases import read_language
 from mushra.study.texts import markdown_texts
+from mushra.web.preview.places import same_position
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.phases import phase
 
@@ -41,6 +43,7 @@ class Rehearsal:
         self._scratch = scratch
         self._watched: dict[Path, object] = {}
         self._place: tuple[int, str | None] = (0, None)
+        self._old_plan: Sequence[Any] = []
         self._item: str | None = None
         self._workdir.mkdir()
         if (stimuli / "manifest.json").is_file():
@@ -75,6 +78,7 @@ class Rehearsal:
             self.experiment = None
             with experiment.database, experiment.database.read() as connection:
                 self._place = place_of(connection, LISTENER)
+                self._old_plan = plan_of(connection, LISTENER)
 
     def go_to(self, position: int, outcome: str | None = None) -> None:
         assert self.experiment is not None
@@ -86,9 +90,7 @@ class Rehearsal:
         """Where listeners get a part of the study, the plan is drawn so that it has this item."""
         self._item = item
         self._draw()
-        assert self.experiment is not None
-        with self.experiment.database.read() as connection:
-            plan = plan_of(connection, LISTENER)
+        plan = self._plan()
         own = [step for step in plan if (step.task, step.item) == (task, item)]
         rated = [step for step in own if step.trial is not None] or own or plan
         self.go_to(rated[0].position)
@@ -105,12 +107,30 @@ class Rehearsal:
 
     def _start(self, progress: Progress | None) -> None:
         experiment = Experiment.start(Project.open(self.path, workdir=self._workdir), progress)
-        experiment = replace(experiment, study=_without_the_outside(experiment.study))
+        # The author needs no invitation or participant id.
+        open_to_all = experiment.study.model_copy(update={"recruiting": Recruiting()})
+        experiment = replace(experiment, study=open_to_all)
         self.token = enrol(experiment)
         self.experiment = experiment
         self._draw()
-        self.go_to(*self._place)
+        self._return_to_the_place()
         self.speak(self.language)
+
+    def _return_to_the_place(self) -> None:
+        position, outcome = self._place
+        if outcome is None and self._old_plan:
+            found = same_position(self._old_plan, position, self._plan())
+            if found is None and (item := self._old_plan[position].item):
+                self._item = item  # the listener's part of the study may have lost it
+                self._draw()
+                found = same_position(self._old_plan, position, self._plan())
+            position = position if found is None else found
+        self.go_to(position, outcome)
+
+    def _plan(self) -> Sequence[Any]:
+        assert self.experiment is not None
+        with self.experiment.database.read() as connection:
+            return plan_of(connection, LISTENER)
 
     def _draw(self) -> None:
         assert self.experiment is not None
@@ -126,15 +146,6 @@ def _copy_folder(source: Path, target: Path) -> None:
         copy = target / file.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(file, copy)
-
-
-def _without_the_outside(study: Study) -> Study:
-    """No invitation is needed, and no recruiting site is told that someone has finished."""
-    early = {
-        name: each.model_copy(update={"redirect": None}) for name, each in study.end.early.items()
-    }
-    end = study.end.model_copy(update={"redirect": None, "report": False, "early": early})
-    return study.model_copy(update={"recruiting": Recruiting(), "end": end})
 
 
 def _sources(path: Path) -> Iterator[Path]:

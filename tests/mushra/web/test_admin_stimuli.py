@@ -68,3 +68,41 @@ def test_kept_copies_and_missing_stimuli(start_app):
     app.extensions["experiment"].catalogue.clip(1).unlink()
     reply = admin.get("/stimuli/1.wav")
     assert (reply.status_code, "Restart the server" in reply.text) == (503, True)
+
+
+def test_a_task_lists_only_what_it_plays(start_app):
+    tasks = {
+        "likeness": {"test": "mushra", "anchors": ["lowpass-3500"]},
+        "opinion": {"test": "mos"},
+        "favourite": {"test": "pairs"},
+    }
+    admin = Experimenter(start_app(tasks=tasks, seconds=0.1))
+
+    def listed(task):
+        return {each.text for each in admin.page(f"/stimuli?task={task}").select(".stimuli h3")}
+
+    assert listed("likeness") == {"reference", "opus", "aac", "lowpass-3500"}
+    assert listed("opinion") == {"reference", "opus", "aac"}
+    assert listed("favourite") == {"opus", "aac"}
+    link = admin.page("/stimuli?task=opinion&item=two").select_one("[aria-label='aac as WAV']")
+    reply = admin.get(link["href"].removeprefix("/admin"))
+    assert 'filename="opinion two aac.wav"' in reply.headers["Content-Disposition"]
+
+
+def test_a_file_that_cannot_be_served_shows_on_the_overview(start_app):
+    app = start_app(seconds=0.1)
+    admin, catalogue = Experimenter(app), app.extensions["experiment"].catalogue
+    assert not admin.page().select("#faults")
+    paths = {
+        name: catalogue.clip(e.id) for name, e in catalogue.conditions("overall", "two").items()
+    }
+    sound = {path: path.read_bytes() for path in paths.values()}
+    paths["opus"].unlink()
+    paths["aac"].write_bytes(sound[paths["reference"]])
+    listed = {each.text for each in admin.page().select("#faults li")}
+    assert listed == {"two, opus: missing", "two, aac: changed"}
+    badges = admin.page("/stimuli?item=two").select(".stimuli .danger")
+    assert {each.text for each in badges} == {"File missing", "File changed"}
+    for path, content in sound.items():
+        path.write_bytes(content)
+    assert not admin.page().select("#faults")

@@ -2,6 +2,7 @@ import pytest
 
 from mushra.project import Project
 from mushra.web.preview import create_preview
+from mushra.web.preview.outline import ENDINGS
 from mushra.web.preview.rehearsal import Rehearsal
 from tests.scripted import Listener
 from tests.studies import edit_study
@@ -49,3 +50,65 @@ def test_nothing_of_it_exists_under_serve(start_app):
     assert "preview" not in client.get("/").text.casefold()
     assert client.get("/preview/state").status_code == 404
     assert client.get("/preview/static/bar.js").status_code == 404
+
+
+def pages_before(*items, count=2):
+    return [*({"text": f"Page {number}"} for number in range(count)), *items]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"consent": {"text": "May we?"}, "level": True, "headphone_check": True},
+        {"order": pages_before("one", "two")},
+        {"order": pages_before("two", "one")},
+        {"training": True, "breaks": 1},
+        {"items_per_listener": 1, "seed": 2},
+        {"items_per_listener": 1, "seed": 3},
+    ],
+)
+@pytest.mark.parametrize("item", ["one", "two"])
+def test_it_stays_on_its_trial_whatever_is_added_before_it(preview, tmp_path, change, item):
+    path, client = tmp_path / "study.yaml", preview.test_client()
+
+    def tones():
+        author = Listener(preview)
+        step = author.next()
+        assert not step["training"]
+        return sorted(author.scores_by_ear(step).values())
+
+    client.post("/preview/state", json={"task": "overall", "item": item})
+    before = tones()
+    edit_study(path, {"mistake": 1})
+    client.get("/preview/state")
+    edit_study(path, lambda study: study.pop("mistake") and study.update(change))
+    client.get("/preview/state")
+    assert tones() == before
+
+
+def test_it_stays_on_a_page_that_is_reworded_or_moved(preview, tmp_path):
+    path, client = tmp_path / "study.yaml", preview.test_client()
+    edit_study(path, {"order": [{"text": "First"}, "one", {"text": "Second"}, "two"]})
+    client.get("/preview/state")
+    client.post("/preview/state", json={"to": "2"})
+    for order in (
+        [{"text": "First"}, "one", {"text": "Second, mended"}, "two"],
+        pages_before("one", {"text": "Second, mended"}, "two", count=3),
+    ):
+        edit_study(path, {"order": order})
+        client.get("/preview/state")
+        assert "Second, mended" in Listener(preview).next()["html"]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_every_ending_is_shown_as_listeners_get_it_but_leads_nowhere(preview, tmp_path, ending):
+    back = {"redirect": "https://example.org/back"}
+    early = dict.fromkeys(set(ENDINGS) - {"finished"}, back)
+    edit_study(tmp_path / "study.yaml", {"end": back | {"early": early, "report": True}})
+    client = preview.test_client()
+    client.get("/preview/state")
+    client.post("/preview/state", json={"to": ending})
+    page = Listener(preview).next()
+    assert (page["outcome"], page["redirect"], page["report"]) == (ending, None, None)
+    assert not page["next_listener"]
+    assert "close this page" not in page["html"]
