@@ -28,7 +28,8 @@ def _free_port():
 
 
 class Cluster:
-    def __init__(self, programs):
+    def __init__(self, programs, *, durable=False):
+        self.durable = durable
         self.programs = programs
         self.folder = Path(tempfile.mkdtemp(prefix="mushra-postgresql-"))
         # PostgreSQL refuses to run as root.
@@ -49,7 +50,8 @@ class Cluster:
 
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
-        options += " -c fsync=off"  # which only a crash of the whole machine would show
+        if not self.durable:
+            options += " -c fsync=off"  # which only a crash of the whole machine would show
         self._run("pg_ctl", "start", "-D", "data", "-w", "-t", "120", "-l", "log", "-o", options)
 
     def crash(self):

@@ -13,7 +13,8 @@ _DISCARDED = memoryview(bytearray(1 << 20))
 class Connection:
     """A keep-alive connection to a port on loopback."""
 
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, timeout: float = TIMEOUT) -> None:
+        self._timeout = timeout
         self._port = port
         self._socket: socket.socket | None = None
 
@@ -24,7 +25,7 @@ class Connection:
             "Accept: audio/flac, */*\r\n"
             f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
         ).encode() + body
-        async with asyncio.timeout(TIMEOUT):
+        async with asyncio.timeout(self._timeout):
             if self._socket is not None:
                 try:
                     return await self._exchange(self._socket, message)

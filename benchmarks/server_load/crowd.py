@@ -11,7 +11,6 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 from benchmarks.server_load.client import Connection, trial_body
 
 SECONDS_A_TRIAL = (15, 45)
-ARRIVAL_SECONDS = 30
 DASHBOARD_SECONDS = 3
 # The page downloads this many files at a time.
 CONNECTIONS = 4
@@ -21,14 +20,20 @@ CONNECTIONS = 4
 class Tally:
     save_seconds: list[float] = field(default_factory=list)
     loading_seconds: list[float] = field(default_factory=list)
+    """From arriving until the first trial can be played."""
     downloaded: int = 0
+    stayed: int = 0
+    """The listeners who were still at it at the end."""
     errors: list[str] = field(default_factory=list)
 
 
-async def run_crowd(port: int, admin_url: str, listeners: int, seconds: float) -> Tally:
-    tally, end = Tally(), time.monotonic() + seconds
+async def run_crowd(
+    port: int, admin_url: str, listeners: int, *, arriving: float, staying: float
+) -> Tally:
+    """Let the listeners arrive within `arriving` seconds, and all go on for `staying` more."""
     files = sorted(_files_of(f"http://127.0.0.1:{port}/", set()))
-    crowd = [_listen(port, files, Random(n), end, tally) for n in range(listeners)]
+    tally, end = Tally(), time.monotonic() + arriving + staying
+    crowd = [_listen(port, files, Random(n), arriving, end, tally) for n in range(listeners)]
     await asyncio.gather(*crowd, asyncio.to_thread(_watch, admin_url, end))
     return tally
 
@@ -54,7 +59,9 @@ def _watch(admin_url: str, end: float) -> None:
         time.sleep(DASHBOARD_SECONDS)
 
 
-async def _listen(port: int, files: list[str], random: Random, end: float, tally: Tally) -> None:
+async def _listen(
+    port: int, files: list[str], random: Random, arriving: float, end: float, tally: Tally
+) -> None:
     connections = [Connection(port) for _ in range(CONNECTIONS)]
     main = connections[0]
     loaded: set[str] = set()
@@ -72,7 +79,7 @@ async def _listen(port: int, files: list[str], random: Random, end: float, tally
         )
 
     try:
-        await asyncio.sleep(random.uniform(0, ARRIVAL_SECONDS))
+        await asyncio.sleep(random.uniform(0, arriving))
         arrived, token = time.perf_counter(), ""
         await main.request("GET", "/")
         await load(files)
@@ -86,6 +93,7 @@ async def _listen(port: int, files: list[str], random: Random, end: float, tally
             await load(step["preload"])
             await asyncio.sleep(min(due, end) - time.monotonic())
             if due > end:
+                tally.stayed += 1
                 break
             body = trial_body([stimulus["id"] for stimulus in step["stimuli"]])
             started = time.perf_counter()
