@@ -10,8 +10,10 @@ import pandas as pd
 from analysis.analysis_plan import Claim
 from analysis.errors import AnalysisError
 from analysis.kinds import Task, TaskInput, kind_named
+from analysis.questions import with_questions
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
 from analysis.ratings.exclusions import Screening
+from analysis.ratings.factors import FactorSources, with_factors
 from analysis.report import new_items
 from analysis.report.notes_and_warnings import merge_by_task, remarks
 from analysis.report.results import Results
@@ -88,6 +90,7 @@ def analyze(
         raise AnalysisError("--difference: give a difference in score that is above 0.")
     default = kind_named(test) if test else None
     ratings = prepare_kinds(frame, study, default)
+    ratings["simulated"] |= study.simulated
 
     present = condition_names(ratings)
     looks = {name: look for name, look in study.conditions.items() if name in present}
@@ -115,12 +118,15 @@ def analyze(
     ratings = ratings[~ratings["item"].isin(dropped_items)]
     renamed = _renamed(ratings, names)
 
+    sources = FactorSources(frame, study, present, names)
     tasks, by_result = {}, renamed.copy()
     kept: dict[Hashable, Task] = {}
     for kind, given in task_inputs(ratings, study, default, exported=is_export(frame)):
+        own = renamed.loc[given.ratings.index]
+        own_factors = sources.of_task(own)
         given = replace(
             given,
-            ratings=renamed.loc[given.ratings.index],
+            ratings=with_factors(own, own_factors),
             roles=kind.find_roles(given.ratings, reference, anchors, mid_anchor).renamed(names),
             order=[names.get(condition, condition) for condition in [*order, *looks]],
             colours=colours,
@@ -128,10 +134,11 @@ def analyze(
             seed=seed,
             screen=screening,
             differences=differences,
-            plan=plan,
+            plan=sources.plan,
         )
-        key = reuse and (kind, _source(given))
-        task = (reuse and reuse.tasks.get(key)) or kind.analyze(given).with_new_items()
+        key = reuse and (kind, _source(given), repr(own_factors))
+        task = reuse.tasks.get(key) if reuse else None
+        task = task or with_questions(kind.analyze(given).with_new_items(), own_factors)
         tasks[given.name] = kept[key] = task
         by_result.loc[given.ratings.index, "task"] = given.name
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from analysis.analysis_plan import AnalysisPlan
+
+Unit = Literal["listener", "item", "condition"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,17 @@ class ConditionInfo:
 
 
 @dataclass(frozen=True)
+class FactorInfo:
+    """What each listener, item or condition is in one respect, such as its bit rate."""
+
+    name: str
+    of: Unit | None
+    """None for a column that is a factor of nothing, as it varies within all three."""
+    levels: Mapping[str, str | float]
+    """By the name of the listener, item or condition."""
+
+
+@dataclass(frozen=True)
 class QuestionInfo:
     """A question about the listeners, which has `choices` or else asks for a number."""
 
@@ -76,6 +90,8 @@ class StudyInfo:
     """By the task's name."""
     conditions: Mapping[str, ConditionInfo] = field(default_factory=dict)
     """By their names in the ratings, in the order in which they are shown."""
+    factors: Sequence[FactorInfo] = ()
+    """Of the items and the conditions."""
     questions: Sequence[QuestionInfo] = ()
     minutes: Mapping[str, float] = field(default_factory=dict)
     """How long each listener who finished took, from the start to the last answer."""

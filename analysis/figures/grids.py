@@ -38,8 +38,7 @@ from analysis.figures.style import (
 )
 from analysis.stats.conventions import significant
 from analysis.stats.task_results import TaskResults
-from analysis.text.factors import VIEWS
-from analysis.text.labels import FACTOR_NAMES
+from analysis.text.factors import factor_label
 
 _MOST_NAMED_LEVELS = 45
 _MOST_COLUMNS = 20
@@ -57,7 +56,7 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
     conditions, means = _means_by_level(task, factor, levels)
     named = len(levels) <= _MOST_NAMED_LEVELS
     down = distinct_labels(conditions, LINE_CHARACTERS)
-    across = [VIEWS[factor].labelled(level) for level in levels] if named else []
+    across = [factor_label(factor).labelled(level) for level in levels] if named else []
     across = distinct_labels(across, LINE_CHARACTERS)
     if named and _levels_go_down(across, down):
         means, down, across = means.T, across, down
@@ -87,7 +86,7 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
         names = across[block.start : block.stop]
         axes.set_xticks(range(len(names)), names, fontsize=SMALL_TYPE, **slanted(angle))
         if not named:
-            axes.set_xlabel(f"{len(levels)} {FACTOR_NAMES[factor]}s, by name")
+            axes.set_xlabel(f"{len(levels)} {factor_label(factor).name}s, by name")
         elif means.size <= _MOST_NUMBERED_CELLS:
             _number_cells(axes, cells, cell_width, low, high, shares=task.axis.shares)
     bar_height = min(figure.get_figheight(), _TALLEST_COLOUR_BAR)

@@ -12,6 +12,7 @@ from analysis.figures.axes import colour, draw_boxes, error_bars, fill, level_ba
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS
 from analysis.stats.description import level_name
 from analysis.stats.task_results import TaskResults
+from analysis.text.factors import factor_column
 
 
 def draw_estimates(
@@ -89,7 +90,7 @@ def draw_levels(axes: Axes, task: TaskResults, factor: str, levels: Sequence[str
 def draw_level_boxes(axes: Axes, task: TaskResults, factor: str, levels: Sequence[str]) -> None:
     """The same with a box for each level."""
     slots = _slots(levels)
-    for level, ratings in task.ratings.groupby(factor):
+    for level, ratings in task.ratings.groupby(factor_column(factor)):
         offset, strength = slots[level_name(level)]
         look: dict[str, Any] = {"offset": offset, "width": 0.68 / len(levels), "strength": strength}
         draw_boxes(axes, task, ratings, "vertical", fliers=True, **look)

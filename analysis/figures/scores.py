@@ -27,7 +27,7 @@ from analysis.figures.panels import draw_estimates
 from analysis.figures.style import COLOURS, GREY, INK, MARKERS, SMALL_TYPE
 from analysis.stats.description import Level
 from analysis.stats.task_results import Interval, TaskResults
-from analysis.text.factors import VIEWS
+from analysis.text.factors import factor_label
 
 # More points than this are stored as pixels, or the PDF would take minutes to open.
 _MOST_VECTOR_POINTS = 6000
@@ -146,6 +146,6 @@ def levels_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
         handles.append(Line2D([], [], color=INK if task.colours else COLOURS[index], **look))
     for position in range(1, len(task.order), 2):
         axes.axhspan(position - 0.5, position + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
-    labels = distinct_labels([VIEWS[factor].labelled(level) for level in levels], 22)
+    labels = distinct_labels([factor_label(factor).labelled(level) for level in levels], 22)
     legend_below(figure, handles, labels)
     return figure

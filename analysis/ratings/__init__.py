@@ -10,7 +10,7 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.ratings.grouping import group_numbers
-from analysis.text.factors import PAE_FACTORS, factor_columns
+from analysis.text.factors import factor_column, factors_in
 from analysis.text.names import natural_order, quoted, simplify
 
 KEY = ["listener", "task", "item", "condition"]
@@ -18,7 +18,6 @@ DEFAULT_TASK = "overall"
 ONE_ITEM = "all"
 NAMED = ["condition", "a", "b"]
 """The columns that can hold a condition's name."""
-FACTORS = list(PAE_FACTORS)
 COMMENTS = ["comment", "trial_comment"]
 SHORT_SCALE = 10
 """Scores that all lie within this distance of zero are not from a 0–100 scale."""
@@ -138,9 +137,6 @@ def prepare(
         "position": number("position"),
     }
     found |= {name: number(name) for name in frame if str(name).startswith("measure_")}
-    for name, factor in PAE_FACTORS.items():
-        read, blanks = (number, no_numbers) if factor.numeric else (text, absent)
-        found[name] = read(name) if name in factor_columns(frame.columns) else blanks
     return pd.DataFrame(found, frame.index)[scored]
 
 
@@ -156,7 +152,10 @@ def average_repeats(ratings: pd.DataFrame) -> pd.DataFrame:
     cells = group_numbers(ratings, keys)
     groups = ratings.groupby(cells)
     names = ratings[keys].take(np.unique(cells, return_index=True)[1]).reset_index(drop=True)
-    averaged = pd.concat([names, groups[means].mean(), groups[FACTORS].first()], axis=1)
+    factors = [
+        factor_column(name, of) for of in ("item", "condition") for name in factors_in(ratings, of)
+    ]
+    averaged = pd.concat([names, groups[means].mean(), groups[factors].first()], axis=1)
     return averaged.assign(repeats=np.bincount(cells))
 
 

@@ -28,6 +28,8 @@ def read_ratings(
     test: str | None = None,
     columns: Mapping[str, str] | None = None,
     ignore_columns: Sequence[str] = (),
+    by: Sequence[str] = (),
+    factors: Sequence[str] = (),
     headings: str | None = None,
     split: Mapping[str, str] | None = None,
     columns_are: str | None = None,
@@ -48,6 +50,9 @@ def read_ratings(
         test: The kind of test, such as `mos`, where the columns do not tell.
         columns: The heading for a field that is not recognised, as in `{"listener": "VP"}`.
         ignore_columns: Columns to pass over, such as numbers that are no scores in a wide table.
+        by: Columns that `analyze` is to group by. They are kept, and never taken for scores.
+        factors: The same for factors and the curve. Where only they tell the conditions apart,
+            they become part of the conditions' names, as in `opus 32`.
         headings: What a wide table's headings consist of, as in `"{item}_{condition}_1"`.
         split: The same for the cells of columns, as in `{"file": "{item}_{condition}.wav"}`.
         columns_are: What each column of a wide table is: `listener`, `item`, `condition`, `scale`.
@@ -64,6 +69,8 @@ def read_ratings(
         test=test,
         columns=columns or {},
         ignored=ignore_columns,
+        by=by,
+        factors=factors,
         headings=headings,
         split=split or {},
         columns_are=columns_are,

@@ -13,6 +13,7 @@ from analysis.reading.doubts import doubt
 from analysis.reading.numbers import holds_numbers
 from analysis.reading.options import Options
 from analysis.reading.sheet import Sheet
+from analysis.text.names import simplify
 
 
 @dataclass
@@ -49,12 +50,26 @@ class Draft:
     def spare(self) -> list[str]:
         return [heading for heading in self.table if heading not in self.taken.values()]
 
+    def headed(self, names: Sequence[str]) -> dict[str, str]:
+        """Return the heading of each of these columns that the table has, however it is spelt."""
+        headings = {simplify(heading): heading for heading in self.table if simplify(heading)}
+        found = {
+            name: name if name in self.table else headings.get(simplify(name)) for name in names
+        }
+        return {name: heading for name, heading in found.items() if heading and "{" not in name}
+
+    @property
+    def factors(self) -> dict[str, str]:
+        """The heading of each column that was named as a group or a factor, by that name."""
+        return self.headed([*self.options.factors, *self.options.by])
+
     def labels(self) -> list[str]:
         """The spare columns of text, which may name something that was not recognised."""
         return [
             heading
             for heading in self.spare
-            if not (heading and (is_bookkeeping(heading) or heading == self.sheet.page_column))
+            if heading not in self.factors.values()
+            and not (heading and (is_bookkeeping(heading) or heading == self.sheet.page_column))
             and self.table[heading].nunique() > 1
             and not holds_numbers(self.table[heading])
         ]

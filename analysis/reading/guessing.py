@@ -3,8 +3,9 @@
 from analysis.errors import AnalysisError
 from analysis.reading import not_ratings
 from analysis.reading.ambiguous_columns import settle_rivals
-from analysis.reading.columns import CONDITIONS, assign, is_counter, may_name, plain
+from analysis.reading.columns import CONDITIONS, is_counter, may_name, plain
 from analysis.reading.draft import Draft
+from analysis.reading.factor_columns import assign_beside_factors
 from analysis.reading.kind_of_table import settle_kind
 from analysis.reading.long import split_file_names
 from analysis.reading.numbers import holds_numbers, number_table, words_as_numbers
@@ -26,13 +27,13 @@ def guess_columns(draft: Draft, split: dict[str, list[str]]) -> None:
     if options.headings and len(options.headings.slots) > 1:
         scores = options.headings.read(plain(h) for h in headings if holds_numbers(table[h]))
         headings = [heading for heading in headings if plain(heading) not in scores]
-    draft.taken |= assign(headings, {}, draft.name, guess=fields)
+    draft.taken |= assign_beside_factors(draft, headings, fields)
     if draft.sheet.survey and "listener" not in draft.certain:
         _take_the_tools_listener(draft)
     draft.table = not_ratings.without_footers(table, draft.taken, draft.sheet)
     certain = {field: draft.taken[field] for field in draft.certain}
     settle_rivals(
-        draft.table.drop(columns=set(split) - set(draft.taken.values())),
+        draft.table.drop(columns={*split, *draft.factors.values()} - set(draft.taken.values())),
         draft.taken,
         certain,
         draft.sheet,
@@ -93,7 +94,9 @@ def find_score_columns(draft: Draft, split: list[str]) -> list[str]:
             )
         return []
     inputs = [heading for heading in draft.spare if heading.startswith("Input.")]
-    table = draft.table.drop(columns={*split, *inputs} - set(taken.values()))
+    table = draft.table.drop(
+        columns={*split, *inputs, *draft.factors.values()} - set(taken.values())
+    )
     headings = not_ratings.score_columns(table, taken)
     if len(headings) < 2 or options.scale_words or draft.sheet.survey:
         headings = [

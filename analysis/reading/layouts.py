@@ -9,6 +9,7 @@ from analysis.reading.checks.design import check_design
 from analysis.reading.checks.repeats import check_repeats
 from analysis.reading.columns import FIELDS, FURTHER_FIELDS, assign
 from analysis.reading.draft import Draft
+from analysis.reading.factor_columns import join_factors_into_conditions, with_factor_columns
 from analysis.reading.guessing import find_score_columns, guess_columns
 from analysis.reading.kind_of_table import complete_columns
 from analysis.reading.long import named_columns, split_column
@@ -47,6 +48,7 @@ def read_layout(sheet: Sheet, options: Options, stem: str, *, alone: bool = True
     ratings = ratings.assign(**{_PLACE: _places(draft, ratings)})
     ratings = draft.completed(read_values(draft, ratings))
     places = ratings.pop(_PLACE)
+    ratings = with_factor_columns(draft, ratings, places)
     if not is_export(ratings):
         ratings = check_design(draft, ratings)
     if "sha256" not in ratings:
@@ -74,6 +76,7 @@ def _take_columns(draft: Draft, split: dict[str, Pattern]) -> bool:
         guess_columns(draft, {heading: pattern.fields for heading, pattern in split.items()})
     for heading, pattern in split.items():
         split_column(draft, heading, pattern)
+    join_factors_into_conditions(draft)
     complete_columns(draft)
     return page is not None
 
@@ -99,6 +102,7 @@ def _used_columns(sheet: Sheet, options: Options) -> pd.DataFrame:
     table = sheet.table()
     ignored = {simplify(name) for name in options.ignored}
     asked = {simplify(name) for name in [*options.columns.values(), *options.split]}
+    asked |= {simplify(name) for name in [*options.by, *options.factors]}
     own = [name for name in table if name in sheet.own_columns and simplify(name) not in asked]
     if sheet.survey:
         sheet.notes.append(f"{sheet.name} is read as an export of {sheet.survey}.")

@@ -10,7 +10,7 @@ from analysis.reading.grids import Grid, find_grid, is_control
 from analysis.reading.numbers import to_numbers
 from analysis.reading.patterns import Pattern
 from analysis.reading.sheet import clipped
-from analysis.text.factors import factor_columns
+from analysis.text.factors import usual_factors
 
 _NUMBERS = {"position", "seconds", "heard_seconds", "browser_rate"}
 _FLAGS = {"finished", "simulated"}
@@ -20,7 +20,7 @@ _TEXTS = {"role", "excluded", "trial", "trial_comment", "sha256", "close_to", "p
 def named_columns(table: pd.DataFrame, taken: dict[str, str]) -> pd.DataFrame:
     """The table with the fields' names, and those that `mushra export` gives further columns."""
     columns = {field: table[heading] for field, heading in taken.items()}
-    factors = factor_columns([standard_name(heading) for heading in table])
+    factors = usual_factors([standard_name(heading) for heading in table])
     for heading in (heading for heading in table if heading and heading not in taken.values()):
         name, cells = standard_name(heading), table[heading]
         if name in factors:

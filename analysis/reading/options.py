@@ -20,6 +20,8 @@ class Options:
     test: str | None
     columns: Chosen
     ignored: Sequence[str]
+    by: Sequence[str]
+    factors: Sequence[str]
     headings: Pattern | None
     split: Mapping[str, Pattern]
     columns_are: str | None
@@ -45,6 +47,8 @@ class Options:
         if field := given["columns_are"]:
             field = field.lower().removesuffix("s")
             given["columns_are"] = resolve(field, _COLUMNS_MAY_BE, "field", "--columns-are")
+        for key in ("by", "factors"):
+            given[key] = [given[key]] if isinstance(given[key], str) else given[key]
         if isinstance(words := given["scale_words"], str):
             given["scale_words"] = words.split(",")
         return cls(**given)

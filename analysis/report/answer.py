@@ -1,10 +1,12 @@
 """The report's first screen: for each task a sentence and a ranking, and then the doubts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 
 from analysis.figures.axes import colour
 from analysis.kinds import Task
+from analysis.kinds.shared.answered import Answered
 from analysis.kinds.shared.findings import comparable, span
 from analysis.report import new_items
 from analysis.report.chapter import panel, panel_doubts
@@ -44,6 +46,8 @@ class Answer:
     """The items that `sentence` covers."""
     for_new_items: str = ""
     """How much of `sentence` holds for new items, where its own tests do not cover them."""
+    questions: Sequence[Answered] = ()
+    """Those on groups, factors and the curve that the author asked."""
 
 
 def answer(task: Task, *, simulated: bool) -> Answer:
@@ -74,7 +78,8 @@ def answer(task: Task, *, simulated: bool) -> Answer:
         if end is not None and whole is not None
     )
     covered = new_items.scope(task), new_items.verdict(task)
-    return Answer(task.headline(), basis, heading, rows, shared, untested, cut, *covered)
+    asked = [question for question in task.questions if question.asked]
+    return Answer(task.headline(), basis, heading, rows, shared, untested, cut, *covered, asked)
 
 
 def doubts(results: Content) -> list[str]:

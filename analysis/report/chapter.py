@@ -18,6 +18,7 @@ _KEEPING = {
 
 def findings(task: Task, *, simulated: bool) -> list[str]:
     own = [*task.findings(), *new_items.findings(task)] if task.listeners else []
+    own += [f"{each.heading}: {each.answer}" for each in task.questions if each.asked]
     return [panel(task, simulated=simulated), *own, *_too_few(task)]
 
 
@@ -66,7 +67,8 @@ def task_sections(task: Task) -> dict[str, list[Block]]:
     """The blocks under each heading."""
     if task.listeners:
         first, *others = task.sections().items()
-        sections = dict([first, (new_items.HEADING, new_items.section(task)), *others])
+        questions = [(each.heading, [each.answer, *each.blocks]) for each in task.questions]
+        sections = dict([first, (new_items.HEADING, new_items.section(task)), *questions, *others])
     else:
         sections = task.empty_sections()
     filled = {title: list(blocks) for title, blocks in sections.items()}

@@ -33,11 +33,11 @@ from analysis.kinds import KINDS, Task
 from analysis.kinds.shared.sections import Plot
 from analysis.stats.task_results import scale_marks
 from analysis.study_info import ScaleInfo
-from analysis.text.factors import VIEWS
+from analysis.text.factors import factor_label, factors_in
 from analysis.text.labels import wrap
 from analysis.text.names import listing
 
-_SPLIT = "gamma"
+_MOST_SPLITS = 12
 # In inches: what the axis and the scale's labels take, a condition's room where there is enough,
 # and the least that a panel's title needs.
 _MARGINS = 1.1
@@ -60,14 +60,23 @@ def main_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot:
     return Plot(_name(tasks), caption, lambda: overview(tasks, bands))
 
 
+def split_factor(tasks: Sequence[Task]) -> str:
+    """Return the first factor of the items, by which the main figure is also split."""
+    return next((name for task in tasks for name in factors_in(task.ratings)), "")
+
+
 def split_plot(tasks: Sequence[Task], bands: Sequence[str]) -> Plot | None:
-    """The same figure with each γ of a PAE study by itself, if there are several."""
-    found = {cell.level for task in tasks for cell in task.views.get(_SPLIT, ())}
-    if len(levels := VIEWS[_SPLIT].ordered(found)) < 2:
+    """Return the same figure with each level of that factor by itself, if there are several."""
+    factor = split_factor(tasks)
+    label = factor_label(factor)
+    levels = label.ordered({cell.level for task in tasks for cell in task.views.get(factor, ())})
+    if not 1 < len(levels) <= _MOST_SPLITS:
         return None
-    caption = _caption([t.split_caption if _SPLIT in t.views else t.caption for t in tasks])
-    caption += f" Each condition is split by γ, from left to right {listing(levels, 20)}."
-    return Plot(f"{_name(tasks)}-by-{_SPLIT}", caption, lambda: overview(tasks, bands, levels))
+    caption = _caption([t.split_caption if factor in t.views else t.caption for t in tasks])
+    caption += (
+        f" Each condition is split by {label.name}, from left to right {listing(levels, 20)}."
+    )
+    return Plot(f"{_name(tasks)}-by-{factor}", caption, lambda: overview(tasks, bands, levels))
 
 
 def _caption(captions: Sequence[str]) -> str:
@@ -85,15 +94,16 @@ def _name(tasks: Sequence[Task]) -> str:
 
 
 def overview(
-    tasks: Sequence[Task], bands: Sequence[str] = (), gammas: Sequence[str] = ()
+    tasks: Sequence[Task], bands: Sequence[str] = (), levels: Sequence[str] = ()
 ) -> Figure:
     """Draw a panel for each task. Conditions that do not fit the width continue below.
 
     `bands` are the labels of a 0–100 scale that has none of its own, lowest first. Each condition
-    is split by the `gammas`, if there are any.
+    is split by these `levels` of `split_factor`, if there are any.
     """
+    factor = split_factor(tasks)
     most = max(1, *(len(task.order) for task in tasks))
-    spread = max(1, 0.5 * len(gammas))  # a condition's width, in whole boxes
+    spread = max(1, 0.5 * len(levels))  # a condition's width, in whole boxes
     longest = max((len(name) for task in tasks for name in task.order), default=0)
     narrow = len(tasks) == 1 and most * spread <= 9 and longest <= 22
     width = figure_width(COLUMN_WIDTH if narrow else PAGE_WIDTH)
@@ -131,8 +141,8 @@ def overview(
             title = f"({letter}) {task.title}" if len(tasks) > 1 else ""
             lines = [fitted(text, room / columns, 8.5) for text in (title, task.panel_note) if text]
             axes.set_title("\n".join(lines))
-        if gammas and task.views.get(_SPLIT):
-            task.draw_split_panel(axes, _SPLIT, gammas)
+        if levels and task.views.get(factor):
+            task.draw_split_panel(axes, factor, levels)
         else:
             _draw_panel(axes, task)
         axes.set_xlim(places.start - 0.6, places.start + slots - 0.4)
@@ -142,9 +152,9 @@ def overview(
         if not any(task.axis == other.task.axis for other in neighbours):
             usual = scale_marks(ScaleInfo(bands=bands)) if value_range(task) == (0, 100) else {}
             _label_scale(axes, task.axis.marks or usual)
-    if gammas:
-        keys = [VIEWS[_SPLIT].labelled(level) for level in gammas]
-        legend_below(figure, level_keys(gammas), keys)
+    if levels:
+        keys = [factor_label(factor).labelled(level) for level in levels]
+        legend_below(figure, level_keys(levels), keys)
     return figure
 
 

@@ -10,11 +10,12 @@ from analysis.report.content import Content
 from analysis.report.interim import interim_sentence
 from analysis.report.participants import describe_duration, describe_listeners
 from analysis.stats.description import level_name
-from analysis.text.factors import PAE_FACTORS
+from analysis.text.factors import MATERIAL, factor_column, factor_label, factors_in
 from analysis.text.names import count, listing, quoted
 from analysis.version import PROGRAM, program_version
 
 GAP = re.compile("⟦(.*?)⟧")
+_MOST_LISTED_LEVELS = 20
 
 
 def method_paragraph(results: Content) -> str:
@@ -24,6 +25,9 @@ def method_paragraph(results: Content) -> str:
     analysed = [task for task in tasks if task.listeners]
     sentences = [*_design(results, tasks), *_procedure(results, tasks), *_exclusions(tasks)]
     statistics = list(_by_kind(analysed, lambda kind, own: kind.describe_statistics(own)))
+    statistics += dict.fromkeys(
+        sentence for task in analysed for each in task.questions for sentence in each.method
+    )
     sentences += statistics
     if any(re.search("test|compared", sentence) for sentence in statistics):
         others = "other " if any("one-sided" in sentence for sentence in sentences) else ""
@@ -90,11 +94,13 @@ def _material(task: Task) -> str:
         parts.append(f"the {task.reference_noun}".replace("the hidden", "a hidden"))
     if anchors:
         parts.append(f"{count(len(anchors), 'anchor')} ({quoted(anchors)})")
-    grid = [
-        f"{factor.name} = {', '.join(map(level_name, sorted(values)))} {factor.unit}".rstrip()
-        for column, factor in PAE_FACTORS.items()
-        if column != "pair" and len(values := task.ratings[column].dropna().unique())
-    ]
+    grid = []
+    for name in factors_in(task.ratings):
+        label, levels = factor_label(name), task.ratings[factor_column(name)].dropna().unique()
+        if name != MATERIAL and 0 < len(levels) <= _MOST_LISTED_LEVELS:
+            grid.append(
+                f"{label.name} = {', '.join(map(level_name, sorted(levels)))} {label.unit}".rstrip()
+            )
     items = count(task.n_items, "item") + (f" ({'; '.join(grid)})" if grid else "")
     each = task.ratings.groupby("listener")["item"].nunique()
     if each.min() < task.n_items:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.resources import files
+from itertools import count
 from typing import Any
 
 import jinja2
@@ -19,9 +20,10 @@ from analysis.report.chapter import findings, task_sections
 from analysis.report.content import Content
 from analysis.report.drawing import Drawing, Progress, draw_all
 from analysis.report.interim import interim_notice
-from analysis.report.main_figure import main_plot, split_plot
+from analysis.report.main_figure import main_plot, split_factor, split_plot
 from analysis.report.method import GAP, method_paragraph
 from analysis.reuse import Reuse, digest
+from analysis.text.factors import factor_label
 from analysis.text.labels import file_stems
 from analysis.text.tables import Table
 from analysis.version import PROGRAM, program_version
@@ -52,7 +54,7 @@ class Report:
             return {"kind": "text", "text": block}
         if isinstance(block, Folded):
             return {**self.add(block.table, stem, title), "folded": block.label}
-        name = f"{stem}_{block.name}" if stem else block.name
+        name = self._free_name(f"{stem}_{block.name}" if stem else block.name, block)
         caption = f"{block.caption} The ratings are simulated." if self.simulated else block.caption
         if isinstance(block, Plot):
             key = (name, title, caption, source, self.width, tuple(self.formats))
@@ -72,6 +74,17 @@ class Report:
             "rows": block.cells(_MOST_ROWS),
             "total": len(block.frame),
         }
+
+    def _free_name(self, wanted: str, block: Plot | Table) -> str:
+        """Make a file's stem, which may hold the name of a factor, safe and distinct."""
+        others = self.drawings if isinstance(block, Plot) else self.tables
+        taken = {other.name for other in others}
+        name = base = re.sub("[^a-z0-9_-]+", "-", wanted.lower())[:100].rstrip("-")
+        for number in count(2):
+            if name not in taken:
+                break
+            name = f"{base}-{number}"
+        return name
 
 
 def build_report(
@@ -134,6 +147,7 @@ def build_report(
         links=links or {},
         program=f"{PROGRAM} {program_version()}",
         main=main,
+        split_by=factor_label(split_factor(tasks)).name,
         chapters=chapters,
         drawn=drawn,
         method=GAP.split(method_paragraph(results)),
@@ -151,8 +165,9 @@ def _source(task: Task) -> Hashable:
     """Changes whenever the task's figures could. Those who are left out are in none of them."""
     ratings = digest(task.ratings.drop(columns="finished", errors="ignore"))
     looks = task.test, task.title, task.roles, task.order, task.colours, task.axis, task.estimates
+    source = ratings, repr(looks), repr(task.questions)
     # Where nobody is analysed, the figure may show the excluded listeners after all.
-    return (ratings, repr(looks)) if task.listeners or not task.excluded else object()
+    return source if task.listeners or not task.excluded else object()
 
 
 @cache
@@ -190,4 +205,5 @@ def _drawn_names(results: Content) -> list[str]:
             *task.measures,
         ]
         names += {cell.level for cells in task.views.values() for cell in cells}
+        names += [*task.views, *(name for question in task.questions for name in question.names)]
     return names

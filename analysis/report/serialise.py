@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.kinds import Task
 from analysis.report.chapter import findings
 from analysis.report.content import Content
 from analysis.report.interim import is_interim
@@ -28,6 +29,7 @@ def serialise(results: Content) -> dict[str, Any]:
             **task.to_dict(),
             "pairs": task.pairs,
             "views": task.views,
+            **_questions(task),
         }
         for name, task in results.tasks.items()
     }
@@ -47,6 +49,17 @@ def serialise(results: Content) -> dict[str, Any]:
             "tasks": tasks,
         }
     )
+
+
+def _questions(task: Task) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for question in task.questions:
+        *parents, last = question.key
+        place = document
+        for parent in parents:
+            place = place.setdefault(parent, {})
+        place[last] = question.results
+    return document
 
 
 def _plain(value: Any) -> Any:

@@ -48,10 +48,19 @@ def correlation(x: ArrayLike, y: ArrayLike) -> float | None:
 
 def hochberg(p_values: Sequence[float | None]) -> list[float | None]:
     """Hochberg's step-up adjustment over the tests that exist."""
+    return _adjust(p_values, "simes-hochberg")
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Holm's step-down adjustment over the tests that exist."""
+    return _adjust(p_values, "holm")
+
+
+def _adjust(p_values: Sequence[float | None], method: str) -> list[float | None]:
     from statsmodels.stats.multitest import multipletests  # Screening starts faster without.
 
     defined = [p for p in p_values if p is not None]
-    adjusted = iter(multipletests(defined, method="simes-hochberg")[1] if defined else [])
+    adjusted = iter(multipletests(defined, method=method)[1] if defined else [])
     return [None if p is None else float(next(adjusted)) for p in p_values]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.ratings.grouping import group_means, group_numbers, group_rows, means_by
 from analysis.stats.conventions import ALPHA, DRAWS, Floats, t_interval, varies
+from analysis.text.factors import factor_column
 
 MULTIMODAL_ABOVE = 5 / 9
 _RESAMPLED_AT_ONCE = 50_000
@@ -37,7 +38,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Level:
-    """A condition's mean on one item, or at one value of γ, k or the source pair."""
+    """A condition's mean on one item, or at one level of a factor of the items."""
 
     level: str
     condition: str
@@ -116,12 +117,13 @@ def describe(ratings: pd.DataFrame, role: str, seed: int) -> Condition:
 
 
 def by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
-    """Means with intervals over listeners, for each level of a column and each condition."""
-    ratings = ratings[ratings[factor].notna()]
-    own = group_numbers(ratings, [factor, "condition", "listener"])
+    """Means with intervals over listeners, by condition and by item or a factor's level."""
+    column = factor_column(factor)
+    ratings = ratings[ratings[column].notna()]
+    own = group_numbers(ratings, [column, "condition", "listener"])
     means = group_means(own, ratings["score"])
     names = ratings.take(np.unique(own, return_index=True)[1])
-    levels, conditions = names[factor].tolist(), names["condition"].tolist()
+    levels, conditions = names[column].tolist(), names["condition"].tolist()
     return [
         Level(
             level_name(levels[rows[0]]),
@@ -130,7 +132,7 @@ def by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
             float(means[rows].mean()),
             *t_interval(means[rows]),
         )
-        for rows in group_rows(names, [factor, "condition"])
+        for rows in group_rows(names, [column, "condition"])
     ]
 
 

@@ -30,7 +30,8 @@ class PlannedTest:
 
     def power(self, listeners: int, items: int) -> float:
         """The chance of finding the difference, by the noncentral t with Satterthwaite's df."""
-        ratings = listeners * min(items, self.items_each or items)
+        each = min(items, self.items_each or items)
+        ratings = listeners * each
         items = min(items, ratings)  # An item that nobody rates adds nothing.
         noise = self.spread.residual / ratings
         by_listener = self.spread.listener / listeners + noise
@@ -39,7 +40,7 @@ class PlannedTest:
         df = variance**2 / (
             by_listener**2 / (listeners - 1)
             + by_item**2 / (items - 1)
-            + noise**2 / max(1, ratings - listeners - items + 1)
+            + noise**2 / ((listeners - 1) * max(1, each - 1))
         )
         return _t_power(self.difference / variance**0.5, max(1, df), self.alpha)
 

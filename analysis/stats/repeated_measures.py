@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analysis.ratings import FACTORS, Scale
+from analysis.ratings import Scale
 from analysis.ratings.exclusions import Screening
 from analysis.ratings.grouping import group_numbers
 from analysis.stats.anova import Anova, anova, is_complete, no_anova
@@ -16,7 +16,6 @@ from analysis.stats.mixed import MixedModel, mixed_model
 from analysis.stats.pairs import Friedman, friedman
 from analysis.stats.power import SampleSize
 from analysis.stats.task_results import Interval, TaskResults, ValueAxis, scale_marks
-from analysis.text.factors import SCENE_FACTORS
 from analysis.text.names import natural_order
 
 _DESIGN = ["condition", "item"]
@@ -51,7 +50,7 @@ class AnovaResults(TaskResults):
     systems_only: Omnibus | None
     """Without the hidden reference and anchors; None where that is the same, or not two."""
     factorial: Anova | None
-    """Method × the factors of a PAE study's items, for the listeners who rated them all."""
+    """The systems and the items by their factors, for the listeners who rated everything."""
     residuals: Residuals | None
     agreement: Agreement = field(repr=False)
     sample_sizes: list[SampleSize]
@@ -97,7 +96,7 @@ def omnibus(ratings: pd.DataFrame) -> Omnibus:
         return Omnibus(conditions, True, no_anova("there are no ratings to analyse"))
     if is_complete(ratings, _DESIGN):
         return Omnibus(conditions, True, anova(ratings, _DESIGN), friedman(ratings))
-    whole = _complete_listeners(ratings)
+    whole = complete_listeners(ratings)
     left_out = set(ratings["listener"].unique()) - set(whole["listener"].unique())
     return Omnibus(
         conditions,
@@ -110,54 +109,7 @@ def omnibus(ratings: pd.DataFrame) -> Omnibus:
     )
 
 
-def factorial(systems: pd.DataFrame) -> Anova | None:
-    """Method × every factor that is crossed with all the others × whatever else tells items apart.
-
-    The rest is one factor, `pair` or else `scene`. A factor that only groups the pairs, as their
-    number of primaries does, is also tested in that one's place, on the means over its pairs.
-    """
-    if not any(systems[name].count() for name in FACTORS):
-        return None
-    ratings = _complete_listeners(systems).rename(columns={"condition": "method"})
-    varying = [name for name in FACTORS if ratings[name].nunique() > 1]
-    scenes = ratings[varying].drop_duplicates()
-    crossed = [name for name in varying if _is_crossed(scenes, name)]
-    method = ["method"] if ratings["method"].nunique() > 1 else []
-    factors = list(crossed)
-    if rest := [name for name in varying if name not in crossed]:
-        ratings["scene"] = ratings.groupby(rest, dropna=False).ngroup()
-        by_pair = "pair" in rest and ratings["scene"].nunique() == ratings["pair"].nunique()
-        factors.append("pair" if by_pair else "scene")
-    nested = [name for name in rest if name in SCENE_FACTORS and _groups_pairs(ratings, name)]
-    if (factors in ([], ["scene"]) and not nested) or not is_complete(ratings, method + factors):
-        return None
-    effects = anova(ratings, method + factors)
-    for name in nested:
-        keys = [*method, *crossed, name]
-        means = ratings.groupby(["listener", *keys], as_index=False)[["score"]].mean()
-        effects |= {t: e for t, e in anova(means, keys).items() if name in t.split(":")}
-    return effects
-
-
-def nested_factors(effects: Anova) -> list[str]:
-    """The factors of a `factorial` that only group the pairs."""
-    together = max((term.split(":") for term in effects), key=len)
-    return [term for term in effects if ":" not in term and term not in together]
-
-
-def _is_crossed(scenes: pd.DataFrame, name: str) -> bool:
-    """Whether each of the factor's levels occurs with each combination of the others."""
-    others = scenes.drop(columns=name)
-    combinations = len(others.drop_duplicates()) if len(others.columns) else 1
-    return bool(scenes[name].notna().all() and len(scenes) == scenes[name].nunique() * combinations)
-
-
-def _groups_pairs(ratings: pd.DataFrame, name: str) -> bool:
-    known = ratings[["pair", name]].notna().all(axis=None)
-    return bool(known and ratings.groupby("pair")[name].nunique().eq(1).all())
-
-
-def _complete_listeners(ratings: pd.DataFrame) -> pd.DataFrame:
+def complete_listeners(ratings: pd.DataFrame) -> pd.DataFrame:
     """The ratings of those who rated everything, if they are at least two."""
     cells = ratings["item"].nunique() * ratings["condition"].nunique()
     listener = group_numbers(ratings, ["listener"])

@@ -15,6 +15,7 @@ from analysis.stats.conventions import ALPHA, DRAWS, ROUNDING, Floats, varies, w
 from analysis.stats.description import Level, level_name
 from analysis.stats.pairs import Pair, adjusted, mean_differences, paired_scores
 from analysis.stats.permutation import mean_test
+from analysis.text.factors import factor_column
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ def shares(ratings: pd.DataFrame) -> dict[str, Share]:
 
 
 def shares_by_level(ratings: pd.DataFrame, factor: str) -> list[Level]:
-    found = {key: _share(rows) for key, rows in ratings.groupby([factor, "condition"])}
+    cells = ratings.groupby([factor_column(factor), "condition"])
+    found = {key: _share(rows) for key, rows in cells}
     return [
         Level(level_name(level), condition, s.n_listeners, s.share, s.ci95_low, s.ci95_high)
         for (level, condition), s in found.items()

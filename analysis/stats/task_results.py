@@ -94,7 +94,7 @@ class TaskResults(ABC):
     """Those of `listeners` who did not finish the study."""
     pairs: list[Pair] = field(repr=False)
     views: dict[str, list[Level]] = field(repr=False)
-    """Means or shares by `item`, and by each of `ratings.FACTORS` that varies."""
+    """Means or shares by `item`, and by each of the items' factors that varies."""
     ratings: pd.DataFrame = field(repr=False, compare=False)
     """The analysed ratings, with repeats averaged."""
     info: TaskInfo | None = field(default=None, repr=False)

@@ -4,10 +4,6 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from analysis.text.factors import VIEWS
-
-FACTOR_NAMES = {column: factor.name for column, factor in VIEWS.items()}
-
 
 def printable(text: str) -> str:
     """On one line, and without control codes."""

@@ -59,6 +59,25 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
     multiple=True,
     help="Estimate the listeners needed to find this difference. Repeatable.",
 )
+@click.option(
+    "--by",
+    metavar="COLUMN",
+    multiple=True,
+    help="Compare groups of listeners or items, by a column, question or factor. Repeatable.",
+)
+@click.option(
+    "--factor",
+    "factors",
+    metavar="COLUMN",
+    multiple=True,
+    help='Test a factor of the conditions, or the parts of their names as in "{codec}_{bitrate}". '
+    "Repeatable.",
+)
+@click.option(
+    "--curve",
+    metavar="FACTOR",
+    help="Draw the scores against a numeric factor, and find where families score alike.",
+)
 @width_option
 @click.option("--seed", default=1, show_default=True, help="Seed of the resampling.")
 @reading_options
@@ -88,7 +107,8 @@ def command(
             _load_analysis()
             from analysis import read_ratings
 
-            frame = read_ratings(sources, **reading)
+            factors = [*options["factors"], *filter(None, [options["curve"]])]
+            frame = read_ratings(sources, by=options["by"], factors=factors, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
     from analysis import analyze
 

@@ -20,7 +20,8 @@ from analysis.kinds.shared.wording import (
 from analysis.stats.anova import Anova
 from analysis.stats.checks import SKEW_CAUTION, SKEW_LIMIT, Residuals
 from analysis.stats.conventions import significant
-from analysis.stats.repeated_measures import AnovaResults, Omnibus, nested_factors
+from analysis.stats.factorial import REST, nested_factors
+from analysis.stats.repeated_measures import AnovaResults, Omnibus
 from analysis.text.names import count, listing
 from analysis.text.tables import decimals
 
@@ -40,7 +41,7 @@ def variance(task: AnovaResults) -> Iterator[Block]:
         without = f", without {listing(left_out)} (incomplete)" if left_out else ""
         factors = term_name(max(task.factorial, key=lambda term: term.count(":")))
         yield from _anova("anova-factorial", f"the systems by {factors}{without}", task.factorial)
-        if "scene" in task.factorial:
+        if REST in task.factorial and REST not in task.views:
             yield "“Scene” stands for the factors that are not crossed with all others, together."
         for name in nested_factors(task.factorial):
             yield (

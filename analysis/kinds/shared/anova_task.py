@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+import pandas as pd
+
 from analysis.kinds.shared import anova_sections, anova_tables, sections
 from analysis.kinds.shared.findings import against_reference, controls, overall, ranking, room
 from analysis.kinds.shared.sections import Block, Sections
@@ -22,9 +24,11 @@ from analysis.stats.checks import agreement, check_residuals
 from analysis.stats.conventions import DRAWS, significant
 from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, describe, find_outliers
-from analysis.stats.pairs import compare_pairs
-from analysis.stats.power import sample_sizes
-from analysis.stats.repeated_measures import AnovaResults, factorial, omnibus
+from analysis.stats.factorial import factorial
+from analysis.stats.pairs import Pair, compare_pairs
+from analysis.stats.power import SampleSize, sample_sizes
+from analysis.stats.repeated_measures import AnovaResults, Omnibus, omnibus
+from analysis.stats.spread import spread_of_scores
 from analysis.text.names import listing
 from analysis.text.tables import Table
 
@@ -45,10 +49,10 @@ class AnovaTask(Task, AnovaResults):
         systems = ratings[ratings["condition"].isin(given.roles.systems)]
         apart = 2 <= systems["condition"].nunique() < ratings["condition"].nunique()
         main = systems if apart else ratings
-        compared = set(main["condition"])
         disjoint = bool(distinct_within(ratings, ["item"], "condition").max(initial=0) == 1)
         pairs = compare_pairs(ratings, given.seed, across_items=disjoint)
-        span, roles = scale.high - scale.low, given.roles
+        all_conditions, systems_only = omnibus(ratings), omnibus(systems) if apart else None
+        roles = given.roles
         return {
             **given.common(ratings, screening.excluded),
             "scale": scale,
@@ -59,17 +63,15 @@ class AnovaTask(Task, AnovaResults):
                 for name in given.conditions
             },
             "views": {factor: by_level(ratings, factor) for factor in view_factors(ratings)},
-            "all_conditions": omnibus(ratings),
-            "systems_only": omnibus(systems) if apart else None,
+            "all_conditions": all_conditions,
+            "systems_only": systems_only,
             "factorial": factorial(systems),
             "pairs": pairs,
             "residuals": check_residuals(main),
             "agreement": agreement(main),
             "measures": correlate_measures(systems),
-            "sample_sizes": sample_sizes(
-                [pair for pair in pairs if {pair.a, pair.b} <= compared],
-                given.differences or [span * part for part in (0.02, 0.05, 0.1, 0.2)],
-                comparisons=sum(pair.p is not None for pair in pairs),
+            "sample_sizes": _sample_sizes(
+                given, scale, main, pairs, systems_only or all_conditions
             ),
         }
 
@@ -170,13 +172,30 @@ class AnovaTask(Task, AnovaResults):
         if apart := [task for task in tasks if task.systems_only and task.main.p is not None]:
             yield f"The analysis was run with and without {controls(apart[0])}."
         if any(task.factorial for task in tasks):
-            yield "A second ANOVA of the systems split the items into the factors of the mixtures."
+            yield "A second ANOVA of the systems took the factors of the design apart."
         if any(pair.p is not None for task in tasks for pair in task.pairs):
             yield (
                 "Pairs of conditions were compared by paired t-tests on the listeners' means, with "
                 "Hochberg's adjustment over all pairs, and by a permutation test of medians "
                 f"(up to {DRAWS:,} draws) that exchanged conditions within listeners."
             )
+
+
+def _sample_sizes(
+    given: TaskInput, scale: Scale, ratings: pd.DataFrame, pairs: Sequence[Pair], test: Omnibus
+) -> list[SampleSize]:
+    """Plan from the ratings that `test` is of. The spread of simulated scores is made up."""
+    if given.ratings["simulated"].any():
+        return []
+    model = test.mixed_model
+    spread = (model and model.reason) or spread_of_scores(ratings, model and model.variances)
+    return sample_sizes(
+        [pair for pair in pairs if {pair.a, pair.b} <= set(test.conditions)],
+        given.differences or [(scale.high - scale.low) * part for part in (0.02, 0.05, 0.1, 0.2)],
+        comparisons=sum(pair.p is not None for pair in pairs),
+        ratings=ratings,
+        spread=None if isinstance(spread, str) else spread,
+    )
 
 
 def _omnibus(task: AnovaResults, kind: str) -> Iterator[str]:
@@ -198,4 +217,4 @@ def _interactions(task: AnovaResults, kind: str) -> Iterator[str]:
         )
     effects = (task.factorial or {}).items()
     if found := [term_name(t) for t, e in effects if significant(e.p_applied)]:
-        yield f"Significant in the factorial ANOVA: {listing(found, 15)}."
+        yield f"Significant in the factorial ANOVA, for these items: {listing(found, 15)}."

@@ -33,6 +33,7 @@ from analysis.stats.description import Level, by_level, level_name
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.scale_contrasts import ScaleContrasts, against_baseline
 from analysis.stats.task_results import Interval, ValueAxis
+from analysis.text.factors import factor_column
 from analysis.text.names import count, quoted
 from analysis.text.tables import Table, decimals
 
@@ -92,7 +93,7 @@ class ComparisonTask(Task):
             sides = comparisons.both_ways(trials[trials["a"] != trials["b"]], cls.neutral)
             return by_level(sides[(sides["other"] == baseline) | cls.logistic], factor)
         levels = []
-        for level, own in trials.groupby(factor):
+        for level, own in trials.groupby(factor_column(factor)):
             groups = scaling.linked_groups(own, by_wins=cls.logistic)
             if len(groups[0]) == len(names) > 1:
                 fit = scaling.fit_scale(scaling.within(own, names), logistic=cls.logistic)

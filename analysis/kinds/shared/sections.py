@@ -10,8 +10,7 @@ from analysis import figures
 from analysis.kinds.shared import tables
 from analysis.ratings.exclusions import UNFINISHED
 from analysis.stats.task_results import TaskResults
-from analysis.text.factors import VIEWS
-from analysis.text.labels import FACTOR_NAMES
+from analysis.text.factors import factor_label
 from analysis.text.names import count, listing
 from analysis.text.tables import Table
 
@@ -75,22 +74,22 @@ def intervals(task: TaskResults, source: str = "over listeners") -> str:
 
 
 def views(task: TaskResults) -> Sections:
-    """The estimates by item, and by each factor of a PAE study that varies."""
-    return {f"By {listing(FACTOR_NAMES[factor] for factor in task.views)}": _views(task)}
+    """The estimates by item, and by each of the items' factors that varies."""
+    return {f"By {listing(factor_label(factor).name for factor in task.views)}": _views(task)}
 
 
 def _views(task: TaskResults) -> Iterator[Block]:
     value = task.axis.plural
     factors = [factor for factor in task.views if factor != "item" or task.n_items > 1]
     for factor in factors:
-        levels = VIEWS[factor].ordered({cell.level for cell in task.views[factor]})
-        caption, draw = f"{value} by {FACTOR_NAMES[factor]}", figures.grids.heatmap_figure
+        levels = factor_label(factor).ordered({cell.level for cell in task.views[factor]})
+        caption, draw = f"{value} by {factor_label(factor).name}", figures.grids.heatmap_figure
         if factor != "item" and len(levels) <= _MOST_MARKED_LEVELS:
             caption += ", with 95% intervals over listeners" * (task.n_listeners > 1)
             draw = figures.scores.levels_figure
         yield Plot(f"by-{factor}", f"{caption}.", partial(draw, task, factor, levels))
     for factor in factors:
-        yield Folded(f"{value} by {FACTOR_NAMES[factor]}", tables.levels_table(task, factor))
+        yield Folded(f"{value} by {factor_label(factor).name}", tables.levels_table(task, factor))
 
 
 def differences(task: TaskResults, test: str, table: Table) -> Iterator[Block]:

@@ -10,8 +10,8 @@ from analysis.kinds.shared.wording import freedom, p_value
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import Interval, TaskResults
-from analysis.text.factors import VIEWS
-from analysis.text.labels import FACTOR_NAMES, measure_name
+from analysis.text.factors import factor_label
+from analysis.text.labels import measure_name
 from analysis.text.tables import Table, decimals
 
 _TWO = decimals(2)
@@ -80,9 +80,9 @@ def differences_table(task: TaskResults, how: str, *, intervals: bool = True) ->
 
 
 def levels_table(task: TaskResults, factor: str) -> Table:
-    value, level = task.axis.heading, FACTOR_NAMES[factor]
-    heading = level if len(level) == 1 else level.capitalize()
-    heading += f" ({unit})" if (unit := VIEWS[factor].unit) else ""
+    value, level = task.axis.heading, factor_label(factor).name
+    heading = level if len(level) == 1 else level[0].upper() + level[1:]
+    heading += f" ({unit})" if (unit := factor_label(factor).unit) else ""
     axis, cells = task.axis, task.views[factor]
     levels = {level: n for n, level in enumerate(dict.fromkeys(cell.level for cell in cells))}
     return table(

@@ -11,9 +11,10 @@ import pandas as pd
 
 from analysis import figures
 from analysis.analysis_plan import AnalysisPlan
+from analysis.kinds.shared.answered import Answered
 from analysis.kinds.shared.findings import Assertion, headline, headline_pairs, leads, systems_of
 from analysis.kinds.shared.sections import Sections, intervals, left_out
-from analysis.ratings import FACTORS, numbers
+from analysis.ratings import numbers
 from analysis.ratings.exclusions import FAILED, Screening, set_aside
 from analysis.ratings.roles import Roles, find_roles, named_roles
 from analysis.stats.contrasts import Contrasts
@@ -21,6 +22,7 @@ from analysis.stats.conventions import with_adjustment
 from analysis.stats.reversals import Reversal, find_reversals
 from analysis.stats.task_results import TaskResults, ValueAxis
 from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
+from analysis.text.factors import factor_column, factors_in
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table
 
@@ -99,8 +101,9 @@ class TaskInput:
 
 
 def view_factors(ratings: pd.DataFrame) -> list[str]:
-    """The columns by which the results are also shown."""
-    return ["item", *(factor for factor in FACTORS if ratings[factor].nunique() > 1)]
+    """Return `item` and the items' factors that vary, by which the results are also shown."""
+    varying = (name for name in factors_in(ratings) if ratings[factor_column(name)].nunique() > 1)
+    return ["item", *varying]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +111,8 @@ class Task(TaskResults):
     """The class reads and analyses a kind's ratings; an instance words and draws the results."""
 
     plan: AnalysisPlan = field(default_factory=AnalysisPlan, repr=False)
+    questions: Sequence[Answered] = field(default=(), repr=False)
+    """On groups, factors and the curve. `analysis.questions` adds them."""
 
     test: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()

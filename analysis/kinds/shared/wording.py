@@ -4,7 +4,7 @@ from analysis.stats.anova import Effect
 from analysis.stats.conventions import ALPHA
 from analysis.stats.mixed import MixedModel
 from analysis.stats.repeated_measures import Omnibus
-from analysis.text.labels import FACTOR_NAMES
+from analysis.text.factors import MATERIAL, factor_label
 from analysis.text.names import listing
 from analysis.text.tables import decimals
 
@@ -36,8 +36,8 @@ def freedom(df: float) -> str:
 
 
 def term_name(term: str) -> str:
-    names = {**FACTOR_NAMES, "pair": "pair"}
-    return " × ".join(names.get(factor, factor) for factor in term.split(":"))
+    names = (name if name == MATERIAL else factor_label(name).name for name in term.split(":"))
+    return " × ".join(names)
 
 
 def applied_f(effect: Effect) -> tuple[float, float, float] | None:

@@ -1,0 +1,305 @@
+"""The curve of the scores against a numeric factor, and the rates that score alike."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from analysis import figures
+from analysis.kinds import Task
+from analysis.kinds.shared.answered import Answered
+from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.kinds.shared.tables import INTERVAL, table, value_formats
+from analysis.questions.families import find_families, is_logarithmic, quantities
+from analysis.questions.values import estimates, estimator, scope, systems
+from analysis.stats.equal_quality import EqualQuality, equal_quality
+from analysis.stats.task_results import Interval
+from analysis.study_info import FactorInfo
+from analysis.text.factors import factor_label
+from analysis.text.names import quoted
+from analysis.text.tables import Table
+
+_MOST_IN_ANSWER = 2
+_MOST_OPEN_ROWS = 24
+_MOST_MATCHES = 400
+_FAR = 10
+"""A rate that is this many times beyond the tested ones is given only as a bound."""
+
+
+@dataclass(frozen=True)
+class Point:
+    condition: str
+    value: float
+    """Of the factor."""
+    estimate: float
+    ci95_low: float | None
+    ci95_high: float | None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`reason` says why there is no curve."""
+
+    factor: str
+    unit: str = ""
+    logarithmic: bool = False
+    families: Mapping[str, Sequence[Point]] | None = None
+    equal_quality: Sequence[EqualQuality] = ()
+    reason: str = ""
+
+    @property
+    def name(self) -> str:
+        return factor_label(self.factor).name
+
+
+def answer_curve(task: Task, factor: FactorInfo, of_conditions: Sequence[FactorInfo]) -> Answered:
+    """Draw a line for each family or, against a factor of the items, for each condition."""
+    if factor.of == "condition":
+        others = [other for other in of_conditions if other.name != factor.name]
+        curve = _of_conditions(task, factor, others)
+    elif factor.of == "item":
+        curve = _of_items(task, factor)
+    else:
+        curve = Curve(factor.name, reason="it is no factor of the conditions or of the items")
+
+    method = []
+    if curve.reason:
+        answer = f"There is no curve against {curve.name}, as {curve.reason}."
+    elif factor.of == "item":
+        answer = (
+            f"Each condition is drawn against {curve.name}. That is a factor of the items, so no "
+            "value is sought at which two score alike."
+        )
+    else:
+        answer = " ".join(_answer(curve))
+    if any(match.value is not None for match in curve.equal_quality):
+        axis = f"the logarithm of {curve.name}" if curve.logarithmic else curve.name
+        method.append(
+            f"The {curve.name} at which a family matches a condition was interpolated linearly in "
+            f"{axis} between its two nearest conditions, with Fieller's 95% interval for "
+            f"{scope(task)}."
+        )
+    return Answered(
+        heading=f"Curve against {curve.name}",
+        answer=answer,
+        asked=True,
+        blocks=list(_blocks(task, curve)),
+        method=method,
+        names=[curve.name, curve.unit, *(curve.families or ())],
+        key=("curve",),
+        results=curve,
+    )
+
+
+def _of_conditions(task: Task, factor: FactorInfo, others: Sequence[FactorInfo]) -> Curve:
+    found = quantities(factor, systems(task))
+    if reason := _unfit(found, "system"):
+        return Curve(factor.name, reason=reason)
+    numbers, unit = found or ({}, "")
+    if task.apart or (len(getattr(task, "groups", ())) > 1 and task.modelled):
+        return Curve(factor.name, reason="the conditions are not all on one scale")
+    families = find_families(numbers, others)
+    if families is None:
+        reason = "two conditions of one family have the same value. Name a further factor"
+        return Curve(factor.name, reason=reason)
+
+    logarithmic = is_logarithmic(factor.name, unit, numbers.values())
+    shown = task.shown
+    if baseline := getattr(task, "baseline", None):
+        shown = {baseline: Interval(task.axis.neutral or 0)} | shown
+    lines = {
+        family: [Point(name, number, *shown[name]) for name, number in own.items() if name in shown]
+        for family, own in families.items()
+    }
+    wanted = [
+        (name, family)
+        for family, own in families.items()
+        for name in systems(task)
+        if len(own) > 1 and name not in own and name in task.roles.systems
+    ]
+    matches = [
+        equal_quality(name, family, families[family], estimator(task), logarithmic=logarithmic)
+        for name, family in wanted[:_MOST_MATCHES]
+    ]
+    unsought = f"only the first {_MOST_MATCHES} matches are sought"
+    matches += [EqualQuality(*each, reason=unsought) for each in wanted[_MOST_MATCHES:]]
+    return Curve(factor.name, unit, logarithmic, lines, matches)
+
+
+def _of_items(task: Task, factor: FactorInfo) -> Curve:
+    found = quantities(factor, task.ratings["item"].unique().tolist())
+    if reason := _unfit(found, "item"):
+        return Curve(factor.name, reason=reason)
+    numbers, unit = found or ({}, "")
+    lines = defaultdict(list)
+    for number, rows in task.ratings.groupby(task.ratings["item"].map(numbers)):
+        means = estimates(task, task.contrasts_in(rows), new_items=rows["item"].nunique() > 1)
+        for name in systems(task):
+            if name in means:
+                lines[name].append(Point(name, float(str(number)), *means[name]))
+    values = set(numbers.values())
+    # No rate is interpolated, so the axis only has to spread the values well.
+    wide = is_logarithmic(factor.name, unit, values) and max(values) >= 10 * min(values)
+    return Curve(factor.name, unit, wide, dict(lines))
+
+
+def _unfit(found: tuple[dict[str, float], str] | None, noun: str) -> str:
+    if found is None:
+        return "its values are not all numbers in one unit"
+    if len(set(found[0].values())) < 2:
+        return f"the {noun}s do not have two different values of it"
+    return ""
+
+
+def _answer(curve: Curve) -> Iterator[str]:
+    """State the surest matches: bounded before unbounded, and interpolated before extrapolated."""
+    families = curve.families or {}
+    if not curve.equal_quality:
+        if any(len(points) > 1 for points in families.values()):
+            yield f"There is one line, {quoted(families)}, and no other system to match it with."
+        else:
+            yield (
+                f"No family has two values of {curve.name}, so there is no line on which to find "
+                "equal scores."
+            )
+        return
+    own = {point.condition: point.value for points in families.values() for point in points}
+
+    def doubts(match: EqualQuality) -> tuple[bool, ...]:
+        # Papers state what a system saves, and not what its rival wastes.
+        saves = (match.value or 0) > own.get(match.condition, np.inf)
+        return (
+            _figures(curve, match)[0] is None,
+            match.ci95_low is None,
+            match.extrapolated,
+            not saves,
+        )
+
+    ranked = sorted(curve.equal_quality, key=lambda m: (doubts(m), abs((m.rho or 0) - 0.5)))
+    first = [m for m in ranked[:_MOST_IN_ANSWER] if doubts(m)[:3] == doubts(ranked[0])[:3]]
+    yield from (_sentence(curve, match) for match in first)
+
+
+def _sentence(curve: Curve, match: EqualQuality) -> str:
+    family, condition = f"“{match.family}”", f"“{match.condition}”"
+    value, low, high = _figures(curve, match)
+    if value is None:
+        reason = match.reason or "it lies far beyond the tested ones"
+        return f"No {curve.name} can be given at which {family} matches {condition}, as {reason}."
+    at = f"{curve.name} {_written(value)} {curve.unit}".rstrip()
+    text = f"{family} {'would match' if match.extrapolated else 'matches'} {condition} at {at}"
+    if low is not None and high is not None:
+        text += f" (95% interval {_written(low)} to {_written(high)})"
+    if match.extrapolated:
+        lowest, highest = _tested(curve, match.family)
+        text += f", extrapolated from the tested {_number(lowest)} to {_number(highest)}"
+    if match.unbounded:
+        return f"{text}. The 95% interval is unbounded, as {match.reason}."
+    if match.reason:
+        return f"{text}. There is no interval, as {match.reason}."
+    return f"{text}."
+
+
+def _figures(curve: Curve, match: EqualQuality) -> list[float | str | None]:
+    """Return the match and its interval for readers, without what means nothing.
+
+    That is any figure far from the tested ones, and an extrapolation along a line that may be flat.
+    """
+    if match.value is None or (match.extrapolated and match.unbounded):
+        return [None, None, None]
+    lowest, highest = _tested(curve, match.family)
+    if curve.logarithmic:
+        least, most = lowest / _FAR, highest * _FAR
+    else:
+        least, most = lowest - 2 * (highest - lowest), highest + 2 * (highest - lowest)
+    shown: list[float | str | None] = []
+    for value in (match.value, match.ci95_low, match.ci95_high):
+        if value is None or least <= value <= most:
+            shown.append(value)
+        else:
+            shown.append(f"under {_number(least)}" if value < least else f"over {_number(most)}")
+    return shown
+
+
+def _tested(curve: Curve, family: str) -> tuple[float, float]:
+    values = [point.value for point in (curve.families or {})[family]]
+    return min(values), max(values)
+
+
+def _written(figure: float | str) -> str:
+    return figure if isinstance(figure, str) else _number(figure)
+
+
+def _number(value: float) -> str:
+    """Three significant digits, and no exponent."""
+    text = np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")
+    return text.replace("-", "−")
+
+
+def _remark(match: EqualQuality) -> str:
+    remarks = []
+    if match.extrapolated:
+        remarks.append("extrapolated")
+    if match.unbounded:
+        remarks.append(f"unbounded, as {match.reason}")
+    elif match.reason:
+        remarks.append(match.reason)
+    if match.crossings > 1:
+        remarks.append(f"the lowest of {match.crossings} matches")
+    if not match.extrapolated and ((match.rho_low or 0) < 0 or (match.rho_high or 0) > 1):
+        remarks.append("the interval continues the line past its two conditions")
+    return "; ".join(remarks)
+
+
+def _blocks(task: Task, curve: Curve) -> Iterator[Block]:
+    if not curve.families:
+        return
+    label = f"{curve.name} ({curve.unit})" if curve.unit else curve.name
+    lines = {
+        family: {p.value: Interval(p.estimate, p.ci95_low, p.ci95_high) for p in points}
+        for family, points in curve.families.items()
+        if points
+    }
+    on_a_line = {point.condition for points in curve.families.values() for point in points}
+    levels = {name: found.value for name, found in task.shown.items() if name not in on_a_line}
+    if not curve.equal_quality and on_a_line <= set(curve.families):
+        levels = {}  # Against a factor of the items, no condition has one level.
+    caption = f"{task.axis.plural} against {curve.name}, with 95% intervals."
+    yield Plot(
+        "curve",
+        f"{caption} Level lines are conditions that are on no curve." if levels else caption,
+        partial(
+            figures.questions.curve_figure,
+            task,
+            lines,
+            levels,
+            label,
+            logarithmic=curve.logarithmic,
+        ),
+    )
+    if curve.equal_quality:
+        matches = _matches_table(task, curve, label)
+        yield matches if len(matches.frame) <= _MOST_OPEN_ROWS else Folded("Every match", matches)
+    rows = [
+        [family, p.condition, p.value, p.estimate, p.ci95_low, p.ci95_high]
+        for family, points in curve.families.items()
+        for p in points
+    ]
+    columns = ["Family", "Condition", "Value", task.axis.heading, *INTERVAL]
+    formats = {**value_formats(task, task.axis.heading), "Value": "{:g}".format}
+    yield Folded("The points of the curve", table("curve", caption, columns, rows, formats))
+
+
+def _matches_table(task: Task, curve: Curve, label: str) -> Table:
+    axis = "its logarithm" if curve.logarithmic else "it"
+    return table(
+        "equal-quality",
+        f"The {label} at which a family scores as a condition does, taking the scores as linear in "
+        f"{axis} between the family's two nearest conditions. The 95% intervals are Fieller's, for "
+        f"{scope(task)}, and are unadjusted.",
+        ["Condition", "Family", "Matches at", *INTERVAL, "Remark"],
+        ([m.condition, m.family, *_figures(curve, m), _remark(m)] for m in curve.equal_quality),
+        dict.fromkeys(["Matches at", *INTERVAL], _number),
+    )
