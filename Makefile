@@ -7,7 +7,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 # Without cached bytecode, each process that a test starts compiles the packages again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo install quick test lint
+.PHONY: help demo install quick test test-windows lint
 
 help:
 	@echo "make demo     set everything up and serve a short study; PORT=N sets its port"
@@ -15,6 +15,7 @@ help:
 	@echo "make quick    run the quick tests, in about a minute"
 	@echo "make test     install what the tests need, then lint and test"
 	@echo "make lint     run ruff, mypy, import-linter and ESLint"
+	@echo "make test-windows  take a study to its report in Windows' Python, under Wine"
 
 demo: install
 	$(BIN)/mushra demo $(if $(PORT),--port $(PORT))
@@ -27,6 +28,9 @@ quick: $(VENV)/installed-for-tests
 test: lint
 	$(BIN)/python -m tests.install_programs
 	$(PYTEST)
+
+test-windows: $(VENV)/installed-for-tests
+	$(BIN)/python -m pytest -m windows tests/platforms
 
 lint: $(VENV)/installed-for-tests $(ESLINT)
 	$(BIN)/ruff check .
