@@ -1,7 +1,7 @@
 """The primary ESR of `hybrid` beside every published method's, blind, in four kinds of ambience.
 
 Run as `python -m benchmarks.hybrid_quality FOLDER`, where FOLDER holds the recordings named below
-in primary/ and ambient/. docs/replication.md says where they come from.
+in primary/ and ambient/. recordings.md says where they come from.
 """
 
 from collections.abc import Callable, Iterator

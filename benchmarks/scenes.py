@@ -1,7 +1,7 @@
 """Scenes on and off the papers' model, from recordings that are either for tuning or held out.
 
 The folder holds primary/, ambient/, rooms/ and hits/, and `robin` in any folder beside them.
-docs/replication.md credits the recordings.
+recordings.md credits the recordings.
 """
 
 from collections.abc import Callable, Iterator
@@ -55,7 +55,7 @@ def takes(*names: str, start: int = 0, speed: float = 1) -> tuple[Take, ...]:
     return tuple(Take(name, start, speed) for name in names)
 
 
-# Never tune on the last. docs/hybrid.md says what each has been used for.
+# Never tune on the last. hybrid.md says what each has been used for.
 SPLIT = {
     "tuning": Side(
         takes("speech_male", "guitar"),

@@ -13,6 +13,11 @@ from tests.files import ROOT
 from tests.studies import write_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OTHER_PAGES = [
+    ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
+    *sorted((ROOT / "benchmarks").rglob("*.md")),
+]
 
 
 def page(name):
@@ -46,7 +51,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys, blank_figures):
     assert (tmp_path / "report/report.html").is_file()
 
 
-@pytest.mark.parametrize("file", PAGES, ids=lambda file: file.name)
+@pytest.mark.parametrize("file", [*PAGES, *OTHER_PAGES], ids=lambda file: file.name)
 def test_links_lead_somewhere(file):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", file.read_text("utf-8"), flags=re.DOTALL)
     for target, heading in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", prose):

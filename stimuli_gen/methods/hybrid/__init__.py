@@ -2,7 +2,7 @@
 
 `apes` gives a first estimate of the source. Twice over, the powers of the source and the ambience
 around each bin are read from the estimate so far, and the source is estimated again as its
-posterior mean. docs/hybrid.md has the model, and says how the constants were tuned.
+posterior mean. docs/hybrid.md has the model, and benchmarks/hybrid.md the scenes it was fitted to.
 """
 
 from collections.abc import Iterator, Mapping
