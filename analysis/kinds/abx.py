@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import pandas as pd
 
 from analysis import figures
+from analysis.analysis_plan import CHANCE
 from analysis.kinds.shared import sections
 from analysis.kinds.shared.findings import Assertion, adjusting, with_figures
 from analysis.kinds.shared.means_task import MeansTask
@@ -31,7 +32,6 @@ from analysis.stats.description import by_level
 from analysis.stats.detection import LEAST_TRIALS, Detection, chance_to_pass, d_prime, exact_test
 from analysis.stats.listener_means import ListenerMean, over_listeners
 from analysis.stats.pairs import compare_pairs
-from analysis.stats.reversals import Reversal
 from analysis.stats.task_results import ValueAxis, share_axis
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table, percent
@@ -54,7 +54,8 @@ class AbxTask(MeansTask):
     test = "abx"
     one_answer = True
     columns = ("condition", "correct")
-    constants: ClassVar[Mapping[str, float]] = {"chance": 0.5, "reference": 0.5}
+    constants: ClassVar[Mapping[str, float]] = dict.fromkeys(CHANCE, 0.5)
+    ranks = False
     procedure = "In each ABX trial, listeners said which of two versions a third was the same as."
     blinding = "The stimuli were presented blind, and X was drawn at random."
     alone = "One listener shows what that listener hears, and nothing about other people."
@@ -99,11 +100,6 @@ class AbxTask(MeansTask):
     @property
     def axis(self) -> ValueAxis:
         return share_axis("right answers", chance=0.5)
-
-    @cached_property
-    def reversals(self) -> list[Reversal]:
-        """None, as ABX ranks nothing."""
-        return []
 
     @cached_property
     def new_items(self) -> dict[str, Contrast]:

@@ -10,15 +10,14 @@ from functools import partial
 
 from analysis import figures
 from analysis.kinds import Task
-from analysis.kinds.shared.findings import Assertion
+from analysis.kinds.shared.findings import Assertion, thin_sample
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table
+from analysis.ratings.grouping import distinct_within
 from analysis.stats.conventions import significant
 from analysis.text.names import count, listing, quoted
 
 HEADING = "For new items"
-FEW_ITEMS = 5
-"""With fewer, an item variance is often estimated at zero, and the tests then err too often."""
 _MOST_OPEN_PAIRS = 36
 _MOST_NAMES = 3
 
@@ -48,14 +47,19 @@ def verdict(task: Task) -> str:
     if untested:
         reason = untested[0].new_items.reason
         parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
-    return f"{'; '.join(parts)}.{thin_sample(task.n_items) if holding else ''}"
+    caveat = thin_sample(task.n_items) if holding else []
+    return " ".join([f"{'; '.join(parts)}.", *caveat])
 
 
-def thin_sample(n_items: int) -> str:
-    """Return a sentence, after a space, where the items are too few to vouch for others."""
-    if n_items >= FEW_ITEMS:
+def sample_note(task: Task) -> str:
+    """Say what the tests cover, if they take the items as a sample themselves."""
+    if not task.covers_new_items or task.n_listeners < 2:
         return ""
-    return f" With only {count(n_items, 'item')}, that test errs more often than it should."
+    fewest = int(distinct_within(task.ratings, ["condition"], "item").min())
+    covered = (
+        f"The tests take the {task.n_items:,} items as a sample, so they speak of new items like these."
+    )
+    return " ".join([covered, *thin_sample(fewest)])
 
 
 def _statements(assertions: Sequence[Assertion], conjunction: str = "and") -> str:
@@ -93,10 +97,7 @@ def findings(task: Task) -> Iterator[str]:
     if task.n_items == 1:
         yield "With one item, nothing is known about other items."
     elif task.covers_new_items:
-        yield (
-            f"The tests take the {task.n_items:,} items as a sample, so they speak of new items "
-            f"like these.{thin_sample(task.n_items)}"
-        )
+        yield sample_note(task)
     else:
         yield (
             f"These tests of conditions hold for the {task.n_items:,} items that were rated. "

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from analysis.analysis_plan import ClaimKind
+from analysis.analysis_plan import Claim, ClaimKind
 from mushra.keys.fields import Count, Name, Section, mistake, one_or_more
 
 MAX_CLAIMS = 100
@@ -61,6 +61,10 @@ class StatedClaim(Section):
     @property
     def b(self) -> str:
         return self.than or self.to or ""
+
+    def as_claim(self) -> Claim:
+        """Return the claim as the analysis takes it."""
+        return Claim(self.kind, self.a, self.b, self.margin, self.task)
 
 
 class Analysis(Section):

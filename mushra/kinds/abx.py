@@ -33,6 +33,7 @@ class AbxKind(TwoSides):
     tie_label = phrase("Cannot tell")
     needs_reference = True
     tests_audibility = True
+    ranks = False
 
     def advise(self, task: TaskSetup) -> Remarks:
         items = Counter(name for item in task.items.values() for name in with_role(item, "system"))

@@ -136,6 +136,8 @@ class KindOfTest(ABC):
     """Whether its analysis can exclude a listener."""
     tests_audibility: ClassVar[bool] = False
     """Whether it asks if a difference can be heard, so that a wrong answer is a result."""
+    ranks: ClassVar[bool] = True
+    """Whether a higher score is better, so that a condition can be claimed to be better."""
     if_incomplete: ClassVar[str] = ""
     """Ends the sentence "Listeners rate different items"."""
     webmushra_file: ClassVar[str | None] = None

@@ -138,6 +138,14 @@ class Project(WorkFolder):
             revision = rated_revision(connection)
         return self._without_sources(revision.text if revision else None)
 
+    def study_at_first_rating(self) -> Study | None:
+        """Return the study as it was served when its first rating was given, if it has any."""
+        from mushra.storage.revisions import text_at_first_rating
+
+        with self._snapshot() as connection:
+            text = text_at_first_rating(connection)
+        return None if text is None else self._without_sources(text)
+
     def _without_sources(self, text: str | None = None) -> Study:
         return read_study(self.path, text=text, check_sources=False).require_sound().study
 

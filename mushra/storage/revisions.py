@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
-from mushra.storage.schema import now, ratings, revisions, steps, stimuli
+from mushra.storage.schema import now, ratings, responses, revisions, steps, stimuli
 
 if TYPE_CHECKING:
     from stimuli_gen.manifest import Stimulus
@@ -59,6 +59,13 @@ def in_use(connection: Connection, revision: Revision) -> Revision:
 def rated_revision(connection: Connection) -> Revision | None:
     """The latest revision; None until there is a rating."""
     return latest_revision(connection) if has_ratings(connection) else None
+
+
+def text_at_first_rating(connection: Connection) -> str | None:
+    """Return the earliest study file under which a stored rating was given, if there is one."""
+    rated = select(ratings.c.step_id).where(ratings.c.step_id == responses.c.step_id).exists()
+    earliest = select(func.min(responses.c.revision_id)).where(rated).scalar_subquery()
+    return connection.execute(select(revisions.c.text).where(revisions.c.id == earliest)).scalar()
 
 
 def add_revision(connection: Connection, text: str, meaning: dict[str, Any], ids: list[int]) -> int:

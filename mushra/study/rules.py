@@ -5,6 +5,7 @@ from pathlib import PureWindowsPath
 
 from mushra.keys.problems import Findings, Place
 from mushra.messages import suggest
+from mushra.study.claim_rules import check_claims
 from mushra.study.model import Study
 from mushra.study.task_rules import check_tasks
 from stimuli_gen.design import MIXTURE, REFERENCE, SCENE_FACTORS
@@ -72,6 +73,7 @@ def check_names(study: Study) -> Findings:
     yield from check_tasks(study)
     if study.legend:
         yield from _check_legend(study)
+    yield from check_claims(study.analysis.claims, study.setups)
 
 
 def _check_legend(study: Study) -> Findings:

@@ -17,6 +17,17 @@ from analysis.stats.task_results import TaskResults
 from analysis.text.names import count, listing, quoted
 
 
+_FEW_ITEMS = 5
+"""With fewer, the variance between items is often estimated at zero when it is not."""
+
+
+def thin_sample(n_items: int) -> list[str]:
+    """Return a sentence if the items are too few to vouch for others, else none."""
+    if n_items >= _FEW_ITEMS:
+        return []
+    return [f"With only {count(n_items, 'item')}, a test for new items can err in more than 5%."]
+
+
 class Assertion(NamedTuple):
     """A significant result of a headline: `subject` is `relation`, to `other` if there is one."""
 

@@ -1,0 +1,167 @@
+"""Claims and their verdicts in words: for the first screen, a table and the method paragraph."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from analysis.analysis_plan import Claim
+from analysis.claims.verdicts import Outcome, Verdict
+from analysis.kinds import Task
+from analysis.kinds.shared.findings import thin_sample
+from analysis.kinds.shared.tables import table
+from analysis.kinds.shared.wording import p_is
+from analysis.stats.task_results import ValueAxis
+from analysis.text.names import count
+from analysis.text.tables import Table, decimals
+
+_LABELS = {True: "Holds", False: "Not shown", None: "No test"}
+_RELATIONS = {"better": "better than", "no_worse": "no worse than", "equivalent": "equivalent to"}
+_NEAR_THE_END = 0.05
+"""As a share of the scale."""
+
+
+@dataclass(frozen=True)
+class Worded:
+    """A verdict as the first screen and the terminal give it."""
+
+    holds: bool | None
+    label: str
+    claim: str
+    evidence: str
+
+
+def statement(claim: Claim, *, shares: bool = False) -> str:
+    """Word a claim, without a full stop."""
+    text = f"“{claim.a}” is {_RELATIONS[claim.claim]} “{claim.b}”"
+    if claim.margin is None:
+        return text
+    margin = f"{100 * claim.margin:g} percentage points" if shares else f"{claim.margin:g}"
+    if claim.claim == "better":
+        return f"{text} by more than {margin}"
+    return f"{text}, within a margin of {margin}"
+
+
+def worded(verdict: Verdict, task: Task, *, several: bool) -> Worded:
+    """Word a verdict. `several` says whether the report tests other claims too."""
+    claim, axis = verdict.claim, task.item_axis
+    text = statement(claim, shares=axis.shares and bool(task.listeners))
+    if verdict.bounds_chance:
+        limit = 100 * (task.constants[claim.b] + (claim.margin or 0))
+        text = f"The average listener is right about “{claim.a}” less than {limit:g}% of the time"
+    evidence = [*_evidence(verdict, task, several), *_timing(verdict)]
+    return Worded(verdict.holds, _LABELS[verdict.holds], f"{text}.", " ".join(evidence))
+
+
+def _evidence(verdict: Verdict, task: Task, several: bool) -> Iterator[str]:
+    new, these = verdict.outcome, verdict.on_these_items
+    items = "this one item" if these.n_items == 1 else f"these {count(these.n_items, 'item')}"
+    if new.holds is None and these.holds is None:
+        yield f"There is none, as {these.reason or new.reason}."
+        return
+    if new.holds is None:
+        yield f"There is none for new items, as {new.reason}."
+        result = "holds" if these.holds else "is not shown"
+        yield f"On {items} it {result}: {_figures(verdict, these, task, several)}."
+        return
+    scope = f"On {items}" if new.n_items == 1 else "For new listeners and new items"
+    yield f"{scope}, {_figures(verdict, new, task, several)}."
+    if not new.holds and these.holds:
+        yield f"It holds on {items} alone ({_p(these, several)})."
+    if new.holds and new.n_items > 1:
+        yield from thin_sample(new.n_items)
+    if new.holds and verdict.bounds_chance:
+        yield "Single listeners may still hear a difference."
+
+
+def _figures(verdict: Verdict, outcome: Outcome, task: Task, several: bool) -> str:
+    axis, value = task.item_axis, outcome.mean_difference or 0
+    low, high = outcome.ci90_low, outcome.ci90_high
+    if low is None or high is None:
+        difference = axis.show_difference(value)
+        return f"the difference is always {difference} (sign test, {_p(outcome, several)})"
+    if verdict.bounds_chance:
+        chance, tenths = task.constants[verdict.claim.b], decimals(1)
+        share, low, high = (tenths(100 * min(1, max(0, chance + x))) for x in (value, low, high))
+        return f"the share is {share}% (90% interval {low}% to {high}%, {_p(outcome, several)})"
+    interval = f"90% interval {_number(axis, low)} to {_number(axis, high)}"
+    return f"the difference is {axis.show_difference(value)} ({interval}, {_p(outcome, several)})"
+
+
+def _number(axis: ValueAxis, difference: float) -> str:
+    return decimals(1)(100 * difference) if axis.shares else axis.show(difference)
+
+
+def _p(outcome: Outcome, several: bool) -> str:
+    text = p_is(1 if outcome.p_adjusted is None else outcome.p_adjusted)
+    return f"adjusted {text}" if several else text
+
+
+def _timing(verdict: Verdict) -> Iterator[str]:
+    if verdict.before_first_rating:
+        yield "The claim was written before the first rating."
+    elif verdict.before_first_rating is not None:
+        yield "The claim was not in the study as it was served at the first rating."
+
+
+def doubts(verdicts: Sequence[Verdict], task: Task) -> Iterator[str]:
+    """Point out conditions that look alike where the scale left them no room to differ."""
+    axis, estimates = task.axis, task.estimates
+    for verdict in verdicts:
+        claim = verdict.claim
+        names = {claim.a, claim.b}
+        if not verdict.holds or claim.claim == "better" or not axis.bounded:
+            continue
+        if task.roles.reference in names or not names <= set(estimates):
+            continue
+        room = max(claim.margin or 0, _NEAR_THE_END * (axis.high - axis.low))
+        for end, word in ((axis.high, "top"), (axis.low, "bottom")):
+            if all(abs(estimates[name].value - end) <= room for name in names):
+                yield (
+                    f"“{claim.a}” and “{claim.b}” are both near the {word} of the scale, where any "
+                    "two conditions look alike. The claim on them may not hold in a finer test."
+                )
+
+
+def claims_table(verdicts: Sequence[Verdict], task: Task) -> Table:
+    """Return a task's claims with their figures."""
+    rows = []
+    for verdict in verdicts:
+        claim, found = verdict.claim, verdict.outcome
+        rows.append(
+            [
+                *[claim.a, _RELATIONS[claim.claim], claim.b, claim.margin, found.mean_difference],
+                *[found.ci90_low, found.ci90_high, found.df, found.p, found.p_adjusted],
+                _LABELS[verdict.holds],
+            ]
+        )
+    sizes = ["Margin", "Difference", "CI low", "CI high"]
+    return table(
+        "claims",
+        "The stated claims: first minus second, with unadjusted 90% intervals, and listeners and "
+        "items as random effects. Tests are one-sided, with Holm's adjustment over the claims.",
+        ["First", "Claim", "Second", *sizes, "df", "p", "p adj.", "Verdict"],
+        rows,
+        dict.fromkeys(sizes, task.item_axis.show),
+    )
+
+
+def describe(verdicts: Sequence[Verdict]) -> Iterator[str]:
+    """Word the claims' tests for the method paragraph."""
+    tested = [verdict for verdict in verdicts if verdict.holds is not None]
+    if not tested:
+        return
+    many = len(tested) > 1
+    subject = f"{len(tested)} stated claims were each" if many else "One stated claim was"
+    random = "listeners and items as crossed random effects (Satterthwaite's degrees of freedom)"
+    if all(verdict.outcome.n_items == 1 for verdict in tested):
+        random = "listeners as a random effect"
+    adjustment = ", and with Holm's adjustment over the claims" if many else ""
+    yield f"{subject} tested one-sided, with {random}{adjustment}."
+    if any(v.claim.claim == "equivalent" and not v.bounds_chance for v in tested):
+        yield "Equivalence had two one-sided tests (TOST)."
+    if any(verdict.claim.margin is not None for verdict in tested):
+        yield "⟦Justify the margin.⟧"
+    timings = {verdict.before_first_rating for verdict in tested}
+    if timings == {True}:
+        yield f"The {'claims were' if many else 'claim was'} fixed before the first rating."
+    else:
+        yield f"⟦State whether the {'claims were' if many else 'claim was'} fixed beforehand.⟧"
