@@ -66,11 +66,15 @@ def _place(
     except AnalysisError:
         if strict and any(task.order for task in tasks):
             raise
-        own = [task for task in tasks if claim.task in (None, task.name, _parent(task))] or list(tasks)
+        own = [task for task in tasks if claim.task in (None, task.name, _parent(task))] or list(
+            tasks
+        )
         a, b = (renamed.get(name, name) for name in (claim.a, claim.b))
         return [replace(claim, a=a, b=b, task=own[0].name)]
     if a == b:
-        raise AnalysisError(f"{flag}: the claim compares “{a}” with itself. Name another condition.")
+        raise AnalysisError(
+            f"{flag}: the claim compares “{a}” with itself. Name another condition."
+        )
     placed = []
     for task in own:
         if {a, b} <= {*task.order, *task.constants}:
@@ -89,7 +93,9 @@ def _tasks_named(name: str | None, tasks: Sequence[Task], flag: str) -> list[Tas
     """A task's name stands for all of its scales, and `TASK/SCALE` for one."""
     if name is None:
         return list(tasks)
-    name = resolve(name, {each for task in tasks for each in (task.name, _parent(task))}, "task", flag)
+    name = resolve(
+        name, {each for task in tasks for each in (task.name, _parent(task))}, "task", flag
+    )
     return [task for task in tasks if name in (task.name, _parent(task))]
 
 

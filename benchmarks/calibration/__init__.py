@@ -1,0 +1,1 @@
+"""How often intervals cover and tests err, in seeded simulations whose truth is known."""
