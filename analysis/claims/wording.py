@@ -97,7 +97,7 @@ def _p(outcome: Outcome, several: bool) -> str:
 
 def _timing(verdict: Verdict) -> Iterator[str]:
     if verdict.before_first_rating:
-        yield "The claim was written before the first rating."
+        yield "The claim was written before the first rating that the study holds."
     elif verdict.before_first_rating is not None:
         yield "The claim was not in the study as it was served at the first rating."
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from analysis.claims import Verdict
 from analysis.kinds import Task
 from analysis.study_info import StudyInfo
 
@@ -21,3 +22,5 @@ class Content:
     comments: pd.DataFrame = field(repr=False, compare=False)
     n_finished: int = 0
     """How many listeners rated to the end, analysed or not."""
+    claims: list[Verdict] = field(default_factory=list)
+    """A verdict for each claim in each of its tasks."""

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from analysis import AnalysisPlan, Claim, ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
+from analysis import AnalysisPlan, ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
 from mushra.errors import MushraError
 from mushra.kinds import TaskSetup
 from mushra.project import Project
@@ -49,8 +49,8 @@ def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
             "The study file cannot be read as it is now, so the report follows the `legend` and "
             "`analysis` with which it was served. Run mushra check."
         )
-        return replace(info, warnings=[doubt])
-    return replace(info, conditions=_legend(study), plan=_plan(study))
+        return replace(info, warnings=[doubt], plan=_with_history(info.plan, project))
+    return replace(info, conditions=_legend(study), plan=_with_history(_plan(study), project))
 
 
 @lru_cache(maxsize=1)
@@ -66,10 +66,16 @@ def _plan(study: Study) -> AnalysisPlan:
     asked = study.analysis
     return AnalysisPlan(
         listeners=asked.listeners,
-        claims=[Claim(each.kind, each.a, each.b, each.margin, each.task) for each in asked.claims],
+        claims=[claim.as_claim() for claim in asked.claims],
         by=asked.by,
         curve=asked.curve,
     )
+
+
+def _with_history(plan: AnalysisPlan, project: Project) -> AnalysisPlan:
+    """Add the claims that were served before the first rating. A dry run fixes none."""
+    first = None if project.simulated else project.study_at_first_rating()
+    return replace(plan, claims_at_first_rating=_plan(first).claims) if first else plan
 
 
 def _common(values: Iterable[_Value]) -> _Value | None:
