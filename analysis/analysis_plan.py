@@ -58,7 +58,9 @@ class Claim:
         if self.margin is None or self.margin < limit:
             return ""
         if span is None:
-            return f"the margin is a share below {limit:g} here, such as 0.1 for 10 percentage points"
+            return (
+                f"the margin is a share below {limit:g} here, such as 0.1 for 10 percentage points"
+            )
         return f"the margin {self.margin:g} spans the whole scale, which is {span:g} long"
 
 

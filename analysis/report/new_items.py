@@ -56,9 +56,7 @@ def sample_note(task: Task) -> str:
     if not task.covers_new_items or task.n_listeners < 2:
         return ""
     fewest = int(distinct_within(task.ratings, ["condition"], "item").min())
-    covered = (
-        f"The tests take the {task.n_items:,} items as a sample, so they speak of new items like these."
-    )
+    covered = f"The tests take the {task.n_items:,} items as a sample, so they speak of new items like these."
     return " ".join([covered, *thin_sample(fewest)])
 
 

@@ -138,13 +138,12 @@ class Project(WorkFolder):
             revision = rated_revision(connection)
         return self._without_sources(revision.text if revision else None)
 
-    def study_at_first_rating(self) -> Study | None:
-        """Return the study as it was served when its first rating was given, if it has any."""
+    def text_at_first_rating(self) -> str | None:
+        """Return the study file as it was served at the first rating, if there is one."""
         from mushra.storage.revisions import text_at_first_rating
 
         with self._snapshot() as connection:
-            text = text_at_first_rating(connection)
-        return None if text is None else self._without_sources(text)
+            return text_at_first_rating(connection)
 
     def _without_sources(self, text: str | None = None) -> Study:
         return read_study(self.path, text=text, check_sources=False).require_sound().study

@@ -49,11 +49,20 @@ def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
             "The study file cannot be read as it is now, so the report follows the `legend` and "
             "`analysis` with which it was served. Run mushra check."
         )
-        return replace(info, warnings=[doubt], plan=_with_history(info.plan, project))
-    return replace(info, conditions=_legend(study), plan=_with_history(_plan(study), project))
+        return replace(info, warnings=[doubt])
+    return replace(info, conditions=_legend(study), plan=_plan(study))
 
 
-@lru_cache(maxsize=1)
+def with_claim_history(info: StudyInfo, project: Project, first_text: str | None) -> StudyInfo:
+    """Add the claims of the study file that was served at the first rating. A dry run has none."""
+    if first_text is None or project.simulated:
+        return info
+    has_claims = "claims" in first_text.casefold()  # Most have none, and need no parsing.
+    claims = _plan(_read(project.path, first_text)).claims if has_claims else []
+    return replace(info, plan=replace(info.plan, claims_at_first_rating=claims))
+
+
+@lru_cache(maxsize=2)
 def _read(path: Path, text: str) -> Study:
     return read_study(path, text=text, check_sources=False).require_sound().study
 
@@ -70,12 +79,6 @@ def _plan(study: Study) -> AnalysisPlan:
         by=asked.by,
         curve=asked.curve,
     )
-
-
-def _with_history(plan: AnalysisPlan, project: Project) -> AnalysisPlan:
-    """Add the claims that were served before the first rating. A dry run fixes none."""
-    first = None if project.simulated else project.study_at_first_rating()
-    return replace(plan, claims_at_first_rating=_plan(first).claims) if first else plan
 
 
 def _common(values: Iterable[_Value]) -> _Value | None:
@@ -115,4 +118,5 @@ def _task_info(task: TaskSetup) -> TaskInfo:
 def study_ratings(project: Project) -> tuple[pd.DataFrame, StudyInfo]:
     """Needs only the study file and the database, not the audio."""
     ratings, served = project.ratings(), project.served_study()
-    return ratings, with_current_legend(study_info(served, simulated=project.simulated), project)
+    info = with_current_legend(study_info(served, simulated=project.simulated), project)
+    return ratings, with_claim_history(info, project, project.text_at_first_rating())

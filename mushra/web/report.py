@@ -90,16 +90,18 @@ def _current_report(
         import analysis.report.page  # noqa: F401
         from analysis import analyze
         from analysis.reuse import Reuse, digest
-        from mushra.running.study_info import study_info, with_current_legend
+        from mushra.running.study_info import study_info, with_claim_history, with_current_legend
+        from mushra.storage.revisions import text_at_first_rating
         from mushra.storage.tables import ratings_table
 
     with experiment.database.snapshot() as connection:
-        ratings = ratings_table(connection)
+        ratings, first_text = ratings_table(connection), text_at_first_rating(connection)
     if for_listeners:
         ratings = ratings.drop(columns=["comment", "trial_comment", "participant"])
         for column in ratings.columns.intersection(["excluded", "failed"]):
             ratings.loc[ratings[column].notna(), column] = "reason not shown"
     study = with_current_legend(study_info(experiment.study), experiment.project)
+    study = with_claim_history(study, experiment.project, first_text)
     state = (digest(ratings), repr(study))
     reuse = kept.setdefault("report parts", Reuse())
     drawn: dict[tuple[str, str], str] = kept.setdefault("report", {})

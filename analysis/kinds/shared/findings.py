@@ -16,7 +16,6 @@ from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
 from analysis.text.names import count, listing, quoted
 
-
 _FEW_ITEMS = 5
 """With fewer, the variance between items is often estimated at zero when it is not."""
 
