@@ -35,7 +35,8 @@ class Claim:
             raise AnalysisError(f"“{self.claim}” is no kind of claim. Choose from {kinds}.")
         if self.margin is None and self.claim != "better":
             raise AnalysisError(
-                f"The claim {self.claim} needs a margin: the largest difference that does not matter."
+                f"The claim {self.claim} needs a margin: "
+                "the largest difference that does not matter."
             )
         if self.margin is not None and not 0 < self.margin < math.inf:
             raise AnalysisError(f"--margin: {self.margin:g} is no margin. Give a number above 0.")

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analysis_plan import Claim
+from analysis.claims import judge_claims
 from analysis.errors import AnalysisError
 from analysis.kinds import Task, TaskInput, kind_named
 from analysis.questions import with_questions
@@ -78,7 +79,6 @@ def analyze(
     study = study or StudyInfo()
     plan = replace(
         study.plan,
-        claims=[*study.plan.claims, *claims],
         by=([by] if isinstance(by, str) else by) or study.plan.by,
         factors=([factors] if isinstance(factors, str) else factors) or study.plan.factors,
         curve=curve or study.plan.curve,
@@ -146,6 +146,8 @@ def analyze(
         reuse.keep_tasks(kept)
     notes, warnings = remarks(list(tasks.values()), by_result, dropped_items, names, reuse)
     warnings += merge_by_task({t.title: list(new_items.doubts(t)) for t in tasks.values()})
+    verdicts, doubts = judge_claims(plan, claims, list(tasks.values()), names)
+    warnings += doubts
     if default and all(task.test != default.test for task in tasks.values()):
         found = listing(dict.fromkeys(task.test for task in tasks.values()))
         warnings.insert(0, f"The ratings say that they are {found}, not {test}, and are taken so.")
@@ -161,6 +163,7 @@ def analyze(
         notes=[*frame.attrs.get("notes", []), *notes],
         warnings=[*frame.attrs.get("warnings", []), *study.warnings, *warnings],
         comments=_comments(renamed),
+        claims=verdicts,
         n_finished=ratings.loc[ratings["finished"], "listener"].nunique(),
     )
 

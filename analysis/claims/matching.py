@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.analysis_plan import AnalysisPlan, Claim
 from analysis.claims.verdicts import Outcome, Verdict, adjusted, judge
-from analysis.claims.wording import statement
+from analysis.claims.wording import ceiling_doubts, statement
 from analysis.errors import AnalysisError
 from analysis.kinds import Task
 from analysis.text.names import listing, resolve
@@ -44,13 +44,14 @@ def judge_claims(
         known = plan.claims_at_first_rating is not None
         verdicts.append(replace(verdict, before_first_rating=key in earlier if known else None))
     dropped = sorted({statement(claim) for claim in earlier - set(claims)})
-    doubts = []
+    verdicts = adjusted(verdicts)
+    doubts = list(dict.fromkeys(ceiling_doubts(verdicts, by_name)))
     if dropped:
         doubts.append(
             f"At its first rating, the study also claimed that {listing(dropped, _MOST_LISTED)}. "
             "A paper should report every claim that was planned, and adjust over them all."
         )
-    return adjusted(verdicts), doubts
+    return verdicts, doubts
 
 
 def _place(

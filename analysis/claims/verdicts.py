@@ -17,7 +17,7 @@ from scipy import special
 from analysis.analysis_plan import Claim
 from analysis.kinds import Task
 from analysis.stats.contrast import ONE_ITEM, Contrast
-from analysis.stats.conventions import ALPHA, significant
+from analysis.stats.conventions import ALPHA, holm, significant
 from analysis.text.names import quoted
 
 
@@ -137,8 +137,5 @@ def _within(contrast: Contrast, low: float, high: float) -> Outcome:
 
 
 def _holm(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    from statsmodels.stats.multitest import multipletests  # Screening starts faster without.
-
-    tested = [outcome.p for outcome in outcomes if outcome.p is not None]
-    found = iter(multipletests(tested, method="holm")[1] if tested else [])
-    return [o if o.p is None else replace(o, p_adjusted=float(next(found))) for o in outcomes]
+    found = holm([outcome.p for outcome in outcomes])
+    return [replace(outcome, p_adjusted=p) for outcome, p in zip(outcomes, found, strict=True)]

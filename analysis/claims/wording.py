@@ -1,6 +1,6 @@
 """Claims and their verdicts in words: for the first screen, a table and the method paragraph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.analysis_plan import Claim
@@ -28,6 +28,9 @@ class Worded:
     claim: str
     evidence: str
 
+    def __str__(self) -> str:
+        return f"{self.label}: {self.claim} {self.evidence}"
+
 
 def statement(claim: Claim, *, shares: bool = False) -> str:
     """Word a claim, without a full stop."""
@@ -40,8 +43,18 @@ def statement(claim: Claim, *, shares: bool = False) -> str:
     return f"{text}, within a margin of {margin}"
 
 
-def worded(verdict: Verdict, task: Task, *, several: bool) -> Worded:
-    """Word a verdict. `several` says whether the report tests other claims too."""
+def in_task(verdicts: Sequence[Verdict], task: Task) -> list[Verdict]:
+    """Return one task's share of a report's verdicts."""
+    return [verdict for verdict in verdicts if verdict.claim.task == task.name]
+
+
+def worded(verdicts: Sequence[Verdict], task: Task) -> list[Worded]:
+    """Word one task's share of a report's verdicts."""
+    several = len(verdicts) > 1
+    return [_worded(verdict, task, several) for verdict in in_task(verdicts, task)]
+
+
+def _worded(verdict: Verdict, task: Task, several: bool) -> Worded:
     claim, axis = verdict.claim, task.item_axis
     text = statement(claim, shares=axis.shares and bool(task.listeners))
     if verdict.bounds_chance:
@@ -102,12 +115,12 @@ def _timing(verdict: Verdict) -> Iterator[str]:
         yield "The claim was not in the study as it was served at the first rating."
 
 
-def doubts(verdicts: Sequence[Verdict], task: Task) -> Iterator[str]:
+def ceiling_doubts(verdicts: Sequence[Verdict], tasks: Mapping[str, Task]) -> Iterator[str]:
     """Point out conditions that look alike where the scale left them no room to differ."""
-    axis, estimates = task.axis, task.estimates
     for verdict in verdicts:
         claim = verdict.claim
-        names = {claim.a, claim.b}
+        task = tasks[claim.task or ""]
+        axis, estimates, names = task.axis, task.estimates, {claim.a, claim.b}
         if not verdict.holds or claim.claim == "better" or not axis.bounded:
             continue
         if task.roles.reference in names or not names <= set(estimates):
@@ -122,9 +135,9 @@ def doubts(verdicts: Sequence[Verdict], task: Task) -> Iterator[str]:
 
 
 def claims_table(verdicts: Sequence[Verdict], task: Task) -> Table:
-    """Return a task's claims with their figures."""
+    """Return one task's share of a report's verdicts, with their figures."""
     rows = []
-    for verdict in verdicts:
+    for verdict in in_task(verdicts, task):
         claim, found = verdict.claim, verdict.outcome
         rows.append(
             [

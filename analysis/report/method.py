@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from analysis.claims import wording as claims
 from analysis.kinds import Task
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED_CHECK, UNFINISHED
+from analysis.report import new_items
 from analysis.report.content import Content
 from analysis.report.interim import interim_sentence
 from analysis.report.participants import describe_duration, describe_listeners
@@ -25,6 +27,7 @@ def method_paragraph(results: Content) -> str:
     analysed = [task for task in tasks if task.listeners]
     sentences = [*_design(results, tasks), *_procedure(results, tasks), *_exclusions(tasks)]
     statistics = list(_by_kind(analysed, lambda kind, own: kind.describe_statistics(own)))
+    statistics += [*new_items.describe(analysed), *claims.describe(results.claims)]
     statistics += dict.fromkeys(
         sentence for task in analysed for each in task.questions for sentence in each.method
     )

@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
+
 from analysis import figures
 from analysis.kinds import Task
 from analysis.kinds.shared.findings import Assertion, thin_sample
@@ -47,17 +49,17 @@ def verdict(task: Task) -> str:
     if untested:
         reason = untested[0].new_items.reason
         parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
-    caveat = thin_sample(task.n_items) if holding else []
-    return " ".join([f"{'; '.join(parts)}.", *caveat])
+    few = thin_sample(min(each.new_items.n_items for each in holding)) if holding else []
+    return " ".join([f"{'; '.join(parts)}.", *few])
 
 
-def sample_note(task: Task) -> str:
-    """Say what the tests cover, if they take the items as a sample themselves."""
-    if not task.covers_new_items or task.n_listeners < 2:
+def caveat(task: Task) -> str:
+    """Return a sentence if the task's own tests speak of new items, but rest on very few."""
+    if not task.covers_new_items:
         return ""
-    fewest = int(distinct_within(task.ratings, ["condition"], "item").min())
-    covered = f"The tests take the {task.n_items:,} items as a sample, so they speak of new items like these."
-    return " ".join([covered, *thin_sample(fewest)])
+    return "".join(
+        thin_sample(int(np.median(distinct_within(task.ratings, ["condition"], "item"))))
+    )
 
 
 def _statements(assertions: Sequence[Assertion], conjunction: str = "and") -> str:
@@ -95,7 +97,8 @@ def findings(task: Task) -> Iterator[str]:
     if task.n_items == 1:
         yield "With one item, nothing is known about other items."
     elif task.covers_new_items:
-        yield sample_note(task)
+        covered = "as a sample, so they speak of new items like these"
+        yield f"The tests take the {task.n_items:,} items {covered}. {caveat(task)}".rstrip()
     else:
         yield (
             f"These tests of conditions hold for the {task.n_items:,} items that were rated. "

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import scipy.stats  # noqa: F401  Loading the report ahead of time readies its statistics too.
 
+from analysis.claims.wording import claims_table, worded
 from analysis.figures.style import Width, undrawable
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block, Folded, Plot
@@ -111,11 +112,14 @@ def build_report(
         where = stems[task.name], task.title if len(tasks) > 1 else "", sources[task.name]
         words = partial(_words, task, results.simulated)
         first, found, sections = reuse.part(task, f"words {results.simulated}", words)
+        if claims := worded(results.claims, task):
+            sections = {"Claims": [claims_table(results.claims, task)], **sections}
         chapters.append(
             {
                 "id": stems[task.name],
                 "title": task.title,
                 "answer": first,
+                "claims": claims,
                 "findings": found,
                 "sections": {
                     heading: [report.add(block, *where) for block in blocks]

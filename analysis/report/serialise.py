@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.claims.wording import in_task, worded
 from analysis.kinds import Task
 from analysis.report.chapter import findings
 from analysis.report.content import Content
@@ -29,6 +30,7 @@ def serialise(results: Content) -> dict[str, Any]:
             **task.to_dict(),
             "pairs": task.pairs,
             "views": task.views,
+            "claims": _claims(results, task),
             **_questions(task),
         }
         for name, task in results.tasks.items()
@@ -49,6 +51,11 @@ def serialise(results: Content) -> dict[str, Any]:
             "tasks": tasks,
         }
     )
+
+
+def _claims(results: Content, task: Task) -> list[dict[str, Any]]:
+    both = zip(in_task(results.claims, task), worded(results.claims, task), strict=True)
+    return [{**verdict.to_dict(), "sentence": str(words)} for verdict, words in both]
 
 
 def _questions(task: Task) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from analysis.claims.wording import worded
 from analysis.kinds import Task
 from analysis.report.chapter import findings
 from analysis.report.content import Content
@@ -29,6 +30,8 @@ def summary(results: Content) -> str:
         lines += [_fill(finding, "- ") for finding in findings(task, simulated=results.simulated)]
         if task.excluded:
             lines.append(_fill(f"Excluded: {listing(task.excluded, 12)}.", "- "))
+        if claims := worded(results.claims, task):
+            lines += ["", "Claims", *(_fill(str(claim), "- ") for claim in claims)]
     if results.warnings:
         lines += ["", *(_fill(warning, "Check: ") for warning in results.warnings)]
     return "\n".join(lines).strip("\n")

@@ -1,4 +1,4 @@
-"""MOS with unequal variances and a ceiling: do the intervals cover, and the tests err, as stated?"""
+"""MOS with unequal variances and a ceiling: how often intervals cover, and tests err."""
 
 from functools import partial
 

@@ -10,6 +10,7 @@ import click
 
 from analysis.memory import loading_libraries
 from analysis.study_info import StudyInfo
+from mushra.cli.claim_options import claim_options, take_claims
 from mushra.cli.options import database_option, simulated_option, width_option, workdir_option
 from mushra.cli.progress import progress_bar, working
 from mushra.cli.reading_options import reading_options, study_among, take_reading_options
@@ -59,6 +60,7 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
     multiple=True,
     help="Estimate the listeners needed to find this difference. Repeatable.",
 )
+@claim_options
 @click.option(
     "--by",
     metavar="COLUMN",
@@ -99,7 +101,7 @@ def command(
     Give a study file, or one or more ratings files: long or wide tables as CSV, TSV, xlsx or JSON
     records, or the results of webMUSHRA, pymushra, Qualtrics, Go Listen or MTurk.
     """
-    reading = take_reading_options(options)
+    reading, claims = take_reading_options(options), take_claims(options)
     if study_file := study_among(sources, reading):
         frame, study, home = _study_ratings(study_file, out, workdir, database, simulated)
     else:
@@ -113,7 +115,7 @@ def command(
     from analysis import analyze
 
     with working("Analysing"):
-        results = analyze(frame, screening=not no_screening, study=study, **options)
+        results = analyze(frame, screening=not no_screening, study=study, claims=claims, **options)
     folder = out or home / ("simulated-report" if results.simulated else "report")
     with progress_bar("Drawing", logged=False) as progress:
         page = results.write(folder, progress, width=width)

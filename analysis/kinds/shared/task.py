@@ -126,6 +126,8 @@ class Task(TaskResults):
     """Whether a listener who skipped only repeats has not finished."""
     one_answer: ClassVar[bool] = False
     """Whether `responses` are about whole trials, and not about the stimulus in a row's place."""
+    ranks: ClassVar[bool] = True
+    """Whether a higher score is better. In ABX it only means that a difference is heard."""
     constants: ClassVar[Mapping[str, float]] = {}
     """Names for known scores, such as chance, with which a condition can be compared."""
 
@@ -204,7 +206,7 @@ class Task(TaskResults):
     @cached_property
     def reversals(self) -> list[Reversal]:
         """The pairs of systems whose order depends on the item, those of the best system first."""
-        if self.n_items < 2 or self.n_listeners < 2:
+        if not self.ranks or self.n_items < 2 or self.n_listeners < 2:
             return []
         heights = {name: estimate.value for name, estimate in self.estimates.items()}
         ranked = sorted(systems_of(self), key=lambda name: -heights.get(name, 0))
