@@ -5,6 +5,7 @@
 No shell reads the arguments, so a name with spaces or quotes stays one argument.
 """
 
+import math
 import os
 import re
 import shutil
@@ -28,9 +29,6 @@ from stimuli_gen.dsp.signals import is_silent, peak, resample
 from stimuli_gen.errors import AudioFileError, StimulusError
 
 DEFAULT_TIMEOUT_SECONDS = 600
-# A codec's delay and padding stay well within this.
-LENGTH_TOLERANCE_SECONDS = 0.25
-LENGTH_TOLERANCE_SAMPLES = 4096
 SHOWN_LINES = 10
 SHOWN_CHARACTERS = 1500
 SUBTYPES = {16: "PCM_16", 24: "PCM_24", 32: "FLOAT"}
@@ -45,22 +43,23 @@ class CommandError(StimulusError):
     """A command cannot be run, or gave no usable audio."""
 
 
-def check_command(
-    arguments: Sequence[str], *, folder: Path, outputs: Sequence[str] = ("output",)
-) -> list[str]:
-    """Refuse a command that cannot work, without running it. Return the `outputs` that it names."""
+def placeholders(arguments: Sequence[str]) -> set[str]:
+    """Return the names that stand in braces."""
+    return {name for argument in arguments for name in _PLACEHOLDER.findall(argument)}
+
+
+def named_outputs(arguments: Sequence[str], outputs: Sequence[str]) -> list[str]:
+    """Return those of `outputs` that a command is to write, and refuse one that has none."""
     if not arguments or not arguments[0]:
         raise CommandError('The command is empty. Write [PROGRAM, "{input}", "{output}"].')
     if any("\0" in argument for argument in arguments):
         raise CommandError("The command holds a NUL character. Take it out.")
-    placeholders = {name for argument in arguments for name in _PLACEHOLDER.findall(argument)}
-    named = [output for output in outputs if output in placeholders]
+    named = [output for output in outputs if output in placeholders(arguments)]
     if not named:
         wanted = " or ".join(f'"{{{output}}}"' for output in outputs)
         raise CommandError(
             f"The command {arguments[0]} is not told where to write. Add the argument {wanted}."
         )
-    _find_program(_fill(arguments[0], {"python": sys.executable}), folder)
     return named
 
 
@@ -74,7 +73,8 @@ def run_command(
     names: Mapping[str, object] | None = None,
     timeout: float = DEFAULT_TIMEOUT_SECONDS,
     bits: int | None = None,
-    any_length: bool = False,
+    channels: int | None = None,
+    length_tolerance: float = math.inf,
 ) -> dict[str, np.ndarray]:
     """Run a command in `folder` on `samples` (samples, channels), for `timeout` seconds at most.
 
@@ -82,19 +82,22 @@ def run_command(
     to write, `{rate}` the rate, `{python}` this Python, and each of `names` its value. Other
     braces stay. The input has `bits` (16, 24, or 32 for floats), or else the fewest that hold it.
 
-    Return the outputs that the arguments name, at `rate` and as long as they were written.
+    Return the outputs that the arguments name, at `rate`. They must have `channels`, or else as
+    many as the input, and its length within `length_tolerance` seconds.
     """
-    named = check_command(arguments, folder=folder, outputs=outputs)
+    named = named_outputs(arguments, outputs)
+    shape = (len(samples), channels or samples.shape[1])
     with tempfile.TemporaryDirectory(prefix="mushra-", ignore_cleanup_errors=True) as scratch:
         files = {name: Path(scratch, f"{name}.wav") for name in ("input", *named)}
         headroom = _write_input(files["input"], samples, rate, bits)
         values = {**(names or {}), "rate": rate, "python": sys.executable, **files}
-        program, *rest = (_fill(argument, values) for argument in arguments)
+        program, *rest = (fill(argument, values) for argument in arguments)
+        program = find_program(program, folder)
         last_output: deque[bytes] = deque(maxlen=SHOWN_CHARACTERS)
         try:
-            _run(_find_program(program, folder), rest, folder, timeout, last_output)
+            _run(program, rest, folder, timeout, last_output)
             results = {
-                name: _read_output(files[name], samples, rate, any_length) * headroom
+                name: _read_output(files[name], shape, rate, length_tolerance) * headroom
                 for name in named
             }
             if all(map(is_silent, results.values())) and not is_silent(samples):
@@ -105,22 +108,31 @@ def run_command(
     return results
 
 
-def _fill(argument: str, values: Mapping[str, object]) -> str:
+def fill(argument: str, values: Mapping[str, object]) -> str:
     """Replace placeholders in one pass, so that braces in a value stay as they are."""
     return _PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), argument)
 
 
-def _find_program(name: str, folder: Path) -> str:
+def has_folder(name: str) -> bool:
+    return bool(os.path.dirname(name))  # noqa: PTH120 (pathlib drops a "./")
+
+
+def is_file(path: Path) -> bool:
+    """Return whether there is such a file. An argument can be too long to be a name at all."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def find_program(name: str, folder: Path) -> str:
     """Return the program's full path: from `folder` if `name` has a slash, else from PATH."""
     beside = (folder / name).absolute()
-    if os.path.dirname(name):  # noqa: PTH120 (pathlib drops the "./")
+    if has_folder(name):
         # As a search path, the folder makes Windows try .exe and its other suffixes.
         found = shutil.which(beside) or shutil.which(beside.name, path=beside.parent)
     else:
         found = shutil.which(name)
     if found:
         return str(Path(found).absolute())
-    if not os.path.isfile(beside):  # noqa: PTH113 (pathlib raises for a name that is too long)
+    if not is_file(beside):
         if " " in name.strip():
             cure = 'Give each argument by itself, as in [PROGRAM, "{input}", "{output}"].'
         else:
@@ -210,25 +222,24 @@ def _end_with_children(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _read_output(path: Path, given: np.ndarray, rate: int, any_length: bool) -> np.ndarray:
+def _read_output(path: Path, shape: tuple[int, int], rate: int, tolerance: float) -> np.ndarray:
     name = f"{{{path.stem}}}"
     if not path.exists():
         raise CommandError(f"wrote nothing to {name}.")
     try:
         with open_audio(path) as file:
-            if file.channels != given.shape[1]:
+            if file.channels != shape[1]:
                 raise CommandError(
-                    f"wrote {_channels(file.channels)} to {name}, and was given "
-                    f"{_channels(given.shape[1])}. Have it write as many as it reads."
+                    f"wrote {_channels(file.channels)} to {name}, not {shape[1]}. "
+                    f"If that is meant, set `channels: {file.channels}`."
                 )
             frames = file.frames_up_to(limits.MAX_SECONDS * file.rate + 1)
-            seconds, expected = frames / file.rate, len(given) / rate
-            tolerance = max(LENGTH_TOLERANCE_SECONDS, LENGTH_TOLERANCE_SAMPLES / file.rate)
-            wrong_length = abs(seconds - expected) > tolerance and not any_length
-            if wrong_length or seconds > limits.MAX_SECONDS:
+            seconds, expected = frames / file.rate, shape[0] / rate
+            if abs(seconds - expected) > tolerance or seconds > limits.MAX_SECONDS:
                 raise CommandError(
                     f"wrote {seconds:.2f} s at {file.rate} Hz to {name}, and was given "
-                    f"{expected:.2f} s at {rate} Hz. Check the rate and the length that it writes."
+                    f"{expected:.2f} s at {rate} Hz. Check the rate that it writes. If lengths "
+                    "are meant to differ, set `audio: {lengths: own}`."
                 )
             return resample(next(file.blocks(frames)), file.rate, rate)
     except AudioFileError as error:

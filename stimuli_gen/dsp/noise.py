@@ -27,14 +27,11 @@ def add_noise(samples: np.ndarray, noise: np.ndarray, rate: int, snr: float) -> 
     return samples + noise * (wanted / np.sqrt(energy(noise) / len(noise)))
 
 
-def noise_passage(recording: np.ndarray, frames: int, rate: int, position: float) -> np.ndarray:
-    """Return `frames` samples of a recording, from `position`: 0 is the first start, 1 the last.
+def looped(recording: np.ndarray, frames: int, rate: int, position: float) -> np.ndarray:
+    """Return `frames` samples of a recording that repeats, with crossfades of equal power.
 
-    A recording that is too short is repeated, with crossfades of equal power.
+    They start at `position`, from 0 at its start to 1 at its end.
     """
-    if len(recording) >= frames:
-        start = round(position * (len(recording) - frames))
-        return recording[start : start + frames]
     overlap = min(round(CROSSFADE_SECONDS * rate), len(recording) // 2)
     angle = np.linspace(0, np.pi / 2, overlap, endpoint=False)[:, None]
     loop = recording[: len(recording) - overlap].copy()

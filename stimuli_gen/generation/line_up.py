@@ -8,12 +8,13 @@ import numpy as np
 from stimuli_gen import limits
 from stimuli_gen.design import MIXTURE, REFERENCE
 from stimuli_gen.dsp import alignment
+from stimuli_gen.dsp.channels import misplaced_channels
 from stimuli_gen.dsp.layouts import LAYOUTS
 from stimuli_gen.dsp.signals import excerpt, resample
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation import lengths
 from stimuli_gen.generation.item_plan import Adjustments, ItemPlan
-from stimuli_gen.notes import Level, Note
+from stimuli_gen.notes import Level, Note, listing
 from stimuli_gen.ways import Made
 
 NOTICEABLE_DELAY_SECONDS = 0.00025
@@ -33,11 +34,32 @@ class Remarks:
 
 def placed(plan: ItemPlan, made: Made) -> np.ndarray:
     """Return the audio at the item's rate and in its channels, or as its head hears those."""
-    samples = resample(made.samples, made.rate, plan.rate)
-    samples = plan.layout.place(samples, made.speakers or LAYOUTS[samples.shape[1]].speakers)
+    samples = _in_layout(plan, made)
     if plan.head and plan.layout.channels > 2:
         return plan.head.render(samples, plan.rate)
     return samples
+
+
+def _in_layout(plan: ItemPlan, made: Made) -> np.ndarray:
+    samples = resample(made.samples, made.rate, plan.rate)
+    return plan.layout.place(samples, made.speakers or LAYOUTS[samples.shape[1]].speakers)
+
+
+def warn_of_misplaced_channels(
+    plan: ItemPlan, made: Made, reference: Made, remarks: Remarks
+) -> None:
+    """Warn where a channel holds another one of the reference, before any head mixes them."""
+    if made.samples.shape[1] == 1 or reference.samples.shape[1] == 1:
+        return
+    found = misplaced_channels(_in_layout(plan, made), _in_layout(plan, reference), plan.rate)
+    if found:
+        names = plan.layout.speakers
+        places = listing([f"{names[source]} in {names[place]}" for place, source in found.items()])
+        remarks.say(
+            "warning",
+            f"seems to have swapped channels: it has the reference's {places}. "
+            "Unless that is meant, check the channel order of the program that made it.",
+        )
 
 
 def require_usable(plan: ItemPlan, made: Made) -> None:

@@ -25,7 +25,14 @@ from stimuli_gen.generation.item_plan import (
     Versions,
     signal_name,
 )
-from stimuli_gen.generation.line_up import LineUp, Remarks, placed, require_usable
+from stimuli_gen.generation.lengths import allowed_seconds
+from stimuli_gen.generation.line_up import (
+    LineUp,
+    Remarks,
+    placed,
+    require_usable,
+    warn_of_misplaced_channels,
+)
 from stimuli_gen.notes import Note
 from stimuli_gen.ways import Given, Made
 
@@ -211,7 +218,10 @@ class ItemAudio:
         view = samples.view()
         view.flags.writeable = False
         options, known = self.plan.options, self.source.known
-        return Given(view, rate, self.plan.name, options.seed, options.folder, known, self._shared)
+        tolerance = math.inf if self.plan.own_frames else allowed_seconds(rate, options.align)
+        return Given(
+            view, rate, self.plan.name, options.seed, options.folder, known, self._shared, tolerance
+        )
 
     def _source_lined_up(self, name: str) -> LinedUp:
         outputs = self.source.audio[name]
@@ -233,6 +243,9 @@ class ItemAudio:
                 remarks.say("warning", warning)
             if not step.recordings and made.samples.shape[1] < self.plan.layout.channels:
                 remarks.say("note", f"has fewer channels than the item's {self.plan.layout.name}.")
+            reference = self.source.audio.get(REFERENCE, {}).get(component)
+            if reference and not step.way.in_line:
+                warn_of_misplaced_channels(self.plan, made, reference, remarks)
             lined_up.versions[component] = self._line_up.fit(made, remarks, find_delay=find_delay)
             lined_up.adjustments[component] = remarks.adjustments
             lined_up.details[component] = dict(made.details)

@@ -1,5 +1,6 @@
 """What every way to make a condition is given, and what it gives back."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,7 +19,8 @@ class Given:
     """The audio to start from: read-only (samples, channels), in the order of `LAYOUTS`.
 
     `folder` is the study's. `known` has the `k` and `gamma` that a PAE method may use. The ways of
-    one item may keep work for each other in `shared`.
+    one item may keep work for each other in `shared`. The result may be longer or shorter by
+    `length_tolerance` seconds.
     """
 
     samples: np.ndarray
@@ -28,6 +30,7 @@ class Given:
     folder: Path = Path()
     known: Mapping[str, float] = field(default_factory=dict)
     shared: dict[str, Any] = field(default_factory=dict)
+    length_tolerance: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +139,7 @@ class OutsideCode(Way):
     depends: list[Path] = Field(default_factory=list)
     """Files or folders that it reads. When one changes, the stimuli are made again."""
     channels: int | None = Field(default=None, ge=1, le=MAX_CHANNELS)
-    """How many channels it gives, if that is more than it gets."""
+    """How many channels it gives, if not as many as it gets."""
     parameters: dict[str, Parameter] = Field(default_factory=dict)
     """Values to hand to it. They may also stand beside the other keys."""
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from filelock import FileLock
 
-from stimuli_gen.audio.commands import CommandError, check_command, run_command
+from stimuli_gen.audio.commands import CommandError, run_command
 from tests.stimuli_gen.recordings import RATE, noise, tone
 
 READ = "import sys, soundfile as sf; x, rate = sf.read(sys.argv[1], always_2d=True)\n"
@@ -73,7 +73,7 @@ def test_an_output_at_another_rate_is_resampled(tmp_path):
         ("pass", "wrote nothing to {output}"),
         ("open(sys.argv[2], 'w')", "is empty"),
         ("open(sys.argv[2], 'w').write('text' * 99)", "is not audio"),
-        ("sf.write(sys.argv[2], x[:, 0], rate)", "wrote 1 channel .* given 2 channels"),
+        ("sf.write(sys.argv[2], x[:, 0], rate)", "wrote 1 channel to {output}, not 2"),
         ("sf.write(sys.argv[2], x, 2 * rate)", "0.50 s at 32000 Hz .* 1.00 s at 16000 Hz"),
         ("sf.write(sys.argv[2], x * 0, rate)", "only silence"),
         ("sf.write(sys.argv[2], x * float('nan'), rate, 'FLOAT')", "NaN"),
@@ -83,13 +83,14 @@ def test_a_fault_is_told_with_the_end_of_the_output(tmp_path, code, message):
     chatter = "print('hello', *range(10**5), sep='\\n', flush=True)\n"
     last = "sys.stderr.buffer.write(b'\\x1b[31mlast \\xff words'); sys.stderr.flush()\n"
     with pytest.raises(CommandError, match=f"tool.py .*{message}") as caught:
-        run(tmp_path, READ + chatter + last + code)
+        run(tmp_path, READ + chatter + last + code, length_tolerance=0.25)
     assert str(caught.value).endswith("99999\n    last \ufffd words")
     assert "hello" not in str(caught.value)
 
 
-def test_another_length_can_be_allowed(tmp_path):
-    assert len(run(tmp_path, READ + "sf.write(sys.argv[2], x[:99], rate)", any_length=True)) == 99
+def test_another_length_and_other_channels_can_be_allowed(tmp_path):
+    code = READ + "sf.write(sys.argv[2], x[:99, 0], rate)"
+    assert run(tmp_path, code, channels=1).shape == (99, 1)
 
 
 def test_the_time_limit_ends_the_command_and_its_children(tmp_path):
@@ -143,4 +144,4 @@ def test_a_program_is_found_from_the_studys_folder(tmp_path):
 def test_a_command_that_cannot_work_is_refused_unrun(tmp_path, arguments, message):
     (tmp_path / "tool.py").touch()
     with pytest.raises(CommandError, match=message):
-        check_command(arguments, folder=tmp_path)
+        run_command(arguments, noise(), RATE, folder=tmp_path)

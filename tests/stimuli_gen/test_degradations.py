@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from stimuli_gen.dsp.filters import low_passed
-from stimuli_gen.dsp.noise import add_noise, coloured_noise, noise_passage
+from stimuli_gen.dsp.noise import add_noise, coloured_noise, looped
 from stimuli_gen.dsp.reverberation import in_room
 from stimuli_gen.dsp.speech_level import active_speech_level
 from stimuli_gen.errors import StimulusError
@@ -76,13 +76,11 @@ def test_silent_noise_is_refused():
         add_noise(tone(440), np.zeros((RATE, 1)), RATE, 0)
 
 
-def test_a_passage_is_cut_from_long_noise_and_short_noise_is_looped_without_a_click():
-    recording = noise(2)
-    np.testing.assert_array_equal(noise_passage(recording, RATE, RATE, 1), recording[RATE:])
+def test_short_noise_is_looped_without_a_click():
     hum = tone(50, 0.205)  # it ends at its peak
-    looped = noise_passage(hum, RATE, RATE, 0.3)
-    assert len(looped) == RATE
-    assert np.abs(np.diff(looped, axis=0)).max() < 2 * np.abs(np.diff(hum, axis=0)).max()
+    longer = looped(hum, RATE, RATE, 0.3)
+    assert len(longer) == RATE
+    assert np.abs(np.diff(longer, axis=0)).max() < 2 * np.abs(np.diff(hum, axis=0)).max()
 
 
 @pytest.mark.parametrize(("colour", "rise_db"), [("white", 12), ("pink", 0)])

@@ -54,10 +54,6 @@ class Codec(ABC):
         """Return the encoder's name and version, or raise `CodecError` if it is not installed."""
 
     @abstractmethod
-    def check_options(self, options: Options) -> None:
-        """Refuse options that the encoder does not have."""
-
-    @abstractmethod
     def _code(
         self, samples: np.ndarray, rate: int, bitrate: float | None, options: Options
     ) -> tuple[np.ndarray, float]:

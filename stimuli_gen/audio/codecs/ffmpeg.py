@@ -32,10 +32,6 @@ class FfmpegCodec(Codec):
         library = ".".join(map(str, av.library_versions["libavcodec"]))
         return f"FFmpeg's {self.encoder_name} (libavcodec {library}, PyAV {av.__version__})"
 
-    def check_options(self, options: Options) -> None:
-        if options:
-            self._open_encoder(self._nearest_rate(48000), 1, None, options)
-
     def _code(
         self, samples: np.ndarray, rate: int, bitrate: float | None, options: Options
     ) -> tuple[np.ndarray, float]:

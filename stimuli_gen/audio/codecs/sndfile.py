@@ -33,14 +33,11 @@ class TelephoneCodec(Codec):
     def encoder(self) -> str:
         return f"libsndfile {soundfile.__libsndfile_version__}"
 
-    def check_options(self, options: Options) -> None:
-        if options:
-            raise CodecError(f"{self.title} has no options. Leave `options` out.")
-
     def _code(
         self, samples: np.ndarray, rate: int, bitrate: float | None, options: Options
     ) -> tuple[np.ndarray, float]:
-        self.check_options(options)
+        if options:
+            raise CodecError(f"{self.title} has no options. Leave `options` out.")
         stream, form = io.BytesIO(), {"format": "RAW", "subtype": self.subtype}
         soundfile.write(stream, to_16_bits(samples), rate, **form)
         size = stream.seek(0, io.SEEK_END)
@@ -55,9 +52,6 @@ class Vorbis(Codec):
 
     def encoder(self) -> str:
         return f"libvorbis in libsndfile {soundfile.__libsndfile_version__}"
-
-    def check_options(self, options: Options) -> None:
-        _quality(options)
 
     def _code(
         self, samples: np.ndarray, rate: int, bitrate: float | None, options: Options
