@@ -1,7 +1,7 @@
 """What a listener could find in the browser's developer tools."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import pytest
 
@@ -42,6 +42,12 @@ def test_nothing_that_reaches_the_browser_tells_the_stimuli_apart(new_page, serv
 
     _, second_audio = take_trial(new_page(), site.url)
     assert not {reply.url for reply in audio} & {reply.url for reply in second_audio}
+
+
+def test_the_two_references_start_alike_as_the_manual_warns(page, serve_study):
+    _, audio = take_trial(page, serve_study(**STUDY).url)
+    starts = Counter(reply.body()[:2000] for reply in audio)
+    assert sorted(starts.values()) == [1, 1, 1, 2]
 
 
 def test_the_sliders_differ_only_in_their_letters(page, serve_study):

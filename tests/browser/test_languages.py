@@ -9,8 +9,9 @@ from playwright.sync_api import expect
 
 from mushra.kinds import KINDS
 from mushra.languages import catalogues
+from mushra.languages.tags import BUILT_IN
 from mushra.steps import KINDS as STEPS
-from tests.browser.layout import assert_fits
+from tests.browser.layout import assert_fits, each_font
 from tests.browser.listening import button, heading, missing, notice
 from tests.browser.trials import PHONE, wait_for_audio
 from tests.scripted import Listener
@@ -47,6 +48,7 @@ MIXED = {
     },
     "end": {"code": "123", "redirect": "https://example.org/", "report": True},
 }
+SHOW_SAVED = """async () => (await import("/static/listener/shell.js")).showSaved()"""
 
 
 def pseudo_language():
@@ -104,6 +106,27 @@ def test_long_german_words_fit_a_phone(new_page, serve_study):
     page = new_page(**PHONE)
     for _ in walk(page, serve_study(language="de", **MIXED)):
         assert_fits(page)
+
+
+@pytest.mark.parametrize("language", BUILT_IN)
+def test_the_counter_the_rounds_and_the_buttons_are_whole_on_a_phone(
+    new_page, serve_study, language
+):
+    page = new_page(**PHONE)
+    keys = {"headphone_check": True, "item_names": ["one"], "repeats": 20, "conditions": ["opus"]}
+    overflowing = """() =>
+        [...document.querySelectorAll("#progress span, .round > *, .play-button")]
+        .filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.textContent)"""
+    rows = """() => [...document.querySelectorAll(".round")]
+        .map((round) => new Set([...round.children].map((node) => node.offsetTop)).size)"""
+    for step in walk(page, serve_study(language=language, **keys)):
+        page.evaluate(SHOW_SAVED)
+        for _ in each_font(page):
+            assert page.evaluate(overflowing) == []
+            assert set(page.evaluate(rows)) <= {1}
+        assert_fits(page)
+        if "stimuli" in step:
+            break
 
 
 def test_numbers_are_shown_and_read_with_a_decimal_comma(page, serve_study, assert_accessible):

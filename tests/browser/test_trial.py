@@ -247,6 +247,18 @@ def test_comments_time_and_listening_are_stored_across_a_reload(page, serve_stud
     assert events.time.is_monotonic_increasing
 
 
+def test_a_comment_field_grows_with_its_text_also_after_a_reload(new_page, serve_study):
+    page = new_page(**PHONE)
+    start(page, serve_study(rating={"comments": True}).url)
+    field = page.get_by_label("Trial comment")
+    one_line = field.bounding_box()["height"]
+    field.fill("The cymbals hiss, and the voice moves to the left.\n" * 3)
+    for _ in range(2):
+        assert field.bounding_box()["height"] > 3 * one_line
+        assert field.evaluate("field => field.scrollHeight - field.clientHeight") <= 1
+        page.reload()
+
+
 def test_each_trial_plays_losslessly_at_its_own_rate(page, serve_study, tmp_path):
     rates = [16_000, 44_100, 48_000, 96_000]
     items = {}

@@ -22,7 +22,7 @@ export function listenForKeys(trial, cues, { signal, submit }, onKey) {
   // The button on which a click or a letter left the focus. Enter and Space press only a button
   // that the listener has moved to, as with Tab.
   let incidental = null;
-  const notePress = ({ target }) => (incidental = target.closest("button, a"));
+  const notePress = ({ target }) => (incidental = target.closest("button, a, input"));
   document.addEventListener("pointerdown", notePress, { capture: true, signal });
   const choose = (cue) => {
     trial.choose(cue);

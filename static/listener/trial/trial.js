@@ -262,7 +262,7 @@ export class Trial {
     const badges = [
       fresh && element("span", { class: "badge fresh" }, phrase("New task")),
       training && element("span", { class: "badge warning" }, practice),
-      count && element("span", { class: "badge plain" }, count),
+      count && element("span", { class: "badge" }, count),
     ];
     return element(
       "div",
