@@ -127,13 +127,12 @@ def _show_all(axes: Axes, which: str, values: Sequence[float]) -> None:
 
 
 def _spaced(values: Sequence[float], logarithmic: bool) -> list[float]:
-    """Keep as many of the tested values as have room for their labels."""
+    """Keep the ends, and as many other tested values as have room for their labels."""
     places = np.log(values) if logarithmic else np.array(values)
     inches = (places - places[0]) / (np.ptp(places) or 1) * 0.88 * (figure_width() - _MARGIN)
-    kept, taken = [], -np.inf
-    for value, place in zip(values, inches, strict=True):
-        half = text_width([f"{value:g}"], 8) / 2 + 0.03
-        if place - half >= taken:
-            kept.append(value)
-            taken = place + half
-    return kept
+    halves = [text_width([f"{value:g}"], 8) / 2 + 0.03 for value in values]
+    kept: list[int] = []
+    for index in [0, len(values) - 1, *range(1, len(values) - 1)]:
+        if all(abs(inches[index] - inches[i]) >= halves[index] + halves[i] for i in kept):
+            kept.append(index)
+    return [values[index] for index in sorted(kept)]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -23,6 +23,7 @@ from analysis.text.tables import Table
 
 _MOST_IN_ANSWER = 2
 _MOST_OPEN_ROWS = 24
+_MOST_LEVEL_LINES = 4
 _MOST_MATCHES = 400
 _FAR = 10
 """A rate that is this many times beyond the tested ones is given only as a bound."""
@@ -48,6 +49,8 @@ class Curve:
     families: Mapping[str, Sequence[Point]] | None = None
     equal_quality: Sequence[EqualQuality] = ()
     reason: str = ""
+    of: str | None = None
+    """`condition` or `item`."""
 
     @property
     def name(self) -> str:
@@ -64,7 +67,7 @@ def answer_curve(task: Task, factor: FactorInfo, of_conditions: Sequence[FactorI
     else:
         curve = Curve(factor.name, reason="it is no factor of the conditions or of the items")
 
-    method = []
+    curve, method = replace(curve, of=factor.of), []
     if curve.reason:
         answer = f"There is no curve against {curve.name}, as {curve.reason}."
     elif factor.of == "item":
@@ -263,13 +266,12 @@ def _blocks(task: Task, curve: Curve) -> Iterator[Block]:
         if points
     }
     on_a_line = {point.condition for points in curve.families.values() for point in points}
-    levels = {name: found.value for name, found in task.shown.items() if name not in on_a_line}
-    if not curve.equal_quality and on_a_line <= set(curve.families):
-        levels = {}  # Against a factor of the items, no condition has one level.
+    others = [name for name in task.shown if name not in on_a_line and curve.of == "condition"]
+    levels = {name: task.shown[name].value for name in others[:_MOST_LEVEL_LINES]}
     caption = f"{task.axis.plural} against {curve.name}, with 95% intervals."
     yield Plot(
         "curve",
-        f"{caption} Level lines are conditions that are on no curve." if levels else caption,
+        f"{caption} Grey lines are conditions with no {curve.name}." if levels else caption,
         partial(
             figures.questions.curve_figure,
             task,
