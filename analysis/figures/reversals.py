@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from analysis.figures.axes import fitted, row_figure
+from analysis.figures.axes import fitted, legend_below, row_figure
 from analysis.figures.style import COLOURS, GREY, SMALL_TYPE, figure_width
 from analysis.stats.reversals import Reversal
 
 _MOST_NAMED_ITEMS = 40
-_LEGEND_HEIGHT = 0.3
+_ROW_HEIGHT = 0.17
 
 
 def reversal_figure(reversal: Reversal, unit: str, *, shares: bool) -> Figure:
@@ -20,6 +20,8 @@ def reversal_figure(reversal: Reversal, unit: str, *, shares: bool) -> Figure:
     named = len(order) <= _MOST_NAMED_ITEMS
     if named:
         figure, axes = row_figure([found.items[index] for index in order])
+        if not any("\n" in label.get_text() for label in axes.get_yticklabels()):
+            figure.set_figheight(min(figure.get_figheight(), 1 + _ROW_HEIGHT * len(order)))
     else:
         figure = Figure(figsize=(figure_width(), 3.5))
         axes = figure.add_subplot()
@@ -41,6 +43,5 @@ def reversal_figure(reversal: Reversal, unit: str, *, shares: bool) -> Figure:
     axes.xaxis.grid(True)
     if shares:
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    figure.legend(loc="outside lower center", fontsize=SMALL_TYPE)
-    figure.set_figheight(figure.get_figheight() + _LEGEND_HEIGHT)
+    legend_below(figure, *axes.get_legend_handles_labels())
     return figure

@@ -45,7 +45,8 @@ def verdict(task: Task) -> str:
     if holding:
         parts.append(f"it still holds that {_statements(holding)}")
     if failing:
-        parts.append(f"it is not shown that {_statements(failing, 'or')}")
+        adjusted = "after adjustment, " if len(task.pairs) > 1 else ""
+        parts.append(f"{adjusted}it is not shown that {_statements(failing, 'or')}")
     if untested:
         reason = untested[0].new_items.reason
         parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
