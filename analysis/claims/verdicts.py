@@ -84,9 +84,8 @@ def judge(claim: Claim, task: Task) -> Verdict:
         unmet = Outcome(reason="the two never met in a trial")
         return Verdict(claim, unmet, unmet)
     bounds_chance = not task.ranks and claim.b in task.constants
-    low, high = _bounds(claim, bounds_chance=bounds_chance)
     new, these = (
-        _within(estimate(weights), low, high)
+        outcome_of(claim, estimate(weights), bounds_chance=bounds_chance)
         for estimate in (contrasts.of, contrasts.on_these_items)
     )
     if bounds_chance and new.reason == ONE_ITEM:  # The claim is about that one pair of sounds.
@@ -123,7 +122,9 @@ def _bounds(claim: Claim, *, bounds_chance: bool) -> tuple[float, float]:
     return -margin, margin if claim.claim == "equivalent" else math.inf
 
 
-def _within(contrast: Contrast, low: float, high: float) -> Outcome:
+def outcome_of(claim: Claim, contrast: Contrast, *, bounds_chance: bool = False) -> Outcome:
+    """Test a claim on the contrast of its two conditions, without adjustment."""
+    low, high = _bounds(claim, bounds_chance=bounds_chance)
     estimate, se, df = contrast.estimate, contrast.se, contrast.df
     found = Outcome(estimate, se, df, n_listeners=contrast.n_listeners, n_items=contrast.n_items)
     if estimate is None or se is None or df is None:

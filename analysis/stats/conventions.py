@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,20 +49,20 @@ def correlation(x: ArrayLike, y: ArrayLike) -> float | None:
 
 def hochberg(p_values: Sequence[float | None]) -> list[float | None]:
     """Hochberg's step-up adjustment over the tests that exist."""
-    return _adjust(p_values, "simes-hochberg")
+    from statsmodels.stats.multitest import multipletests  # Screening starts faster without.
+
+    defined = [p for p in p_values if p is not None]
+    adjusted = iter(multipletests(defined, method="simes-hochberg")[1] if defined else [])
+    return [None if p is None else float(next(adjusted)) for p in p_values]
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Holm's step-down adjustment over the tests that exist."""
-    return _adjust(p_values, "holm")
-
-
-def _adjust(p_values: Sequence[float | None], method: str) -> list[float | None]:
-    from statsmodels.stats.multitest import multipletests  # Screening starts faster without.
-
-    defined = [p for p in p_values if p is not None]
-    adjusted = iter(multipletests(defined, method=method)[1] if defined else [])
-    return [None if p is None else float(next(adjusted)) for p in p_values]
+    # statsmodels' runs the garbage collector, which takes longer than the rest of an analysis.
+    ranked = sorted(p for p in p_values if p is not None)
+    steps = accumulate(((len(ranked) - rank) * p for rank, p in enumerate(ranked)), max)
+    adjusted = dict(zip(ranked, steps, strict=True))
+    return [None if p is None else min(1.0, adjusted[p]) for p in p_values]
 
 
 def with_adjustment(tests: Mapping[Key, Any]) -> dict[Key, Any]:

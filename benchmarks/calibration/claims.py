@@ -4,10 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
-from analysis import Claim, analyze
+from analysis import Claim
+from analysis.claims.verdicts import outcome_of
+from analysis.stats.comparisons import both_ways
+from analysis.stats.contrasts import Contrasts
+from analysis.stats.conventions import holm, significant
+from analysis.stats.scale_contrasts import ScaleContrasts, against_baseline
 from benchmarks.calibration import panels
 from benchmarks.calibration.new_items import mushra
 from benchmarks.calibration.panels import CODEC, COMPRESSOR, CROWD, Spread
@@ -25,58 +29,64 @@ _MOS_MARGIN = float(
 )
 
 
-def _behind(random: np.random.Generator, spread: Spread, gap: float) -> pd.DataFrame:
-    """Halve the scores' distances from 50, and so the gap, to keep them off the scale's ends."""
-    scores = panels.impressions(random, [50 - gap / 2, 50 + gap / 2], spread, _SIZE)
-    return panels.long_table((50 + (scores - 50) / 2).clip(0, 100), ["a", "b"])
+def _behind(random: np.random.Generator, spread: Spread) -> Contrasts:
+    """The system `a` is 5 points behind."""
+    scores = panels.impressions(random, [47.5, 52.5], spread, _SIZE).round().clip(0, 100)
+    return Contrasts(panels.long_table(scores, ["a", "b"]))
 
 
-def _votes(random: np.random.Generator, size: tuple[int, int], share: float) -> pd.DataFrame:
+def _votes(random: np.random.Generator, size: tuple[int, int], share: float) -> Contrasts:
     votes = panels.impressions(random, _MOS_MEANS, CROWD, size, _STRETCHES).round().clip(1, 5)
-    return panels.long_table(votes, ["a", "b"], random.random(votes.shape) < share).assign(
-        test="mos"
-    )
+    kept = random.random(votes.shape) < share
+    return Contrasts(panels.long_table(votes, ["a", "b"], kept), every_rating=True)
 
 
-def _choices(random: np.random.Generator) -> pd.DataFrame:
+def _choices(random: np.random.Generator) -> Contrasts:
     gap = _LEAD_SD * float(special.ndtri(0.5 + _SHARE_MARGIN / 2))
-    return panels.choices(panels.comparisons(random, {"a": 0, "b": gap, "c": 1}, CROWD, _SIZE))
+    trials = panels.choices(panels.comparisons(random, {"a": 0, "b": gap}, CROWD, _SIZE))
+    return against_baseline(both_ways(trials, 0.5), "b", 0.5)
 
 
-def _grades(random: np.random.Generator) -> pd.DataFrame:
-    return panels.grades(panels.comparisons(random, {"a": 0, "b": 0.3, "c": 0.6}, CROWD, _SIZE))
-
-
-def _abx(random: np.random.Generator) -> pd.DataFrame:
-    """Twelve listeners, who are right in 60% of the trials on average, give 25 answers each."""
-    right = random.random((12, 25)) < random.uniform(0.5, 0.7, (12, 1))
-    answers = {"listener": np.arange(12).repeat(25), "correct": right.ravel().astype(int)}
-    return pd.DataFrame(answers).assign(item="one", condition="a")
+def _grades(random: np.random.Generator) -> Contrasts:
+    trials = panels.comparisons(random, {"a": 0, "b": 0.3, "c": 0.6}, CROWD, _SIZE)
+    return ScaleContrasts(panels.grades(trials), logistic=False)
 
 
 def _draw(
-    make: Callable[[np.random.Generator], pd.DataFrame], claim: Claim, random: np.random.Generator
+    make: Callable[[np.random.Generator], Contrasts], claim: Claim, random: np.random.Generator
 ) -> Events:
-    (verdict,) = analyze(make(random), claims=[claim]).claims
+    contrasts, weights = make(random), {"a": 1, "b": -1}
+    new, these = contrasts.of(weights), contrasts.on_these_items(weights)
     return {
-        ERRS: bool(verdict.holds),
-        "It holds on the rated items alone": bool(verdict.on_these_items.holds),
+        "It holds on the rated items alone": significant(outcome_of(claim, these).p),
+        ERRS: significant(outcome_of(claim, new).p),
     }
+
+
+def _draw_abx(random: np.random.Generator) -> Events:
+    """Twelve listeners, who are right in 60% of the trials on average, give 25 answers each."""
+    shares = random.binomial(25, random.uniform(0.5, 0.7, (12, 1, 1))) / 25
+    contrasts = Contrasts(panels.long_table(shares, ["a"]), {"chance": 0.5})
+    lead = contrasts.on_these_items({"a": 1, "chance": -1})
+    claim = Claim("equivalent", "a", "chance", 0.1)
+    return {ERRS: significant(outcome_of(claim, lead, bounds_chance=True).p)}
 
 
 def _draw_family(random: np.random.Generator) -> Events:
     names = ["a", "b", "c", "d"]
     scores = panels.impressions(random, [50] * 4, CODEC, _SIZE).round().clip(0, 100)
-    claims = [Claim("better", "a", other) for other in names[1:]]
-    verdicts = analyze(panels.long_table(scores, names), claims=claims).claims
-    return {"Any of three false claims holds": any(verdict.holds for verdict in verdicts)}
+    contrasts = Contrasts(panels.long_table(scores, names))
+    outcomes = [
+        outcome_of(Claim("better", "a", b), contrasts.of({"a": 1, b: -1})) for b in names[1:]
+    ]
+    return {"Any of them holds": any(map(significant, holm([each.p for each in outcomes])))}
 
 
-_DESIGNS: dict[str, tuple[Callable[[np.random.Generator], pd.DataFrame], Claim]] = {
+_DESIGNS: dict[str, tuple[Callable[[np.random.Generator], Contrasts], Claim]] = {
     "better, MUSHRA, 20 × 10": (lambda r: mushra(r, CODEC, _SIZE), Claim("better", "a", "b")),
-    "no worse, MUSHRA, 20 × 10": (lambda r: _behind(r, CODEC, 10), Claim("no_worse", "a", "b", 5)),
+    "no worse, MUSHRA, 20 × 10": (lambda r: _behind(r, CODEC), Claim("no_worse", "a", "b", 5)),
     "equivalent, MUSHRA, 20 × 10": (
-        lambda r: _behind(r, COMPRESSOR, 10),
+        lambda r: _behind(r, COMPRESSOR),
         Claim("equivalent", "a", "b", 5),
     ),
     "no worse, MOS, 20 × 10": (
@@ -89,9 +99,9 @@ _DESIGNS: dict[str, tuple[Callable[[np.random.Generator], pd.DataFrame], Claim]]
     ),
     "no worse, pairs, 20 × 10": (_choices, Claim("no_worse", "a", "b", _SHARE_MARGIN)),
     "no worse, CMOS, 20 × 10": (_grades, Claim("no_worse", "a", "b", 0.3)),
-    "equivalent to the reference, ABX, 12 × 1": (_abx, Claim("equivalent", "a", "reference", 0.1)),
 }
 SCENARIOS = [
     *(Scenario(f"Claim: {name}", partial(_draw, *design)) for name, design in _DESIGNS.items()),
+    Scenario("Claim: equivalent to the reference, ABX, 12 × 1", _draw_abx),
     Scenario("Claims: three of better, MUSHRA, 20 × 10", _draw_family),
 ]

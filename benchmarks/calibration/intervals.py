@@ -4,8 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from analysis import analyze
+from analysis.stats.contrasts import Contrasts
 from analysis.stats.conventions import significant
+from analysis.stats.mixed import Estimate, fit_model
+from analysis.stats.own_errors import own_estimates, own_pairs
+from analysis.stats.pairs import Pair
 from benchmarks.calibration import panels
 from benchmarks.calibration.panels import CROWD
 from benchmarks.calibration.scenario import Events, Scenario
@@ -34,23 +37,25 @@ def _draw(
     if own_items:
         kept &= np.arange(size[1])[:, None] % len(means) == np.arange(len(means))
     frame = panels.long_table(votes, list(_CONDITIONS), kept)
-    task = analyze(frame, test="mos").tasks["overall"]
-    pair, gap = task.pair("a", "top").starting_with("a"), _TRUTH["a"] - _TRUTH["top"]
-    joint = task.to_dict()["mixed_model"]["estimates"].get("a", {})
+    fit = fit_model(frame)
+    if isinstance(fit, str) or not (joint := fit.summary(fit.conditions).estimates):
+        return {}
+    contrasts = Contrasts(frame, every_rating=True, joint_fit=fit)
+    own = own_estimates({name: joint[name] for name in ("a", "top")}, contrasts)
+    wanted = [pair for pair in fit.pairs(frame) if (pair.a, pair.b) in [("a", "b"), ("a", "top")]]
+    equal, apart = own_pairs(wanted, contrasts)
 
-    def covers(truth: float, low: float | None, high: float | None) -> bool:
-        return low is not None and high is not None and low <= truth <= high
+    def covers(truth: float, found: Estimate | Pair) -> bool:
+        return (found.ci95_low or 0) <= truth <= (found.ci95_high or 0)
 
     return {
-        COVERS: covers(_TRUTH["a"], *task.estimates["a"][1:]),
-        "The joint model's would cover": covers(
-            _TRUTH["a"], joint.get("ci95_low"), joint.get("ci95_high")
-        ),
+        COVERS: covers(_TRUTH["a"], own["a"]),
+        "The joint model's would cover": covers(_TRUTH["a"], joint["a"]),
         f"An interval at the ceiling ({_TRUTH['top']:.2f}) covers": covers(
-            _TRUTH["top"], *task.estimates["top"][1:]
+            _TRUTH["top"], own["top"]
         ),
-        "The interval of their difference covers": covers(gap, pair.ci95_low, pair.ci95_high),
-        ERRS: significant(task.pair("a", "b").p),
+        "The interval of their difference covers": covers(_TRUTH["a"] - _TRUTH["top"], apart),
+        ERRS: significant(equal.p),
     }
 
 

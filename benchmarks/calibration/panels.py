@@ -91,11 +91,10 @@ def comparisons(
 
 
 def choices(trials: pd.DataFrame) -> pd.DataFrame:
-    """Turn `comparisons` into a paired comparison."""
-    chosen = trials["a"].where(trials["lead"] > 0, trials["b"])
-    return trials.drop(columns="lead").assign(choice=chosen)
+    """Score `comparisons` as a paired comparison: 1 where `a` is chosen."""
+    return trials.assign(score=(trials["lead"] > 0).astype(float))
 
 
 def grades(trials: pd.DataFrame) -> pd.DataFrame:
-    """Turn `comparisons` into CMOS grades."""
-    return trials.drop(columns="lead").assign(score=trials["lead"].round().clip(-3, 3), test="cmos")
+    """Score `comparisons` as CMOS grades."""
+    return trials.assign(score=trials["lead"].round().clip(-3, 3))

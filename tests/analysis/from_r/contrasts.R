@@ -17,7 +17,7 @@ pairs_of <- function(ratings) {
     c(a = names[1], b = names[2], fit(difference(ratings, names[1], names[2]))))
 }
 
-incomplete <- read.csv("incomplete.csv")
+incomplete <- subset(read.csv("incomplete.csv"), design != "one_item_each")  # lmer refuses that.
 votes <- aggregate(score ~ listener + item + condition, read.csv("mos.csv"), mean)
 write_json(list(
   pairs = lapply(c(list(factorial = read.csv("factorial.csv")), split(incomplete, incomplete$design)), pairs_of),
