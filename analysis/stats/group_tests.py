@@ -3,14 +3,16 @@
 No test here assumes that the groups are equally large or equally consistent.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.ratings.grouping import group_means, group_numbers
 from analysis.stats.contrasts import Contrast
 from analysis.stats.conventions import ROUNDING, Floats, holm, varies
 from analysis.stats.two_way import Mean
@@ -48,6 +50,11 @@ class GroupComparison:
     differences: list[GroupDifference]
 
 
+class _Variance(NamedTuple):
+    value: float
+    df: float
+
+
 def compare_groups(ratings: pd.DataFrame, unit: str, order: Sequence[str]) -> GroupComparison:
     """Compare the groups of `unit`, which is `listener` or `item`.
 
@@ -63,24 +70,25 @@ def compare_groups(ratings: pd.DataFrame, unit: str, order: Sequence[str]) -> Gr
         what = "stimulus was rated by" if unit == "listener" else "condition was rated in"
         return _untested(f"no {what} every group")
 
-    table = ratings.pivot_table("score", ["group", unit], "condition")
-    table -= table.mean()  # Else who rated only the best conditions would seem generous.
-    cells = _Cells(ratings) if unit == "item" else None
-    overall = _differences(table.mean(axis=1), groups, None, cells)
-    leads = []
-    if table.shape[1] > 1:
-        # With two conditions, the second's lead only mirrors the first's.
-        for condition in table.columns[: 1 if table.shape[1] == 2 else None]:
-            lead = table[condition] - table.drop(columns=condition).mean(axis=1)
-            leads += _differences(lead, groups, condition, cells)
+    means = ratings.groupby(["group", unit, "condition"])["score"].mean().unstack()
+    # Else who rated only the best conditions would seem generous.
+    table = means.to_numpy() - np.nanmean(means.to_numpy(), axis=0)
+    tables = {group: table[means.index.get_level_values("group") == group] for group in groups}
+    levels = {group: np.nanmean(own, axis=1) for group, own in tables.items()}
+    trials = _Trials(ratings) if unit == "item" else None
+    overall, leads = _differences(levels, None, trials), []
+    # With two conditions, the second's lead only mirrors the first's.
+    for place, condition in enumerate(means.columns[: -1 if table.shape[1] <= 2 else None]):
+        own_leads = {group: _leads(own, place) for group, own in tables.items()}
+        leads += _differences(own_leads, condition, trials)
     overall, leads = _adjusted(overall), _adjusted(leads)
 
     main, interaction = _least_p(overall), _least_p(leads)
     if table.shape[1] == 1:
         interaction = GroupTest(reason="the groups share only one condition")
     if unit == "listener":
-        main = welch_anova(_split(table.mean(axis=1), groups)) or main
-        interaction = _joint_interaction(table, groups) or interaction
+        main = welch_anova(list(levels.values())) or main
+        interaction = _joint_interaction(list(tables.values())) or interaction
     return GroupComparison(main, interaction, [*overall, *leads])
 
 
@@ -119,81 +127,83 @@ def krishnamoorthy_yu(first: Floats, second: Floats) -> GroupTest | None:
     return GroupTest(float(special.fdtrc(q, df2, f)), "krishnamoorthy-yu", f, q, df2)
 
 
-class _Cells:
+class _Trials:
     """Each rating less its stimulus's mean, from which the listeners' part of an error follows."""
 
     def __init__(self, ratings: pd.DataFrame) -> None:
-        means = ratings.groupby(["item", "condition"])["score"].transform("mean")
-        self._rows = ratings.assign(score=ratings["score"] - means)
-        trials = self._rows.groupby(["listener", "item"])["score"]
-        others = (trials.transform("size") - 1).replace(0, np.nan)
-        rest = (trials.transform("sum") - self._rows["score"]) / others
-        self._leads = self._rows.assign(score=self._rows["score"] - rest).dropna(subset="score")
+        stimulus = group_numbers(ratings, ["item", "condition"])
+        trial = group_numbers(ratings, ["listener", "item"])
+        scores = ratings["score"].to_numpy() - group_means(stimulus, ratings["score"])[stimulus]
+        sizes, self._means = np.bincount(trial)[trial], group_means(trial, scores)[trial]
+        self._leads = (scores - self._means) * sizes / np.maximum(1, sizes - 1)
+        self._has_rest = sizes > 1
+        self._first_of_trial = ~pd.Series(trial).duplicated().to_numpy()
+        self._listener, self._item = (group_numbers(ratings, [c]) for c in ("listener", "item"))
+        self._group, self._condition = ratings["group"].to_numpy(), ratings["condition"].to_numpy()
 
-    def of(self, condition: str | None) -> pd.DataFrame:
-        """Return a row for each listener and item: their mean, or the condition's lead."""
+    def listeners_part(self, a: str, b: str, condition: str | None) -> list[_Variance]:
+        """Return what the listeners add to the variance of a difference between groups of items.
+
+        That is their own spread less the residual's, which the items' spread holds already.
+        """
+        values, wanted = self._means, self._first_of_trial
         if condition is not None:
-            return self._leads[self._leads["condition"] == condition]
-        return self._rows.groupby(["group", "listener", "item"], as_index=False)[["score"]].mean()
+            values, wanted = self._leads, self._has_rest & (self._condition == condition)
+        influences, residuals = np.zeros(self._listener.max() + 1), []
+        for group, sign in ((a, 1), (b, -1)):
+            rows = wanted & (self._group == group)
+            who, listener, sizes = np.unique(self._listener[rows], False, True, True)
+            if len(who) < 2:
+                return []
+            means = group_means(listener, values[rows])
+            influences[who] += sign * (means - means.mean()) / (len(who) * (len(who) - 1)) ** 0.5
+            df = len(listener) - len(who) - len(np.unique(self._item[rows])) + 1
+            if df > 0:
+                variance = np.sum((values[rows] - means[listener]) ** 2) / df
+                residuals.append(_Variance(-variance * np.sum(1 / sizes) / len(who) ** 2, df))
+        listeners = len(np.unique(self._listener[wanted & np.isin(self._group, [a, b])]))
+        parts = [_Variance(float(influences @ influences), listeners - 1), *residuals]
+        return parts if sum(part.value for part in parts) > 0 else []
+
+
+def _leads(table: Floats, column: int) -> Floats:
+    """Return how far a column is above the mean of the others, in the rows that have both."""
+    rest = np.delete(table, column, axis=1)
+    known = ~np.isnan(table[:, column]) & ~np.isnan(rest).all(axis=1)
+    return table[known, column] - np.nanmean(rest[known], axis=1)
 
 
 def _differences(
-    values: pd.Series, groups: Sequence[str], condition: str | None, cells: _Cells | None
+    members: Mapping[str, Floats], condition: str | None, trials: _Trials | None
 ) -> list[GroupDifference]:
-    """Welch's t-test for each two groups. With `cells`, the listeners add to its error."""
-    members = dict(zip(groups, _split(values, groups), strict=True))
-    rows = cells.of(condition) if cells else None
+    """Welch's t-test for each two groups. With `trials`, the listeners add to its error."""
     found = []
-    for a, b in combinations(groups, 2):
-        first, second = members[a], members[b]
+    for (a, first), (b, second) in combinations(members.items(), 2):
         contrast = Contrast(reason=_TOO_FEW)
         if min(len(first), len(second)) > 1:
-            parts = [(own.var(ddof=1) / len(own), len(own) - 1) for own in (first, second)]
-            if rows is not None:
-                parts += _listeners_part(rows, a, b)
+            parts = [_Variance(own.var(ddof=1) / len(own), len(own) - 1) for own in (first, second)]
+            if trials:
+                parts += trials.listeners_part(a, b, condition)
             contrast = _t_test(float(first.mean() - second.mean()), parts)
         found.append(GroupDifference(a, b, condition, contrast))
     return found
 
 
-def _listeners_part(rows: pd.DataFrame, a: str, b: str) -> list[tuple[float, float]]:
-    """Return what the listeners add to the variance of a difference between groups of items.
-
-    That is their own spread less the residual's, which the items' spread holds already. Each term
-    comes with its degrees of freedom.
-    """
-    influences, residuals = [], []
-    for group, sign in ((a, 1), (b, -1)):
-        own = rows[rows["group"] == group]
-        scores = own.groupby("listener")["score"]
-        means, sizes = scores.mean(), scores.size()
-        if len(means) < 2:
-            return []
-        influences.append(sign * (means - means.mean()) / (len(means) * (len(means) - 1)) ** 0.5)
-        df = len(own) - len(means) - own["item"].nunique() + 1
-        if df > 0:
-            variance = ((own["score"] - scores.transform("mean")) ** 2).sum() / df
-            residuals.append((-float(variance * (1 / sizes).sum()) / len(means) ** 2, df))
-    total = influences[0].add(influences[1], fill_value=0)
-    parts = [(float((total**2).sum()), len(total) - 1), *residuals]
-    return parts if sum(variance for variance, _ in parts) > 0 else []
-
-
-def _t_test(estimate: float, parts: Sequence[tuple[float, float]]) -> Contrast:
+def _t_test(estimate: float, parts: Sequence[_Variance]) -> Contrast:
     """Test an estimate whose variance is a sum of parts, each with its degrees of freedom."""
-    variance = sum(part for part, _ in parts)
+    variance = sum(part.value for part in parts)
     if variance < ROUNDING**2:
         return Contrast(estimate, reason=_NO_SPREAD)
-    df = variance**2 / sum(part**2 / part_df for part, part_df in parts)
+    df = variance**2 / sum(part.value**2 / part.df for part in parts)
     return Contrast().tested(Mean(estimate, float(variance**0.5), float(max(1, df))))
 
 
-def _joint_interaction(table: pd.DataFrame, groups: Sequence[str]) -> GroupTest | None:
+def _joint_interaction(tables: Sequence[Floats]) -> GroupTest | None:
     """Test all differences between conditions at once, if everybody has every condition."""
-    if table.shape[1] < 2 or table.isna().any(axis=None):
+    if tables[0].shape[1] < 2 or any(np.isnan(table).any() for table in tables):
         return None
-    contrasts = {group: np.diff(table.loc[group].to_numpy(), axis=1) for group in groups}
-    tests = [krishnamoorthy_yu(contrasts[a], contrasts[b]) for a, b in combinations(groups, 2)]
+    contrasts = [np.diff(table, axis=1) for table in tables]
+    tests = [krishnamoorthy_yu(first, second) for first, second in combinations(contrasts, 2)]
     p_values = [test.p for test in tests if test and test.p is not None]
     if len(p_values) < len(tests):
         return None
@@ -207,12 +217,6 @@ def _shared_by_all(ratings: pd.DataFrame, unit: str) -> pd.DataFrame:
     keys = ["item", "condition"] if unit == "listener" else ["condition"]
     groups = ratings.groupby(keys)["group"].transform("nunique")
     return ratings[groups == ratings["group"].nunique()]
-
-
-def _split(values: pd.Series, groups: Sequence[str]) -> list[Floats]:
-    values = values.dropna()
-    group_of = values.index.get_level_values("group")
-    return [values[group_of == group].to_numpy(float) for group in groups]
 
 
 def _adjusted(differences: list[GroupDifference]) -> list[GroupDifference]:
