@@ -40,10 +40,10 @@ def peak_megabytes(server: Server) -> float:
 
 
 def processor_seconds(process: int) -> float:
-    """Return the time that a process and its running children have had."""
+    """Return the time that a process and its children have had."""
     fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
     children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
-    own = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    own = sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
     return own + sum(processor_seconds(int(child)) for child in children)
 
 

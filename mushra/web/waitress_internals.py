@@ -12,7 +12,9 @@ from importlib.metadata import version
 from mushra.errors import MushraError
 
 _USED = {
-    "waitress.server:TcpWSGIServer": "channel_class add_task pull_trigger maintenance close",
+    "waitress.server:TcpWSGIServer": (
+        "channel_class add_task pull_trigger handle_accept readable maintenance close"
+    ),
     "waitress.channel:HTTPChannel": (
         "service del_channel handle_write handle_close readable writable request last_activity "
         "total_outbufs_len will_close"
@@ -55,12 +57,13 @@ def _missing_from_instances() -> list[str]:
     from waitress.server import TcpWSGIServer
     from waitress.task import ThreadedTaskDispatcher
 
-    with socket.socket() as unbound, socket.socket() as unconnected:
+    with socket.socket() as idle, socket.socket() as unconnected:
+        idle.bind(("127.0.0.1", 0))  # waitress asks for its name, which Windows gives only now
         server = TcpWSGIServer(
             None,
             map={},
             _start=False,
-            _sock=unbound,
+            _sock=idle,
             dispatcher=ThreadedTaskDispatcher(),
             bind_socket=False,
         )

@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -34,6 +35,9 @@ CROWDED_CONNECTIONS = MAX_CONNECTIONS // 2
 CROWDED_IDLE_SECONDS = 1
 _SPARE_FILES = 200
 _TIDYING_SECONDS = 1
+# In one turn of the loop, between which the requests of open connections are read.
+_ACCEPTED_A_TURN = 64
+_CLOSED_A_TURN = 4
 
 
 def run_waitress(
@@ -90,6 +94,7 @@ class CrowdServer:
         self._lanes = {part: _Lane(count) for part, count in (lanes | {"": THREADS}).items()}
         self._crowded = min(CROWDED_CONNECTIONS, connections // 2)
         self._is_stopped = False
+        self._to_close: deque[Any] = deque()
         self._waitress: Any = create_server(
             app,
             sockets=[listener],
@@ -103,6 +108,8 @@ class CrowdServer:
         self._waitress.channel_class = lambda *args, **keys: _Channel(self, *args, **keys)
         self._waitress.add_task = self._queue
         self._waitress.pull_trigger = self._wake
+        self._accept_one = self._waitress.handle_accept
+        self._waitress.handle_accept = self._accept
         self.loop.refresh(self._waitress)
         self.loop.refresh(self._waitress.trigger)
 
@@ -111,9 +118,10 @@ class CrowdServer:
         tidied_at = time.monotonic()
         try:
             while not self._is_stopped:
-                self.loop.turn(_TIDYING_SECONDS)
+                self.loop.turn(0 if self._to_close else _TIDYING_SECONDS)
+                self._close_some()
                 if time.monotonic() - tidied_at >= _TIDYING_SECONDS:
-                    self._close_idle_connections()
+                    self._find_connections_to_close()
                     heartbeat()
                     tidied_at = time.monotonic()
         finally:
@@ -143,15 +151,31 @@ class CrowdServer:
         if self.loop.refresh(self.serving.channel):
             self._waitress.trigger.pull_trigger()
 
-    def _close_idle_connections(self) -> None:
-        """Waitress's own timeout cannot be this short, as it also cuts off a slow transfer."""
+    def _accept(self) -> None:
+        """Take all who wait. Under load, more connect in a second than the loop has turns."""
+        channels = self._waitress.active_channels
+        for _ in range(_ACCEPTED_A_TURN):
+            before = len(channels)
+            self._accept_one()
+            if len(channels) <= before or not self._waitress.readable():
+                return
+
+    def _find_connections_to_close(self) -> None:
+        """Pick the stalled ones and, in a crowd, those that have been idle for longest.
+
+        Waitress's own timeout cannot be this short, as it also cuts off a slow transfer.
+        """
         self.loop.refresh(self._waitress)  # which marks stalled ones, and heeds the limit
         channels = list(self._waitress.active_channels.values())
-        is_crowded, now = len(channels) > self._crowded, time.time()
-        for channel in channels:
-            busy = channel.requests or channel.request or channel.total_outbufs_len
-            idle = not busy and now - channel.last_activity > CROWDED_IDLE_SECONDS
-            if (is_crowded and idle) or (channel.will_close and not channel.requests):
+        self._to_close = deque(each for each in channels if each.is_stalled())
+        if (excess := len(channels) - self._crowded) > 0:
+            idle = [each for each in channels if each.is_idle()]
+            self._to_close += sorted(idle, key=lambda each: each.last_activity)[:excess]
+
+    def _close_some(self) -> None:
+        for _ in range(min(_CLOSED_A_TURN, len(self._to_close))):
+            channel = self._to_close.popleft()
+            if channel._fileno is not None and (channel.is_stalled() or channel.is_idle()):
                 channel.handle_close()
 
 
@@ -191,6 +215,13 @@ class _Channel(HTTPChannel):
         self._owner = owner
         super().__init__(*args, **keys)
         owner.loop.refresh(self)
+
+    def is_idle(self) -> bool:
+        is_busy = self.requests or self.request or self.total_outbufs_len
+        return not is_busy and time.time() - self.last_activity > CROWDED_IDLE_SECONDS
+
+    def is_stalled(self) -> bool:
+        return bool(self.will_close and not self.requests)
 
     def service(self) -> None:
         self._owner.serving.channel = self
