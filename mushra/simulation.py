@@ -6,11 +6,10 @@ otherwise made up from its condition's name, so they say nothing about the audio
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
 
-from mushra.errors import MushraError
+from analysis.outputs import drafting_file
+from mushra.errors import MushraError, StorageError
 from mushra.keys.flow import Recruiting, Screening
 from mushra.kinds import KINDS
 from mushra.project import Progress, Project
@@ -47,17 +46,22 @@ def simulate(
                 raise MushraError(f"{target} holds real ratings. Rename it, then simulate again.")
     require_bearable_length(project.file)
     project.generate(progress)
-    with TemporaryDirectory(dir=project.workdir, prefix=".simulating-") as folder:
-        unfinished = Path(folder) / SIMULATED_FILE
-        experiment = Experiment.start(
-            replace(project, database_url=database_url(unfinished), simulated=True)
-        )
-        study = experiment.study.model_copy(update=_NO_HURDLES)
-        with experiment.database:
-            for number in range(listeners):
-                _take_test(replace(experiment, study=study), Random(f"{seed}/{number}"), seed)
-        unfinished.replace(target)
+    with drafting_file(target) as draft:
+        try:
+            _fill(
+                replace(project, database_url=database_url(draft), simulated=True), listeners, seed
+            )
+        except StorageError as error:
+            raise StorageError(str(error).replace(str(draft.resolve()), str(target))) from error
     return Project.open(project.path, workdir=project.workdir, simulated=True)
+
+
+def _fill(project: Project, listeners: int, seed: int) -> None:
+    experiment = Experiment.start(project)
+    study = experiment.study.model_copy(update=_NO_HURDLES)
+    with experiment.database:
+        for number in range(listeners):
+            _take_test(replace(experiment, study=study), Random(f"{seed}/{number}"), seed)
 
 
 def _take_test(experiment: Experiment, random: Random, seed: int) -> None:

@@ -3,14 +3,14 @@
 import io
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.representer import RoundTripRepresenter
 
-from analysis.outputs import write_whole
+from analysis.outputs import write_together
 from mushra.errors import MushraError
 from mushra.keys.fields import MAX_NAME, NO, YES
 from mushra.languages.language import Phrase
@@ -93,8 +93,14 @@ def require_new(path: Path) -> None:
 
 def write_new(path: Path, text: str) -> None:
     """Write a file whole, unless it exists."""
-    content = text.encode("utf-8")
-    if len(content) > MAX_BYTES:
-        raise MushraError(f"{path} would be over the limit of 1 MB. Split the study.")
-    require_new(path)
-    write_whole(path, content)
+    write_all_new({path: text})
+
+
+def write_all_new(texts: Mapping[Path, str]) -> None:
+    """Write new files into one folder: all of them, or none."""
+    contents = {path: text.encode("utf-8") for path, text in texts.items()}
+    for path, content in contents.items():
+        if len(content) > MAX_BYTES:
+            raise MushraError(f"{path} would be over the limit of 1 MB. Split the study.")
+        require_new(path)
+    write_together(contents)

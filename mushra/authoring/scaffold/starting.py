@@ -14,7 +14,7 @@ from mushra.errors import MushraError
 from mushra.kinds import KindOfTest, kind_named
 from mushra.messages import count, listing, nearest
 from mushra.study.schema import schema_text
-from mushra.study.writing import free_name, require_new, write_new
+from mushra.study.writing import free_name, require_new, write_all_new
 from stimuli_gen.file_cache import open_cache
 
 
@@ -95,9 +95,10 @@ def _describe(
             shelf.warnings.append(f"There was no folder {folder}. Did you mean '{alike}'?")
     if not asked_for_pae:
         shelf.report_unseen()
-    write_new(path, text)
+    files = {path: text}
     if not (schema := folder / texts.SCHEMA_FILE).exists():
-        write_new(schema, schema_text())
+        files[schema] = schema_text()
+    write_all_new(files)
     return Started(path, summary, shelf.warnings, lines)
 
 

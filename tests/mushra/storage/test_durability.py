@@ -1,10 +1,8 @@
 """Real servers under faults: every acknowledged trial survives, whole and once."""
 
 import http.client
-import os
 import shutil
 import sqlite3
-import subprocess
 import sys
 import threading
 import time
@@ -164,21 +162,6 @@ def test_a_locked_database_gives_an_error_to_retry_on(study, database):
         crowd.finish()
     assert crowd.statuses == {200, 503}
     assert stored_trials(study, database) == crowd.acknowledged
-
-
-@pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=16m", "tmpfs", disk]
-    if (
-        sys.platform != "linux"
-        or os.geteuid() != 0
-        or subprocess.run(mount, check=False).returncode
-    ):
-        pytest.skip("filling a disk needs the right to mount a small one")
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 def test_a_full_disk(study, small_disk):
