@@ -137,9 +137,9 @@ def _study_ratings(
     with working("Reading"), loading_libraries():
         _load_analysis()
         from mushra.project import Project
-        from mushra.running.study_info import study_ratings
+        from mushra.reporting import report_input
 
     project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
-    frame, info = study_ratings(project)
+    frame, info = report_input(project)
     warn_if_unserved(project, (out or project.workdir / "report") / "report.html")
     return frame, info, project.workdir

@@ -40,7 +40,7 @@ def command(
     with loading_libraries():
         from analysis import analyze
         from mushra.project import Project
-        from mushra.running.study_info import study_info
+        from mushra.reporting import report_input
         from mushra.simulation import simulate
 
         import_module("stimuli_gen.generation")
@@ -48,7 +48,8 @@ def command(
     project = Project.open(study, workdir=workdir, database=database)
     with progress_bar("Generating") as progress:
         simulated = simulate(project, listeners, seed=seed, progress=progress)
-    results = analyze(simulated.ratings(), study=study_info(project.study, simulated=True))
+    ratings, info = report_input(simulated)
+    results = analyze(ratings, study=info)
     out = out or project.workdir / "simulated-report"
     with progress_bar("Drawing", logged=False) as progress:
         results.write(out, progress)

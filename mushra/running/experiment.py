@@ -14,6 +14,7 @@ from mushra.languages import ENGLISH, Language
 from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError, changes
 from mushra.running.old_marks import correct_old_marks
+from mushra.running.stimulus_record import stored_record
 from mushra.steps import Step
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.duration import Effort, served_effort
@@ -29,6 +30,7 @@ from mushra.study import Problem, Study, StudyError
 from mushra.study.files import resolve
 from mushra.study.known_answers import unclear_answers
 from mushra.study.phrases import read_language
+from stimuli_gen.manifest import Manifest
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ class Experiment:
         """Generates what is missing, and records the study and audio that ratings will refer to."""
         project.require_own_database()
         require_bearable_length(project.file)
-        stimuli = project.generate(progress).manifest.stimuli
+        manifest = project.generate(progress).manifest
+        stimuli = manifest.stimuli
         study, text = project.study, project.file.document.text
         level = study.level and study.level.file
         database = project.database()
@@ -65,7 +68,9 @@ class Experiment:
             ids = revisions.stimulus_ids(connection, stimuli)
             level_file = resolve(project.path.parent, level) if level else None
             catalogue = Catalogue(project.stimuli_folder, stimuli, ids, level_file)
-            revision, outdated = _record_revision(connection, project, database, text, catalogue)
+            revision, outdated = _record_revision(
+                connection, project, database, text, catalogue, manifest
+            )
             saves = Batcher(partial(store_saves, database, revision))
             effort = served_effort(study, catalogue)
             experiment = cls(project, study, database, catalogue, effort, state.key, saves)
@@ -164,7 +169,12 @@ def _given(study: Study, counts: Counts, trials: Sequence[Any]) -> int:
 
 
 def _record_revision(
-    connection: Connection, project: Project, database: Database, text: str, catalogue: Catalogue
+    connection: Connection,
+    project: Project,
+    database: Database,
+    text: str,
+    catalogue: Catalogue,
+    manifest: Manifest,
 ) -> tuple[int, bool]:
     """The revision's id, and whether the plans drawn so far no longer fit the study."""
     hashes = {(s.task, s.item, s.condition): s.sha256 for s in catalogue.stimuli.values()}
@@ -183,4 +193,5 @@ def _record_revision(
             raise MeaningChangedError(project.path, database.name, changed)
         # A question that was taken out still has its answers, should its name come back.
         meaning = meaning | {"questions": last.meaning["questions"] | meaning["questions"]}
+    meaning = meaning | stored_record(manifest, project.study)
     return revisions.add_revision(connection, text, meaning, list(catalogue.stimuli)), bool(changed)

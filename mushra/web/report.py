@@ -2,9 +2,10 @@
 
 import re
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from flask import Response, current_app, request
 from markupsafe import Markup
@@ -14,6 +15,12 @@ from analysis.memory import collector_paused, loading_libraries
 from mushra.languages import phrase
 from mushra.running.experiment import Experiment
 from mushra.web.headers import REPORT_POLICY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from analysis import StudyInfo
+    from analysis.figures.style import Width
 
 SILENT_SECONDS = 1.5
 """A browser that has waited this long is shown a progress bar."""
@@ -37,8 +44,10 @@ _OWN_POLICY = re.compile('<meta http-equiv="Content-Security-Policy".*?>')
 _WAITED = "</div><style>#waiting { display: none; }</style>\n"
 
 
-def report_response(experiment: Experiment, *, for_listeners: bool = False) -> Response:
-    """Listeners are not shown what others wrote, or why they were left out."""
+def report_response(
+    experiment: Experiment, *, for_listeners: bool = False, links: Mapping[str, str] | None = None
+) -> Response:
+    """Return the report as a page, with `links` by their labels."""
     say: Callable[[str], str] = experiment.language.say if for_listeners else str
     if not _DRAWING.acquire(blocking=False):
         text = say(phrase("The report is being drawn. This page reloads by itself."))
@@ -49,7 +58,7 @@ def report_response(experiment: Experiment, *, for_listeners: bool = False) -> R
         try:
             try:
                 with collector_paused():
-                    html = _current_report(experiment, for_listeners, kept, steps.append)
+                    html = _current_report(experiment, for_listeners, links, kept, steps.append)
             finally:
                 _DRAWING.release()
             report.set_result(html)
@@ -82,6 +91,7 @@ def _with_progress(report: Future[str], steps: list[tuple[int, int]], text: str)
 def _current_report(
     experiment: Experiment,
     for_listeners: bool,
+    links: Mapping[str, str] | None,
     kept: dict[str, Any],
     progress: Callable[[tuple[int, int]], None],
 ) -> str:
@@ -90,23 +100,55 @@ def _current_report(
         import analysis.report.page  # noqa: F401
         from analysis import analyze
         from analysis.reuse import Reuse, digest
-        from mushra.running.study_info import study_info, with_claim_history, with_current_legend
-        from mushra.storage.revisions import text_at_first_rating
-        from mushra.storage.tables import ratings_table
 
-    with experiment.database.snapshot() as connection:
-        ratings, first_text = ratings_table(connection), text_at_first_rating(connection)
-    if for_listeners:
-        ratings = ratings.drop(columns=["comment", "trial_comment", "participant"])
-        for column in ratings.columns.intersection(["excluded", "failed"]):
-            ratings.loc[ratings[column].notna(), column] = "reason not shown"
-    study = with_current_legend(study_info(experiment.study), experiment.project)
-    study = with_claim_history(study, experiment.project, first_text)
-    state = (digest(ratings), repr(study))
+    ratings, study = _report_input(experiment, for_listeners=for_listeners)
+    state = (digest(ratings), repr((study, links)))
     reuse = kept.setdefault("report parts", Reuse())
     drawn: dict[tuple[str, str], str] = kept.setdefault("report", {})
     if state not in drawn:
         drawn.clear()
         results = analyze(ratings, study=study, reuse=reuse)
-        drawn[state] = results.html(reuse, lambda done, total, _: progress((done, total)))
+        drawn[state] = results.html(
+            reuse, lambda done, total, _: progress((done, total)), links=links
+        )
     return drawn[state]
+
+
+def report_archive(experiment: Experiment, width: "Width | None") -> bytes | None:
+    """Return the report's folder as a ZIP archive, or None while another report is being drawn."""
+    if not _DRAWING.acquire(blocking=False):
+        return None
+    try:
+        with loading_libraries():
+            from analysis import analyze
+            from analysis.report.folder import zipped_folder
+
+        ratings, study = _report_input(experiment, for_listeners=False)
+        return zipped_folder(analyze(ratings, study=study), width=width)
+    finally:
+        _DRAWING.release()
+
+
+def _report_input(
+    experiment: Experiment, *, for_listeners: bool
+) -> tuple["pd.DataFrame", "StudyInfo"]:
+    """Listeners are not shown what others wrote or answered, or why they were left out."""
+    from mushra.reporting import with_facts
+    from mushra.running.study_info import study_info, with_claim_history, with_current_legend
+    from mushra.storage.revisions import text_at_first_rating
+    from mushra.storage.tables import ratings_table
+
+    project = experiment.project
+    info = with_current_legend(study_info(experiment.study), project)
+    with experiment.database.snapshot() as connection:
+        ratings = ratings_table(connection)
+        info = with_claim_history(info, project, text_at_first_rating(connection))
+        info = with_facts(info, experiment.study, project, connection)
+    if for_listeners:
+        ratings = ratings.drop(columns=["comment", "trial_comment", "participant"])
+        for column in ratings.columns.intersection(["excluded", "failed"]):
+            ratings.loc[ratings[column].notna(), column] = "reason not shown"
+        asked = {question.name for question in info.questions}
+        plan = replace(info.plan, by=[name for name in info.plan.by if name not in asked])
+        info = replace(info, questions=(), minutes={}, plan=plan)
+    return ratings, info

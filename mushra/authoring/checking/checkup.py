@@ -10,6 +10,7 @@ from mushra.authoring.checking.audio import inspect_audio
 from mushra.authoring.checking.crowds import advise_on_prolific
 from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
+from mushra.keys.problems import Remarks
 from mushra.messages import count, printable
 from mushra.project import Progress, Project
 from mushra.project.allowed_changes import MeaningChangedError
@@ -71,10 +72,9 @@ def check_study(
         project = Project.open(path, workdir=workdir, database=database)
         project.file = file  # read once
         effort = _effort(project, facts)
-        remarks += advice.advise_on_size(file.study, effort)
+        remarks += _advise_on_effort(file.study, effort)
         remarks += advice.advise_on_playback(file.study, facts.values())
         checkup.overview = _overview(project, effort)
-        remarks += advise_on_prolific(file.study, effort.minutes)
         level = "warning" if _check_ratings(project, checkup) else "error"
         remarks += [(level, *finding) for finding in unclear_answers(file.study)]
     for level, place, message in dict.fromkeys(remarks):  # tasks share their keys
@@ -82,13 +82,27 @@ def check_study(
     for problems in (checkup.errors, checkup.warnings, checkup.notes):
         problems.sort(key=lambda problem: problem.line)
     if grouped:
-        names = _names_in(file.study) if file.whole else set(file.study.items)
+        names = names_in(file.study) if file.whole else set(file.study.items)
         checkup.warnings = _group(checkup.warnings, names)
         checkup.notes = _group(checkup.notes, names)
     return checkup
 
 
-def _names_in(study: Study) -> set[str]:
+def study_warnings(study: Study, effort: Effort | None) -> list[str]:
+    """Return the warnings on a study that was served, as far as they need none of its files."""
+    remarks = list(advice.advise(study))
+    if effort:
+        remarks += _advise_on_effort(study, effort)
+    warnings = [message for level, _, message in remarks if level == "warning"]
+    return [*warnings, *(message for _, message in unclear_answers(study))]
+
+
+def _advise_on_effort(study: Study, effort: Effort) -> Remarks:
+    yield from advice.advise_on_size(study, effort)
+    yield from advise_on_prolific(study, effort.minutes)
+
+
+def names_in(study: Study) -> set[str]:
     """Return the names of a study's tasks, items and conditions."""
     names = set(study.setups)
     for task in study.setups.values():

@@ -3,7 +3,7 @@
 import secrets
 import threading
 from itertools import chain
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from flask import Blueprint, Response, abort, request, url_for
 from markupsafe import Markup
@@ -11,10 +11,12 @@ from markupsafe import Markup
 from analysis.errors import AnalysisError
 from mushra.web.admin.pages import busy, problem
 from mushra.web.context import current_experiment
-from mushra.web.report import report_response
+from mushra.web.report import report_archive, report_response
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from analysis.figures.style import Width
 
 Format = Literal["csv", "xlsx"]
 
@@ -41,9 +43,23 @@ def refused(error: AnalysisError) -> Response:
 
 @blueprint.get("/report")
 def report() -> Response:
-    response = report_response(current_experiment())
+    links = {"← Dashboard": url_for("admin.overview.page"), "Download": url_for(".archive")}
+    response = report_response(current_experiment(), links=links)
     if response.status_code == 200 and "text/html" in request.accept_mimetypes.values():
         _clear_at_log_out(response)
+    return response
+
+
+@blueprint.get("/report.zip")
+def archive() -> Response:
+    width = request.args.get("width") or None
+    if width not in (None, "column", "page"):
+        abort(400, "The figures' width is column or page.")
+    content = report_archive(current_experiment(), cast("Width | None", width))
+    if content is None:
+        return busy("A report is being drawn. Try again in a few seconds.")
+    response = Response(content, mimetype="application/zip")
+    response.headers.set("Content-Disposition", "attachment", filename="report.zip")
     return response
 
 
