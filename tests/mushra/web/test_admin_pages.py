@@ -253,7 +253,7 @@ def test_a_duration_is_right_to_its_last_unit(seconds):
 def test_a_browser_sees_progress_while_a_slow_report_is_drawn(start_app, monkeypatch):
     go_on = threading.Event()
 
-    def slow(experiment, for_listeners, kept, progress):
+    def slow(experiment, for_listeners, links, kept, progress):
         progress((2, 5))
         assert go_on.wait(30)
         return "The report itself"
