@@ -3,9 +3,11 @@
 No test here assumes that the groups are equally large or equally consistent.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -76,12 +78,14 @@ def compare_groups(ratings: pd.DataFrame, unit: str, order: Sequence[str]) -> Gr
     tables = {group: table[means.index.get_level_values("group") == group] for group in groups}
     levels = {group: np.nanmean(own, axis=1) for group, own in tables.items()}
     trials = _Trials(ratings) if unit == "item" else None
-    overall, leads = _differences(levels, None, trials), []
+    overall = _differences({None: levels}, trials)
     # With two conditions, the second's lead only mirrors the first's.
-    for place, condition in enumerate(means.columns[: -1 if table.shape[1] <= 2 else None]):
-        own_leads = {group: _leads(own, place) for group, own in tables.items()}
-        leads += _differences(own_leads, condition, trials)
-    overall, leads = _adjusted(overall), _adjusted(leads)
+    conditions = means.columns[: -1 if table.shape[1] <= 2 else None]
+    by_condition: dict[str | None, dict[str, Floats]] = {
+        condition: {group: _leads(own, place) for group, own in tables.items()}
+        for place, condition in enumerate(conditions)
+    }
+    leads = _differences(by_condition, trials)
 
     main, interaction = _least_p(overall), _least_p(leads)
     if table.shape[1] == 1:
@@ -106,10 +110,11 @@ def welch_anova(groups: Sequence[Floats]) -> GroupTest | None:
 def krishnamoorthy_yu(first: Floats, second: Floats) -> GroupTest | None:
     """Test that two groups have equal mean vectors, given a row for each member.
 
-    Krishnamoorthy and Yu (2004). None unless each group has more members than there are columns.
+    Krishnamoorthy and Yu (2004). None unless each group has twice as many members as there are
+    columns, as the test errs too often below that.
     """
     q = first.shape[1]
-    if min(len(first), len(second)) <= q:
+    if min(len(first), len(second)) < 2 * q:
         return None
     parts = [np.atleast_2d(np.cov(group.T)) / len(group) for group in (first, second)]
     covariance = parts[0] + parts[1]
@@ -174,28 +179,41 @@ def _leads(table: Floats, column: int) -> Floats:
 
 
 def _differences(
-    members: Mapping[str, Floats], condition: str | None, trials: _Trials | None
+    values: Mapping[str | None, Mapping[str, Floats]], trials: _Trials | None
 ) -> list[GroupDifference]:
-    """Welch's t-test for each two groups. With `trials`, the listeners add to its error."""
+    """Run Welch's t-test for each condition and each two groups, with Holm's adjustment.
+
+    With `trials`, the listeners add to the error. A small group whose spread is low by chance
+    would get too many degrees of freedom, so they are at most those of its usual spread.
+    """
+    spreads = defaultdict(list)
+    for members in values.values():
+        for group, own in members.items():
+            spreads[group] += [own.var(ddof=1)] if len(own) > 1 else []
     found = []
-    for (a, first), (b, second) in combinations(members.items(), 2):
-        contrast = Contrast(reason=_TOO_FEW)
-        if min(len(first), len(second)) > 1:
-            parts = [_Variance(own.var(ddof=1) / len(own), len(own) - 1) for own in (first, second)]
-            if trials:
-                parts += trials.listeners_part(a, b, condition)
-            contrast = _t_test(float(first.mean() - second.mean()), parts)
-        found.append(GroupDifference(a, b, condition, contrast))
-    return found
+    for condition, members in values.items():
+        for a, b in combinations(members, 2):
+            contrast, sizes = Contrast(reason=_TOO_FEW), {g: len(members[g]) for g in (a, b)}
+            if min(sizes.values()) > 1:
+                extra = trials.listeners_part(a, b, condition) if trials else []
+                parts = [_Variance(members[g].var(ddof=1) / n, n - 1) for g, n in sizes.items()]
+                usual = [_Variance(fmean(spreads[g]) / n, n - 1) for g, n in sizes.items()]
+                estimate = float(members[a].mean() - members[b].mean())
+                contrast = _t_test(estimate, parts + extra, usual + extra)
+            found.append(GroupDifference(a, b, condition, contrast))
+    return _adjusted(found)
 
 
-def _t_test(estimate: float, parts: Sequence[_Variance]) -> Contrast:
-    """Test an estimate whose variance is a sum of parts, each with its degrees of freedom."""
+def _t_test(estimate: float, parts: Sequence[_Variance], usual: Sequence[_Variance]) -> Contrast:
     variance = sum(part.value for part in parts)
     if variance < ROUNDING**2:
         return Contrast(estimate, reason=_NO_SPREAD)
-    df = variance**2 / sum(part.value**2 / part.df for part in parts)
-    return Contrast().tested(Mean(estimate, float(variance**0.5), float(max(1, df))))
+    df = max(1, min(_satterthwaite(parts), _satterthwaite(usual)))
+    return Contrast().tested(Mean(estimate, float(variance**0.5), float(df)))
+
+
+def _satterthwaite(parts: Sequence[_Variance]) -> float:
+    return sum(part.value for part in parts) ** 2 / sum(part.value**2 / part.df for part in parts)
 
 
 def _joint_interaction(tables: Sequence[Floats]) -> GroupTest | None:
