@@ -118,14 +118,16 @@ class _Likelihood:
                 break
             step *= min(1, _LONGEST_STEP / np.abs(step).max())
             for _ in range(12):
-                trial = self._at(point + step + _STENCIL)
+                # A step across zero stops there, or the search could jump between mirror images.
+                moved = np.where(point > 0, np.maximum(point + step, 0), np.abs(step))
+                trial = self._at(moved + _STENCIL)
                 if trial[0][4] < deviance[4]:
                     break
                 step /= 2
             else:  # Rounding hides any further gain.
                 break
-            point, (deviance, log_variance, mean) = point + step, trial
-            if np.abs(point).max() > _NO_RESIDUAL:
+            point, (deviance, log_variance, mean) = moved, trial
+            if point.max() > _NO_RESIDUAL:
                 return None
         else:
             return None

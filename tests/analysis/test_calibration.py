@@ -1,4 +1,4 @@
-"""A sample of `benchmarks.calibration`: intervals cover, and tests err, about as often as stated."""
+"""A sample of `benchmarks.calibration`: intervals cover, and tests err, as often as stated."""
 
 import pytest
 from scipy import stats

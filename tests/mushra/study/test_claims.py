@@ -68,7 +68,7 @@ def test_a_running_dashboard_follows_the_claims(start_app, blank_figures):
         ({}, {"equivalent": "opus", "to": "aac"}, "needs a `margin`"),
         ({}, NO_WORSE | {"margin": -5}, "0"),
         ({}, BETTER | {"task": "other"}, "There is no task 'other'"),
-        ({}, "opus is better", "better: "),
+        ({}, "opus is better", "needs keys below it"),
         ({"test": "mos"}, NO_WORSE, "spans the whole scale"),
         ({"test": "pairs"}, NO_WORSE, "0.1 for 10 percentage points"),
         ({"test": "pairs", "rating": {"against": "reference"}}, BETTER, "No task compares"),
