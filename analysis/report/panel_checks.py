@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.kinds import Task
-from analysis.stats.reversal import reversed_listeners
+from analysis.stats.upside_down import reversed_listeners
 from analysis.text.names import count, listing, natural_order
 from analysis.text.tables import decimals
 

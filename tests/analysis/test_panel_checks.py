@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analysis import analyze, read_ratings
-from analysis.stats.reversal import reversed_listeners
+from analysis.stats.upside_down import reversed_listeners
 from tests.analysis import synthetic
 
 SYSTEMS = {"low": 2, "mid": 3, "top": 4}

@@ -24,14 +24,14 @@ _CONDITION_WEIGHT = 2
 """A condition's mean counts as this many ratings of a stimulus, which few others may have rated."""
 
 
-class Reversal(NamedTuple):
+class UpsideDown(NamedTuple):
     """The correlation of each reversed listener with the others, and the panel's median."""
 
     listeners: dict[str, float]
     typical: float | None = None
 
 
-def reversed_listeners(ratings: pd.DataFrame, *, differences: bool = False) -> Reversal:
+def reversed_listeners(ratings: pd.DataFrame, *, differences: bool = False) -> UpsideDown:
     """Find who rates against the panel, in a table of `listener, item, condition, score`.
 
     `differences` says that a score of 0 means “the same”, so that its sign alone can be reversed.
@@ -48,11 +48,11 @@ def reversed_listeners(ratings: pd.DataFrame, *, differences: bool = False) -> R
     spread = np.sqrt(np.bincount(listener, scores**2) * np.bincount(listener, expected**2))
     usable = (counts >= _LEAST_RATINGS) & (spread > ROUNDING)
     if usable.sum() < _LEAST_LISTENERS:
-        return Reversal({})
+        return UpsideDown({})
     correlations = np.bincount(listener, scores * expected)[usable] / spread[usable]
     typical = float(np.median(correlations))
     if typical < LEAST_AGREEMENT:
-        return Reversal({}, typical)
+        return UpsideDown({}, typical)
 
     # Fisher's z is about normal. Its variance is 1 / (n − 3), and more where tastes differ.
     z, error = np.arctanh(correlations.clip(-0.999, 0.999)), (counts[usable] - 3) ** -0.5
@@ -61,7 +61,7 @@ def reversed_listeners(ratings: pd.DataFrame, *, differences: bool = False) -> R
     negative = special.ndtr(z / error) < ALPHA
     apart = special.ndtr(distance / scatter) < _FALSE_ALARMS / usable.sum()
     found = negative & apart & (correlations < -LEAST_AGREEMENT)
-    return Reversal(dict(zip(names[usable][found], correlations[found], strict=True)), typical)
+    return UpsideDown(dict(zip(names[usable][found], correlations[found], strict=True)), typical)
 
 
 def _others_scores(cells: pd.DataFrame) -> Floats:
