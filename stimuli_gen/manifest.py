@@ -78,6 +78,14 @@ class Stimulus:
     adjustments: dict[str, int | float] = field(default_factory=dict)
     recipe: Recipe = Recipe()
 
+    @property
+    def all_factors(self) -> dict[str, int | float | str | None]:
+        """`factors`, after the place in a grid where it has one."""
+        place = {"pair": self.pair, "k": self.k, "gamma": self.gamma}
+        if self.pair is None:
+            place = {name: value for name, value in place.items() if value is not None}
+        return place | self.factors
+
 
 @dataclass(frozen=True)
 class SourceRecord:

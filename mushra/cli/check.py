@@ -16,7 +16,7 @@ def command(study: Path, workdir: Path | None, database: str | None, list_all: b
     """List every problem in a study and its audio.
 
     Also gives a listener's trials, minutes and download, and each task's departures from its
-    standard.
+    standard, and lists the commands and functions that `generate` will run.
     The study is left as it is. Errors end with status 1; warnings alone with 0.
     """
     with loading_libraries():

@@ -37,20 +37,22 @@ def command(
     """
     from analysis.report.objective import objective_summary, write_objective
     from mushra.project import Project
-    from stimuli_gen.design import PaeDesign
+    from stimuli_gen.design import MixedScene
     from stimuli_gen.pae.evaluation import evaluate
 
     project = Project.open(study, workdir=workdir)
-    if not isinstance(project.design, PaeDesign):
+    if not any(isinstance(item.source, MixedScene) for item in project.design.items):
         raise MushraError(
-            f"{study} has ready-made items, and these measures need the true primary and ambient "
-            "components. Use a study with a `pae` section."
+            f"{study} has no mixed scenes, and these measures need the true primary and ambient "
+            "components. Use a study with a `pae` section that has `pairs`."
         )
     folder = out or project.workdir / "evaluation"
     folder.mkdir(parents=True, exist_ok=True)  # a folder that cannot be made fails before the work
     with project.blaming_lines(), progress_bar("Measuring") as progress:
         evaluation = evaluate(project.design, frame=frame, progress=progress)
     write_objective(evaluation.measures, folder, frames=evaluation.frames, width=width)
+    for note in evaluation.notes:
+        click.echo(f"{note.level.capitalize()}: {note.message}")
     span = f"frames of {frame} samples" if frame else "clip"
     items = evaluation.measures["item"].nunique()
     click.echo(f"Means over the items ({items}), by {span}. Lower is better, except for SDR.\n")

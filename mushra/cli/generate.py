@@ -7,6 +7,7 @@ from analysis.memory import loading_libraries
 from mushra.authoring.alike import group_alike
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
+from mushra.messages import count
 
 
 @click.command("generate")
@@ -14,7 +15,19 @@ from mushra.cli.progress import progress_bar
 @workdir_option
 @database_option
 @click.option("--jobs", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
-def command(study: Path, workdir: Path | None, database: str | None, jobs: int | None) -> None:
+@click.option(
+    "--inputs",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Write only FOLDER/ITEM.wav: each mixture or reference, for your own system to process.",
+)
+def command(
+    study: Path,
+    workdir: Path | None,
+    database: str | None,
+    jobs: int | None,
+    inputs: Path | None = None,
+) -> None:
     """Write the stimuli and their manifest.
 
     Only what has changed is redone, and audio that has been rated is never overwritten.
@@ -25,6 +38,14 @@ def command(study: Path, workdir: Path | None, database: str | None, jobs: int |
         import_module("stimuli_gen.generation")
 
     project = Project.open(study, workdir=workdir, database=database)
+    if inputs:
+        with progress_bar("Writing the inputs"):
+            written = project.write_inputs(inputs, jobs=jobs)
+        click.echo(
+            f"{count(len(written), 'input')} in {inputs}. Keep their level and timing in your "
+            "outputs, and name those with `files` in the study."
+        )
+        return
     with progress_bar("Generating") as progress:
         generated = project.generate(progress, jobs=jobs)
     lines = [f"{note.level.capitalize()}: {note.message}" for note in generated.notes]

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from mushra.errors import MushraError
+from mushra.keys.pae import Method
 from mushra.kinds import TaskSetup
 from mushra.study import Study
-from stimuli_gen.design import REFERENCE, Design, PaeDesign
+from stimuli_gen.design import Design
 
 Meaning = dict[str, Any]
 
@@ -41,16 +42,15 @@ class MeaningChangedError(MushraError):
 
 
 def asks_for_all_methods(study: Study) -> bool:
-    return study.pae is not None and any(m.name.casefold() == "all" for m in study.pae.methods)
+    methods = study.pae.methods if study.pae else []
+    return any(isinstance(method, Method) and method.is_all for method in methods)
 
 
 def meaning_of(study: Study, design: Design) -> Meaning:
     """As JSON, which is stored with the ratings: its keys are part of the database's format."""
-    if isinstance(design, PaeDesign):
-        names = sorted([REFERENCE, *design.anchors, *(method.label for method in design.methods)])
-        conditions = dict.fromkeys(study.item_names, names)
-    else:
-        conditions = {item.name: sorted([*item.files, *item.anchors]) for item in design.items}
+    conditions = {
+        item.name: sorted(item.roles) for item in design.items if item.name in study.item_setups
+    }
     return {
         "tasks": {name: _settings(study, task) for name, task in study.setups.items()},
         "labels": {task: study.labels_for(task) for task in study.task_names},

@@ -1,7 +1,7 @@
 """A study together with its stimuli and its ratings."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from mushra.errors import MushraError
 from mushra.project.allowed_changes import Meaning, asks_for_all_methods, meaning_of
+from mushra.project.inputs import write_inputs
 from mushra.project.protection import (
     find_rated,
     protection_for_ratings,
@@ -21,11 +22,11 @@ from mushra.project.workdir import (
     SIMULATED_FILE,
     WorkFolder,
 )
-from mushra.study import Problem, Study, StudyError, StudyFile, read_study
+from mushra.study import Study, StudyFile, read_study
 from mushra.study.design import build_design
 from mushra.study.document import read_text
 from mushra.study.files import typed_path
-from stimuli_gen.design import Design, PaeDesign
+from stimuli_gen.design import Design
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import open_cache
 
@@ -74,7 +75,7 @@ class Project(WorkFolder):
     @cached_property
     def design(self) -> Design:
         design = build_design(self.study, self.path.parent)
-        if not (isinstance(design, PaeDesign) and asks_for_all_methods(self.study)):
+        if not asks_for_all_methods(self.study):
             return design
         # Once rated, `all` stays what it was: an upgrade or a plug-in must not stop the study.
         rated = find_rated(self)
@@ -83,7 +84,11 @@ class Project(WorkFolder):
         from stimuli_gen import METHODS
 
         newer = set(METHODS) - set(rated.revision.meaning["all_methods"])
-        return replace(design, methods=tuple(m for m in design.methods if m.label not in newer))
+        items = []
+        for item in design.items:
+            kept = {n: c for n, c in item.conditions.items() if not (c.splits and n in newer)}
+            items.append(replace(item, conditions=kept))
+        return replace(design, items=tuple(items))
 
     @cached_property
     def meaning(self) -> Meaning:
@@ -111,21 +116,33 @@ class Project(WorkFolder):
             cause = served if rated.hashes.keys().isdisjoint(error.keys) else rated
             raise cause.refusal(self, error.keys) from None
 
+    def write_inputs(self, folder: str | Path, *, jobs: int | None = None) -> list[Path]:
+        """Write `folder/ITEM.wav`, which an outside system is to process, and return the files."""
+        return write_inputs(self.path, Path(folder), jobs)
+
     @contextmanager
     def blaming_lines(self) -> Iterator[None]:
         """Adds the study's line to an error about one of its audio files."""
         try:
             yield
         except AudioFileError as error:
-            problem = Problem(self.file.line_of_file(error.path), str(error))
-            raise StudyError(self.path, [problem]) from None
+            raise self.file.blaming(error) from None
 
     def table(self, name: str = "ratings") -> "pd.DataFrame":
         """`ratings`, `answers`, `playback`, `listeners`, `training` or `checks`, possibly empty."""
-        from mushra.storage.tables import TABLES
-
         with self._snapshot() as connection:
-            return TABLES[name](connection)
+            return self.read_table(connection, name)
+
+    def read_table(self, connection: "Connection", name: str = "ratings") -> "pd.DataFrame":
+        """Listeners never see the factors, so they hold as soon as the study file is saved."""
+        from mushra.storage.revisions import served_text
+        from mushra.storage.tables import read_table
+
+        factors_of = None
+        with suppress(MushraError):  # then they are those with which it was served
+            if (text := read_text(self.path)) != served_text(connection):
+                factors_of = self._without_sources(text).factors_of
+        return read_table(connection, name, factors_of)
 
     def ratings(self) -> "pd.DataFrame":
         return self.table("ratings")

@@ -1,11 +1,11 @@
 """Which study and which audio the ratings were given to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, func, insert, select, update
 
 from mushra.storage.schema import now, ratings, responses, revisions, steps, stimuli
 
@@ -68,6 +68,12 @@ def text_at_first_rating(connection: Connection) -> str | None:
     return connection.execute(select(revisions.c.text).where(revisions.c.id == earliest)).scalar()
 
 
+def served_text(connection: Connection) -> str | None:
+    """Return the study file as it was last served, if it ever was."""
+    latest = select(revisions.c.text).order_by(revisions.c.id.desc()).limit(1)
+    return connection.execute(latest).scalar()
+
+
 def add_revision(connection: Connection, text: str, meaning: dict[str, Any], ids: list[int]) -> int:
     values = {"created_at": now(), "software": version("mushra-lab"), "text": text}
     statement = insert(revisions).values(**values, meaning=meaning, stimuli=ids)
@@ -92,15 +98,33 @@ def stimulus_ids(connection: Connection, entries: Sequence["Stimulus"]) -> list[
     if new:
         connection.execute(insert(stimuli), new)
         known = stored()
-    return [known[key] for key in keys]
+    ids = [known[key] for key in keys]
+    _update_factors(connection, dict(zip(ids, entries, strict=True)))
+    return ids
+
+
+def with_factors(details: Mapping[str, Any], factors: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a stimulus's stored details with other factors, and what was measured as it was."""
+    return {**factors, **{name: value for name, value in details.items() if not is_factor(name)}}
+
+
+def is_factor(detail: str) -> bool:
+    return not (detail.startswith("measure_") or detail == "close_to")
+
+
+def _update_factors(connection: Connection, entries: Mapping[int, "Stimulus"]) -> None:
+    for number, details in connection.execute(select(stimuli.c.id, stimuli.c.details)).all():
+        if number in entries:
+            current = with_factors(details, entries[number].all_factors)
+            if current != details:
+                connection.execute(update(stimuli).filter_by(id=number).values(details=current))
 
 
 def _details(entry: "Stimulus") -> dict[str, Any]:
-    if entry.pair is None:
-        return {}
-    measures = {f"measure_{name}": value for name, value in entry.measures.items()}
-    measures |= {} if entry.loudness_lu is None else {"measure_loudness": entry.loudness_lu}
-    close = {"close_to": "; ".join(entry.close_to)} if entry.close_to else {}
-    return (
-        {"pair": entry.pair, "k": entry.k, "gamma": entry.gamma} | entry.factors | measures | close
-    )
+    details: dict[str, Any] = entry.all_factors
+    details |= {f"measure_{name}": value for name, value in entry.measures.items()}
+    if entry.loudness_lu is not None:
+        details["measure_loudness"] = entry.loudness_lu
+    if entry.close_to:
+        details["close_to"] = "; ".join(entry.close_to)
+    return details

@@ -1,21 +1,33 @@
 """What was collected, as tables for export and analysis."""
 
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
 import pandas as pd
 from sqlalchemy import Connection, Executable, select
 
 from mushra.kinds import KINDS
 from mushra.storage import schema
 from mushra.storage.listeners import study_row
+from mushra.storage.revisions import is_factor, with_factors
 from mushra.storage.schema import answers, listeners, responses, steps, stimuli
-from stimuli_gen.design import SCENE_FACTORS, factors_in_use
+from stimuli_gen.design import COORDINATES, SCENE_FACTORS, factors_in_use
 
-_STIMULUS_DETAILS = ("pair", "k", "gamma", *SCENE_FACTORS)
+FactorsOf = Callable[[str, str], Mapping[str, Any]]
 
 
 def ratings_table(
-    connection: Connection, *, training: bool = False, checks: bool = False
+    connection: Connection,
+    *,
+    training: bool = False,
+    checks: bool = False,
+    factors_of: FactorsOf | None = None,
 ) -> pd.DataFrame:
-    """One row a rating: `listener, task, item, condition, score`, then what is known about it."""
+    """One row a rating: `listener, task, item, condition, score`, then what is known about it.
+
+    `factors_of(item, condition)` replaces the factors that were stored.
+    """
     ratings = schema.training_ratings if training else schema.ratings
     frame = _frame(
         connection,
@@ -52,19 +64,40 @@ def ratings_table(
     )
     frame.insert(frame.columns.get_loc("participant"), "simulated", study_row(connection).simulated)
     frame["score"] = frame["score"].astype(float)
-    rows = connection.execute(select(stimuli.c.id, stimuli.c.details)).all()
-    usual = factors_in_use([row.details for row in rows])
-    details = pd.DataFrame.from_dict({row.id: usual | row.details for row in rows}, orient="index")
+    details, of_conditions = _stimulus_details(connection, factors_of)
     if not details.empty:
-        first = [name for name in _STIMULUS_DETAILS if name in details]
-        details = details[[*first, *details.columns.drop(first)]]
         frame = frame.join(details, on="stimulus_id")
     frame = as_its_kinds_table(frame).drop(columns=["stimulus_id", "step_id"])
+    # A row that compares two conditions would have the factors of only the first.
+    if of_conditions and (is_comparison := frame["condition"].isna()).any():
+        frame[of_conditions] = frame[of_conditions].mask(is_comparison, axis=0)
+        frame = _without_empty(frame, *of_conditions)
     frame["scale"] = frame["scale"].mask(frame["scale"] == "")
     for name in frame.columns.intersection(["score", "correct"]):
         if (frame[name] % 1 == 0).all():
             frame[name] = frame[name].astype(int)
     return _without_empty(frame, "scale", "answer", "failed", "check", "passed")
+
+
+def _stimulus_details(
+    connection: Connection, factors_of: FactorsOf | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return each stimulus's factors and measures, and the factors that vary within an item."""
+    stored, items = {}, []
+    for row in connection.execute(select(*stimuli.c["id", "item", "condition", "details"])):
+        stored[row.id] = row.details
+        items.append(row.item)
+        if factors_of:
+            with suppress(KeyError):  # an item that has left the study
+                stored[row.id] = with_factors(row.details, factors_of(row.item, row.condition))
+    usual = factors_in_use([each for each in stored.values() if "pair" in each])
+    rows = [usual | each if "pair" in each else each for each in stored.values()]
+    details = pd.DataFrame(rows, index=list(stored))
+    factors = list(dict.fromkeys(name for each in rows for name in each if is_factor(name)))
+    of_scenes = [name for name in (*COORDINATES, *SCENE_FACTORS) if name in factors]
+    details = details[list(dict.fromkeys([*of_scenes, *factors, *details.columns]))]
+    levels = details[factors].groupby(pd.Series(items, index=details.index)).nunique(dropna=False)
+    return details, [name for name in factors if levels[name].max() > 1]
 
 
 def _without_empty(frame: pd.DataFrame, *optional: str) -> pd.DataFrame:
@@ -156,6 +189,17 @@ TABLES = {
     "training": training_table,
     "checks": checks_table,
 }
+
+
+def read_table(
+    connection: Connection, name: str, factors_of: FactorsOf | None = None
+) -> pd.DataFrame:
+    """Return one of `TABLES`. `factors_of` is as in `ratings_table`."""
+    if factors_of is None or name not in ("ratings", "training", "checks"):
+        return TABLES[name](connection)
+    return ratings_table(
+        connection, training=name == "training", checks=name == "checks", factors_of=factors_of
+    )
 
 
 def _frame(connection: Connection, statement: Executable) -> pd.DataFrame:

@@ -171,6 +171,8 @@ def _explain_syntax(error: MarkedYAMLError, text: str) -> Problem:
         cure = "This line holds a non-breaking space. Use ordinary spaces."
     elif line.startswith("```"):
         cure = "The ``` lines mark an example, and are no part of it. Delete them."
+    elif re.search(r"""(?:: |\[|, )[^\s"']*\{(?:item|component|input|output)\}""", line):
+        cure = 'A path with a name in braces needs quotes, as in "ours/{item}.wav".'
     elif "escape" in problem:
         cure = "A backslash in double quotes starts an escape. Use / or single quotes."
     elif "mapping values are not allowed" in problem:

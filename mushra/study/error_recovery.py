@@ -66,7 +66,8 @@ def _audio_paths(data: Keys) -> Iterator[tuple[str, int]]:
         conditions = _below(group, "conditions")
         places = [(group, key) for key in group if fold_key(key) in _AUDIO_KEYS]
         for keys, key in places + [(conditions, name) for name in conditions]:
-            if isinstance(path := keys[key], str) and path.strip() and path.isprintable():
+            path = keys[key]
+            if isinstance(path, str) and path.strip() and path.isprintable() and "{" not in path:
                 yield path.strip(), keys.lines[key]
 
 

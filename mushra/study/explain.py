@@ -16,6 +16,7 @@ _EXPECTED = {
     "int": "a whole number",
     "bool": "true or false",
     "string": "one piece of text; put it in quotes if it holds brackets or ': '",
+    "path": "a file's path; put it in quotes if it holds braces",
     "list": "a list, in brackets or as lines that start with '- '",
     "dict": "names with values below it, as `name: value`",
     "model": "keys below it, as `key: value`",
@@ -42,6 +43,8 @@ def explain(error: ErrorDetails) -> str:
         return _explain_stray(value)
     if kind == "mistake":
         return error["msg"]
+    if kind == "value_error":
+        return str(error["ctx"]["error"])
     if kind == "missing":
         return f"'{key}' is missing here. Add it."
     if kind in _LIMITS:

@@ -5,34 +5,80 @@
 
 import os
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
+from mushra.keys.conditions import COMPONENT, ITEM
+from mushra.keys.pae import Pae
 from mushra.keys.problems import Place
 from mushra.messages import nearest
+from mushra.study.items import ItemSetup
 from mushra.study.model import Study
+from stimuli_gen.design import COMPONENTS, FILES, Condition
 
 
 def named_files(study: Study) -> Iterator[tuple[Place, str]]:
-    """Each path of audio or of a SOFA file as it was typed, with its place."""
-    for name, pair in (study.pae.pairs if study.pae else {}).items():
-        for index, primary in enumerate(pair.primaries):
-            listed = () if isinstance(pair.primary, str) else (index, "file")
-            yield ("pae", "pairs", name, "primary", *listed), primary.file
-        if pair.ambient:
-            yield ("pae", "pairs", name, "ambient"), pair.ambient
-        for room, path in pair.room.items():
-            yield ("pae", "pairs", name, "room", room), path
+    """Yield each path of audio, of a SOFA file or of what a condition reads, with its place."""
+    yield from source_files(study)
+    for place, _, typed in condition_files(study.item_setups):
+        if COMPONENT in typed:
+            yield from ((place, typed.replace(COMPONENT, name)) for name in COMPONENTS)
+        else:
+            yield place, typed
+
+
+def source_files(study: Study) -> Iterator[tuple[Place, str]]:
+    """Yield each path that is not a condition's, as it was typed, with its place."""
+    if pae := study.pae:
+        for name, pair in pae.all_pairs.items():
+            place = pair_place(pae, name)
+            for index, primary in enumerate(pair.primaries):
+                listed = () if isinstance(pair.primary, str) else (index, "file")
+                yield (*place, "primary", *listed), primary.file
+            if pair.ambient:
+                yield (*place, "ambient"), pair.ambient
+            for room, path in pair.room.items():
+                yield (*place, "room", room), path
+        for name, recording in pae.recordings.items():
+            yield ("pae", "recordings", name, "file"), recording.file
     for name, item in study.items.items():
         if item.reference:
             yield ("items", name, "reference"), item.reference
-        for condition, path in item.conditions.items():
-            yield ("items", name, "conditions", condition), path
     if study.level and study.level.file:
         yield ("level", "file"), study.level.file
     if isinstance(study.binaural, str):
         yield ("binaural",), study.binaural
+
+
+def condition_files(items: Mapping[str, ItemSetup]) -> Iterator[tuple[Place, Condition, str]]:
+    """Yield each path that the items' conditions name, once, with the item's name filled in."""
+    patterns: dict[int, list[str]] = {}
+    seen = set()
+    for item_name, item in items.items():
+        for name, condition in item.conditions.items():
+            if id(condition) not in patterns:
+                patterns[id(condition)] = typed_paths(condition)
+            for pattern in patterns[id(condition)]:
+                found = (item.made.places[name], pattern.replace(ITEM, item_name))
+                if found not in seen:
+                    seen.add(found)
+                    yield found[0], condition, found[1]
+
+
+def typed_paths(condition: Condition) -> list[str]:
+    """Return the paths that a condition names, as they were typed."""
+    if condition.way == FILES:
+        return [str(condition.keys[FILES])]
+    if condition.way == "method":  # its own file is looked for when it is loaded
+        return list(condition.keys["depends"])
+    from stimuli_gen.ways import WAYS
+
+    return [str(path) for path in WAYS[condition.way].model_validate(condition.keys).paths()]
+
+
+def pair_place(pae: Pae, name: str) -> Place:
+    return ("pae", "pairs", name) if name in pae.pairs else ("pae", "evaluate", "pairs", name)
 
 
 def resolve(folder: Path, typed: str) -> Path:

@@ -10,7 +10,7 @@ from random import Random
 from mushra.keys.material import Item
 from mushra.keys.problems import Findings, Place
 from mushra.kinds import TaskSetup
-from mushra.kinds.kind import Expected, KnownScore
+from mushra.kinds.kind import Expected, KnownScore, with_role
 from mushra.kinds.scale import Scale
 from mushra.messages import listing
 from mushra.study.model import Study
@@ -30,7 +30,8 @@ def expected(study: Study, task: TaskSetup, name: str, shown: Sequence[str]) -> 
         return task.kind.right_answer(shown)
     if item.expect in task.versions(name) and len(shown) > 1:
         return _expect_winner(item.expect, shown)
-    known = _known_score(item, item.expect, task.scales[-1]) if task.scales else None
+    systems = with_role(task.versions(name), "system")
+    known = _known_score(item, systems, item.expect, task.scales[-1]) if task.scales else None
     return task.kind.expect_score(task, task.versions(name), shown, known) if known else None
 
 
@@ -52,7 +53,7 @@ def _expect_winner(winner: str, shown: Sequence[str]) -> Expected | None:
     return Expected(winner=shown.index(winner), exempt=exempt)
 
 
-def _known_score(item: Item, typed: str, scale: Scale) -> KnownScore | None:
+def _known_score(item: Item, systems: list[str], typed: str, scale: Scale) -> KnownScore | None:
     """Return the scores that pass, given a score's number or its label."""
     by_label = {label.casefold(): scores for label, scores in scale.label_ranges().items()}
     number = typed.replace("−", "-").replace(",", ".")
@@ -67,7 +68,7 @@ def _known_score(item: Item, typed: str, scale: Scale) -> KnownScore | None:
     is_trap = item.check == "trap"
     usual = 0 if is_trap else (scale.high - scale.low) / 4
     slack = max(reach, usual if item.tolerance is None else item.tolerance) + scale.step / 1000
-    return KnownScore(list(item.conditions), score - slack, score + slack, is_spoken=is_trap)
+    return KnownScore(systems, score - slack, score + slack, is_spoken=is_trap)
 
 
 def with_english_labels(study: Study, folder: Path) -> Study:
@@ -101,9 +102,10 @@ def unclear_answers(study: Study) -> Findings:
         for name in [*task.check_items, *task.practice_items]:
             item = study.items[name]
             if item.expect and Expected() in _right_answers(study, task, name):
+                conditions = study.item_setups[name].conditions
                 message = (
                     f"The sides of a comparison change, so nothing says which of "
-                    f"{listing(item.conditions)} gets this grade. As `expect`, give the condition "
+                    f"{listing(conditions)} gets this grade. As `expect`, give the condition "
                     "that must win. Or make one the `reference`: the grade is then the other's."
                 )
                 yield ("items", name, "expect"), message

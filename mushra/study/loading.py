@@ -9,16 +9,18 @@ from pathlib import Path
 
 from mushra.keys.problems import Problem, StudyError
 from mushra.study import rules, sources
+from mushra.study.condition_rules import check_conditions
 from mushra.study.document import Document, parse_document, read_text
 from mushra.study.error_recovery import salvage
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.known_answers import with_english_labels
 from mushra.study.model import Study
+from stimuli_gen.errors import AudioFileError
 
 MAX_PROBLEMS = 200
 
 # While one of these is faulty, what the study holds is not known.
-_CONTENT = {"pae", "items", "tasks", "order", "anchors", "test", "scales"}
+_CONTENT = {"pae", "items", "conditions", "tasks", "order", "anchors", "test", "scales"}
 _NEED_LABELS = {"expect", "training_attempts"}
 
 
@@ -43,6 +45,10 @@ class StudyFile:
     def line_of_file(self, audio: Path) -> int:
         """The first line that names an audio file, or 0."""
         return self._file_lines.get(os.path.realpath(audio), 0)
+
+    def blaming(self, error: AudioFileError) -> StudyError:
+        """Return an error about an audio file with the line that names the file."""
+        return StudyError(self.path, [Problem(self.line_of_file(error.path), str(error))])
 
     def require_sound(self) -> "StudyFile":
         if self.problems:
@@ -92,6 +98,7 @@ def read_study(
         study = with_english_labels(study, path.parent)
     findings = chain(
         rules.check_keys(study),
+        check_conditions(study, whole=whole),
         rules.check_names(study) if whole else (),
         sources.check_sources(study, path.parent) if check_sources else (),
     )

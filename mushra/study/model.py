@@ -2,11 +2,13 @@
 
 import re
 from functools import cached_property
+from itertools import islice
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from mushra.keys.analysis import Analysis
+from mushra.keys.conditions import Conditions
 from mushra.keys.fields import (
     NO,
     Name,
@@ -30,13 +32,15 @@ from mushra.keys.flow import (
 )
 from mushra.keys.language import LanguageTag, Phrases
 from mushra.keys.legend import Legend
-from mushra.keys.material import Audio, Binaural, Item, Pae
+from mushra.keys.material import Audio, Binaural, Item
+from mushra.keys.pae import Pae
 from mushra.keys.questions import Question
 from mushra.kinds.kind import TaskSetup
 from mushra.languages import phrase
+from mushra.study.items import MAX_ITEMS, ItemSetup, scene_setup, set_up_items
 from mushra.study.setups import anchors_in_task, set_up_task
 from mushra.study.tasks import Task, TaskKeys
-from stimuli_gen.design import REFERENCE
+from stimuli_gen.design import PAE_TASKS, Factor
 
 FORMAT = 2
 DEFAULT_TASK = "overall"
@@ -63,6 +67,17 @@ def _expand_tasks(value: Any) -> Any:
             name: {"instructions": task} if isinstance(task, str | None) else task
             for name, task in value.items()
         }
+    return value
+
+
+def _expand_items(value: Any) -> Any:
+    """An item that has only the study's conditions needs no more than its name."""
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        if len({name.strip() for name in value}) < len(value):
+            raise mistake("An item is listed twice. Delete or rename one.")
+        return {name: {} for name in value}
+    if isinstance(value, dict):
+        return {name: {} if item is None else item for name, item in value.items()}
     return value
 
 
@@ -103,16 +118,20 @@ class Study(TaskKeys):
     """Decides the decorrelation filters and each listener's order."""
     pae: Pae | None = None
     """Generates the stimuli by primary-ambient extraction."""
-    items: dict[Name, Item] = Field(default_factory=dict)
-    """Ready-made audio by item, in place of `pae`."""
+    items: Annotated[
+        dict[Name, Item], shorthand(_expand_items, list[str] | dict[str, Item | None])
+    ] = Field(default_factory=dict)
+    """The sounds to compare on, by name. They may stand beside `pae`."""
+    conditions: Conditions = Field(default_factory=dict)
+    """The conditions that every item gets, by name: a pattern of files, or a way to make it."""
     audio: Audio = Audio()
-    """How the audio of `items` is prepared."""
+    """How the audio is prepared."""
     binaural: Binaural = False
     """Renders surround sound for headphones: `true` with a head model, or name a SOFA file."""
     tasks: Annotated[
         dict[Name, Task], shorthand(_expand_tasks, str | list[str] | dict[str, Task | str | None])
     ] = Field(default_factory=dict)
-    """What listeners judge, by name. In a PAE study this rewords the tasks of `pae`."""
+    """What listeners judge, by name. In a PAE study this rewords or adds to the tasks of `pae`."""
     task_order: Annotated[_TaskOrder, any_case(_TaskOrder)] | None = None
     """`fixed` keeps the tasks as they are written; by default they are shuffled as `order` is."""
     instructions: Annotated[Text, AfterValidator(_not_a_file)] | None = None
@@ -149,14 +168,63 @@ class Study(TaskKeys):
 
     @property
     def task_names(self) -> list[str]:
-        return list(self.pae.tasks if self.pae else self.tasks or [DEFAULT_TASK])
+        if not self.pae:
+            return list(self.tasks or [DEFAULT_TASK])
+        added = [name for name, task in self.tasks.items() if task.component or task.items]
+        names_own = any(task.component for task in self.tasks.values())
+        if names_own and "tasks" not in self.pae.model_fields_set:
+            return [name for name in self.tasks if name in added or name in PAE_TASKS]
+        return list(dict.fromkeys([*self.pae.tasks, *added]))
+
+    def component_of(self, task: str) -> str | None:
+        """Return what a task plays of scenes and recordings: `primary`, `ambient` or `upmix`."""
+        if not self.pae:
+            return None
+        return self.tasks.get(task, _NO_KEYS).component or PAE_TASKS.get(task)
+
+    @cached_property
+    def item_setups(self) -> dict[str, ItemSetup]:
+        """Every item that listeners may hear, with its conditions and factors."""
+        return set_up_items(self.pae, self.items, self.conditions)
+
+    @cached_property
+    def unheard_scenes(self) -> dict[str, ItemSetup]:
+        """The scenes that only `mushra evaluate` measures."""
+        if not (self.pae and self.pae.evaluate.model_fields_set):
+            return {}
+        made = next(each.made for each in self.item_setups.values() if each.has_components)
+        points = islice(self.pae.grid(evaluated=True).points(), 2 * MAX_ITEMS)
+        return {
+            point.name: scene_setup(self.pae, point, made)
+            for point in points
+            if point.name not in self.item_setups
+        }
 
     @property
     def item_names(self) -> list[str]:
         """The items that count, without those for practice and the checks."""
-        if self.pae:
-            return [point.name for point in self.pae.grid().points()]
-        return [name for name, item in self.items.items() if item.counts]
+        return [name for name, item in self.item_setups.items() if item.keys.counts]
+
+    @property
+    def item_factor_names(self) -> list[str]:
+        """The factors of the items that count, with k and γ where there are scenes."""
+        return list(dict.fromkeys(name for item in self._rated_items for name in item.factors))
+
+    @property
+    def condition_factor_names(self) -> list[str]:
+        distinct = {id(item.made): item.conditions for item in self._rated_items}.values()
+        conditions = (condition for each in distinct for condition in each.values())
+        return list(dict.fromkeys(name for each in conditions for name in each.factors))
+
+    def factors_of(self, item: str, condition: str | None = None) -> dict[str, Factor]:
+        """Return an item's factors and then a condition's. An unknown item raises KeyError."""
+        setup = self.item_setups[item]
+        made = setup.conditions.get(condition or "")
+        return {**setup.factors, **(made.factors if made else {})}
+
+    @property
+    def _rated_items(self) -> list[ItemSetup]:
+        return [item for item in self.item_setups.values() if item.keys.counts]
 
     @property
     def training_item_names(self) -> list[str]:
@@ -169,13 +237,16 @@ class Study(TaskKeys):
         return own_rules or bool(self.screening.model_fields_set)
 
     def anchors_for(self, item: Item | None = None) -> list[str]:
-        """The anchors that are made for an item, or for each item of a PAE study."""
-        if item is not None and item.reference is None:
-            return []
+        """Return the anchors that are made for a ready-made item, or else for each scene."""
+        if item is None:
+            return self.anchors_of(ItemSetup("scene" if self.pae else "reference"))
+        return self.anchors_of(ItemSetup("reference" if item.reference else None, keys=item))
+
+    def anchors_of(self, item: ItemSetup) -> list[str]:
+        """Return the anchors that are made for an item: those of any task."""
         anchors: list[str] = []
         for name in self.task_names:
-            own = self.tasks.get(name, _NO_KEYS)
-            anchors += anchors_in_task(self, own, item, is_pae=self.pae is not None)
+            anchors += anchors_in_task(self, self.tasks.get(name, _NO_KEYS), item)
         return list(dict.fromkeys(anchors))
 
     def labels_for(self, task: str) -> list[str]:
@@ -196,13 +267,14 @@ class Study(TaskKeys):
     @cached_property
     def setups(self) -> dict[str, TaskSetup]:
         """Each task, with every key settled."""
-        items = self.items
-        if self.pae:
-            methods = {name: "" for method in self.pae.methods for name in method.conditions}
-            item = Item.model_construct(reference=REFERENCE, conditions=methods)
-            items = dict.fromkeys(self.item_names, item)
-        facts = {"is_pae": self.pae is not None, "own_lengths": self.audio.lengths == "own"}
         return {
-            name: set_up_task(name, self, self.tasks.get(name, _NO_KEYS), items, **facts)
+            name: set_up_task(
+                name,
+                self,
+                self.tasks.get(name, _NO_KEYS),
+                self.item_setups,
+                component=self.component_of(name),
+                own_lengths=self.audio.lengths == "own",
+            )
             for name in self.task_names
         }

@@ -1,39 +1,41 @@
 """What the keys of a study must satisfy together. Each rule yields places and messages."""
 
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import PureWindowsPath
 
 from mushra.keys.problems import Findings, Place
 from mushra.messages import suggest
 from mushra.study.claim_rules import check_claims
+from mushra.study.files import pair_place
+from mushra.study.items import MAX_ITEMS
 from mushra.study.model import Study
 from mushra.study.task_rules import check_tasks
-from stimuli_gen.design import MIXTURE, REFERENCE, SCENE_FACTORS
+from stimuli_gen.design import MIXTURE, SCENE_FACTORS
 
-MAX_ITEMS = 5000
 # These are stored beside the answers to a study's own questions.
 RESERVED_QUESTIONS = ("consent", "headphone_check")
 
 
 def check_keys(study: Study) -> Findings:
     """Rules that hold even while parts of the study are unreadable."""
-    if study.pae and study.items:
-        yield ("items",), "A study has either `pae` or `items`. Delete one."
     if study.pae:
         yield from _check_pae(study)
     yield from _repeats(("anchors",), study.anchors or [])
     for name, task in study.tasks.items():
         yield from _repeats(("tasks", name, "anchors"), task.anchors or [])
         yield from _repeats(("tasks", name, "items"), task.items or [])
+        if task.component and not study.pae:
+            yield ("tasks", name, "component"), "Only a PAE study has components. Delete this."
     for name, item in study.items.items():
-        anchors = study.anchors_for(item)
         place: Place = ("anchors",) if item.anchors is None else ("items", name, "anchors")
         yield from _repeats(place, item.anchors or [])
-        if MIXTURE in anchors:
+        named = item.anchors or []
+        if not study.pae:
+            in_tasks = [anchor for task in study.tasks.values() for anchor in task.anchors or []]
+            named = [*(study.anchors or [] if item.anchors is None else named), *in_tasks]
+        if MIXTURE in named and item.reference:
             yield place, "Only a PAE study has a mixture. Use lowpass-3500 and lowpass-7000."
-        for condition in item.conditions:
-            if clash := taken_name(condition, anchors):
-                yield ("items", name, "conditions", condition), clash
         if item.anchors and item.reference is None:
             yield place, "Anchors are made from the reference. Add one, or delete `anchors`."
     yield from _repeats(("questions",), [question.name for question in study.questions])
@@ -50,6 +52,10 @@ def check_names(study: Study) -> Findings:
             f"The grid is over the limit of {MAX_ITEMS:,} items. Use fewer pairs or values.",
         )
         return
+    if study.pae and study.pae.grid(evaluated=True).size > MAX_ITEMS:
+        message = f"The grid is over the limit of {MAX_ITEMS:,} items. Use fewer pairs or values."
+        yield ("pae", "evaluate"), message
+        return
     items = study.item_names
     if len(items) > MAX_ITEMS:
         yield ("items",), f"The study is over the limit of {MAX_ITEMS:,} items. Split it."
@@ -61,7 +67,8 @@ def check_names(study: Study) -> Findings:
     tasks = study.task_names
     for name, task in study.tasks.items() if study.pae else ():
         if name not in tasks:
-            yield ("tasks", name), f"There is no task '{name}'. {suggest(name, tasks)}"
+            cure = f"{suggest(name, tasks)} To add a task, give it a `component`."
+            yield ("tasks", name), f"There is no task '{name}'. {cure}"
         elif not task.model_fields_set:
             yield ("tasks",), "Here `tasks` only rewords tasks. Choose them under `pae`."
     for index, question in enumerate(study.questions):
@@ -70,6 +77,8 @@ def check_names(study: Study) -> Findings:
                 ("questions", index, "tasks"),
                 f"There is no task '{name}'. {suggest(name, tasks)}",
             )
+    if any(not item.conditions for item in study.item_setups.values()):
+        return  # which `check_conditions` says
     yield from check_tasks(study)
     if study.legend:
         yield from _check_legend(study)
@@ -95,8 +104,8 @@ def _check_pae(study: Study) -> Findings:
     for key in ("k", "gamma", "delay", "spread"):
         yield from _repeats(("pae", key), [f"{n:zg}" for n in getattr(study.pae, key) or []])
     rooms: dict[str, str] = {}
-    for name, pair in study.pae.pairs.items():
-        place = ("pae", "pairs", name)
+    for name, pair in study.pae.all_pairs.items():
+        place = pair_place(study.pae, name)
         yield from _repeats((*place, "delay"), [f"{delay:zg}" for delay in pair.delay or []])
         for room, file in pair.room.items():
             cure = f"Name this one, as in `room: {{{room}-2: {file}}}`."
@@ -108,20 +117,34 @@ def _check_pae(study: Study) -> Findings:
                     f"The room '{room}' is {rooms[room]} in another pair. {cure}",
                 )
     yield from _repeats(("pae", "tasks"), study.pae.tasks)
-    if keys := sorted(study.audio.model_fields_set - {"match_loudness"}):
+    yield from _check_further_items(study)
+    usable = {"match_loudness", "loudness"}
+    if study.conditions or any(isinstance(method, dict) for method in study.pae.methods):
+        usable.add("align")
+    if not study.items and (keys := sorted(study.audio.model_fields_set - usable)):
         yield (
             ("audio", keys[0]),
             f"`audio.{keys[0]}` prepares ready-made `items`. A PAE study can set "
-            "`match_loudness` here, and `rate` under `pae`.",
+            "`match_loudness` and `loudness` here, and `rate` under `pae`.",
         )
 
 
-def taken_name(condition: str, anchors: list[str]) -> str | None:
-    if condition.casefold() == REFERENCE:
-        return f"'{condition}' is the hidden reference, which is added for you. Rename it."
-    if condition.casefold() in anchors:
-        return f"'{condition}' names an anchor of this study. Rename it."
-    return None
+def _check_further_items(study: Study) -> Findings:
+    """Check what stands beside the listeners' scenes: their names must be their own."""
+    assert study.pae is not None
+    pae = study.pae
+    for name in pae.evaluate.pairs.keys() & pae.pairs.keys():
+        yield ("pae", "evaluate", "pairs", name), f"There is a pair '{name}' already. Rename one."
+    grid = pae.grid(evaluated=True)
+    for pair in grid.pairs:
+        if next(grid.points(pair), None) is None:
+            yield ("pae", "evaluate"), f"The pair '{pair.name}' needs `k` and `gamma`. Add them."
+    taken = {point.name for point in islice(grid.points(), MAX_ITEMS)}
+    places: list[Place] = [("pae", "recordings", name) for name in pae.recordings]
+    for place in places + [("items", name) for name in study.items]:
+        if place[-1] in taken:
+            yield place, f"There is an item '{place[-1]}' already. Rename this one."
+        taken.add(str(place[-1]))
 
 
 def _repeats(place: Place, values: Iterable[str]) -> Findings:

@@ -39,8 +39,9 @@ class _AsTyped(GenerateJsonSchema):
         generated = super().model_fields_schema(schema)
         if "gamma" in (keys := generated["properties"]):
             keys["γ"] = keys["gamma"]
-            generated["required"].remove("gamma")
-            generated["oneOf"] = [{"required": ["gamma"]}, {"required": ["γ"]}]
+        if "recordings" in keys:
+            sources = [["pairs", "gamma"], ["pairs", "γ"], ["recordings"]]
+            generated["anyOf"] = [{"required": required} for required in sources]
         return generated
 
     def field_title_should_be_set(self, schema: Any) -> bool:

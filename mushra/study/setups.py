@@ -6,13 +6,13 @@ from typing import Any
 
 from mushra.keys.fields import Section
 from mushra.keys.flow import Player
-from mushra.keys.material import Item
 from mushra.keys.problems import Place
 from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest, TaskSetup
 from mushra.kinds.kind import Versions
 from mushra.kinds.scale import Scale
+from mushra.study.items import ItemSetup
 from mushra.study.tasks import Task, TaskKeys
-from stimuli_gen.design import REFERENCE
+from stimuli_gen.design import MIXTURE, REFERENCE
 
 _RANGE_KEYS = {"min", "max", "step", "values", "type", "labels"}
 
@@ -26,24 +26,30 @@ def set_up_task(
     name: str,
     study: TaskKeys,
     own: Task,
-    items: Mapping[str, Item],
+    items: Mapping[str, ItemSetup],
     *,
-    is_pae: bool,
+    component: str | None,
     own_lengths: bool,
 ) -> TaskSetup:
-    """`items` are all of the study's."""
+    """`items` are all of the study's, and `component` is what the task plays of those with any."""
     settled = TaskKeys.model_construct(**typed_keys(study) | typed_keys(own))
     wanted = set(own.items or items)
-    items = {each: item for each, item in items.items() if each in wanted}
+    items = {
+        each: item
+        for each, item in items.items()
+        if each in wanted and (component or not item.has_components)
+    }
     rating = _rating_keys(study, own)
-    has_reference = any(item.reference for item in items.values())
+    has_reference = any(item.has_reference for item in items.values())
     kind = _kind(study, own, has_reference)
+    if kind.needs_reference and not own.items:
+        items = {each: item for each, item in items.items() if item.source != "recording"}
     rating = {key: value for key, value in rating.items() if key in kind.Keys.model_fields}
 
     versions: dict[str, Versions] = {}
     for each, item in items.items():
-        anchors = anchors_in_task(study, own, item, is_pae=is_pae)
-        made = {REFERENCE: "reference"} | dict.fromkeys(anchors, "anchor") if item.reference else {}
+        made = {REFERENCE: "reference"} if item.has_reference else {}
+        made |= dict.fromkeys(anchors_in_task(study, own, item), "anchor")
         versions[each] = dict.fromkeys(item.conditions, "system") | made
 
     player = {**kind.defaults, **typed_keys(study.player), **typed_keys(own.player)}
@@ -53,9 +59,9 @@ def set_up_task(
     return TaskSetup(
         name=name,
         kind=kind,
-        items={each: versions[each] for each in items if items[each].counts},
-        check_items={each: versions[each] for each in items if items[each].check},
-        practice_items={each: versions[each] for each in items if items[each].training},
+        items={each: versions[each] for each in items if items[each].keys.counts},
+        check_items={each: versions[each] for each in items if items[each].keys.check},
+        practice_items={each: versions[each] for each in items if items[each].keys.training},
         player=Player.model_construct(**{**player, **kind.fixed_player}),
         rating=kind.Keys.model_construct(**{**kind.defaults, **rating}),
         scales=_scales(kind, rating, settled),
@@ -65,18 +71,24 @@ def set_up_task(
         order=settled.order,
         items_per_listener=settled.items_per_listener,
         max_signals=settled.max_signals,
-        places=_places(name, own, items, is_pae),
+        places=_places(name, own, items),
     )
 
 
-def anchors_in_task(
-    study: TaskKeys, own: Task, item: Item | None, *, is_pae: bool
-) -> Sequence[str]:
-    """The task's own, else the item's, else the study's, else in a PAE study the kind's."""
-    for anchors in (own.anchors, item.anchors if item else None, study.anchors):
-        if anchors is not None:
-            return anchors
-    return _kind(study, own, has_reference=True).pae_anchors if is_pae else ()
+def anchors_in_task(study: TaskKeys, own: Task, item: ItemSetup) -> Sequence[str]:
+    """Return those that the item's source allows of the task's own, the item's or the study's.
+
+    Where none of these names any, an item with components gets those of the kind of test.
+    """
+    named = (each for each in (own.anchors, item.keys.anchors, study.anchors) if each is not None)
+    anchors: Sequence[str] | None = next(named, None)
+    if anchors is None:
+        return _kind(study, own, has_reference=True).pae_anchors if item.has_components else ()
+    return [
+        anchor
+        for anchor in anchors
+        if (item.has_components if anchor == MIXTURE else item.has_reference)
+    ]
 
 
 def _rating_keys(study: TaskKeys, own: Task) -> dict[str, Any]:
@@ -119,14 +131,15 @@ def _scales(kind: KindOfTest, rating: Mapping[str, Any], keys: TaskKeys) -> list
     return [replace(each, name="") if len(scales) == 1 else each for each in scales.values()]
 
 
-def _places(name: str, own: Task, items: Mapping[str, Item], is_pae: bool) -> dict[Place, Place]:
+def _places(name: str, own: Task, items: Mapping[str, ItemSetup]) -> dict[Place, Place]:
     keys: list[Place] = [(key,) for key in own.model_fields_set]
     keys += [(part, key) for part in ("player", "rating") for key in typed_keys(getattr(own, part))]
+    is_pae = any(item.has_components for item in items.values())
     places: dict[Place, Place] = {("items",): ("pae",)} if is_pae else {}
     places |= {key: ("tasks", name, *key) for key in keys}
     if own.labels:
         places["rating", "labels"] = ("tasks", name, "labels")
     for each, item in items.items():
-        if item.anchors is not None and own.anchors is None:
+        if item.keys.anchors is not None and own.anchors is None:
             places["items", each, "anchors"] = ("items", each, "anchors")
     return places

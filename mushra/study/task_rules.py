@@ -19,7 +19,7 @@ MAX_TRIALS = 250_000
 
 
 def check_tasks(study: Study) -> Findings:
-    known = dict.fromkeys([*study.item_names, *study.items])
+    known = dict.fromkeys(study.item_setups)
     tasks = list(study.setups.values())
     yield from _unused_keys(study, study, (), tasks)
     for name, own in study.tasks.items():
@@ -29,10 +29,17 @@ def check_tasks(study: Study) -> Findings:
             if typed not in known:
                 message = f"There is no item '{typed}'. {suggest(typed, known)}"
                 yield ("tasks", name, "items", index), message
+            elif study.item_setups[typed].has_components and not study.component_of(name):
+                message = f"Say what this task plays of '{typed}': give it a `component`."
+                yield ("tasks", name, "items", index), message
     faults = [fault for task in tasks for fault in _check_task(study, task)]
     yield from faults or check_screening(study)
     for task in tasks:
         yield from _check_order(task, known)
+    for name in study.pae.recordings if study.pae else ():
+        if not any(task.has(name) for task in tasks):
+            cure = "Add one that needs no reference, such as {test: rating, component: ambient}."
+            yield ("pae", "recordings", name), f"No task has this recording. {cure}"
     for name, item in study.items.items():
         users = [task for task in tasks if task.has(name)]
         if not users:
@@ -56,11 +63,16 @@ def _unused_keys(study: Study, keys: TaskKeys, at: Place, tasks: Sequence[TaskSe
         if scale.values and (others := others + ["type"] * (scale.type == "slider")):
             names = " and ".join(f"`{key}`" for key in others)
             yield (*place, "values"), f"`values` lists every answer. Delete it, or {names}."
-    if keys.anchors and not any(REFERENCE in item for t in tasks for item in t.items.values()):
+    sources = {study.item_setups[name].source for task in tasks for name in task.items}
+    if keys.anchors and not (sources & {"reference", "scene"} or _has_anchor(tasks)):
         yield (*at, "anchors"), "Anchors are made from the reference. Add one, or delete `anchors`."
     for key, value in typed_keys(keys.player).items():
         if reason := _overruled(study, key, value, keys, tasks):
             yield (*at, "player", key), f"{reason} Delete this."
+
+
+def _has_anchor(tasks: Sequence[TaskSetup]) -> bool:
+    return any("anchor" in item.values() for task in tasks for item in task.items.values())
 
 
 def _overruled(
@@ -104,9 +116,17 @@ def _scale_faults(study: Study, task: TaskSetup) -> Findings:
 
 
 def _item_faults(study: Study, task: TaskSetup) -> Findings:
-    for name in [*task.items, *task.practice_items, *task.check_items][: 1 if study.pae else None]:
-        place: Place = ("pae", "methods") if study.pae else ("items", name)
-        if task.kind.needs_reference and REFERENCE not in task.versions(name):
+    seen = set()
+    for name in [*task.items, *task.practice_items, *task.check_items]:
+        item = study.item_setups[name]
+        if item.has_components and item.source in seen:
+            continue  # it has the same conditions as the first of its sort
+        seen.add(item.source)
+        place: Place = ("pae", "methods") if item.has_components else item.place
+        if task.kind.needs_reference and item.source == "recording":
+            message = f"A recording has no reference, and `{task.kind.name}` needs one."
+            yield task.place("items"), f"{message} Rate '{name}' in a task with `test: rating`."
+        elif task.kind.needs_reference and REFERENCE not in task.versions(name):
             cure = "Add it, or leave this item out of the task's `items`."
             yield place, f"'reference' is missing here, and `{task.kind.name}` needs one. {cure}"
         else:

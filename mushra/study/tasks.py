@@ -10,6 +10,7 @@ from mushra.keys.fields import (
     Name,
     Section,
     Text,
+    any_case,
     mistake,
     one_or_more,
     shorthand,
@@ -25,6 +26,7 @@ MAX_REPEATS = 200
 MAX_SCALES = 12
 
 _Order = Literal["random", "fixed"]
+_Component = Literal["primary", "ambient", "upmix"]
 
 
 @cache
@@ -106,3 +108,5 @@ class Task(TaskKeys):
     """Replaces the scale's labels in this task."""
     items: Annotated[list[Name], Field(min_length=1), one_or_more(str)] | None = None
     """The items of this task; all by default."""
+    component: Annotated[_Component, any_case(_Component)] | None = None
+    """What it plays in a PAE study: the `primary`, the `ambient`, or the `upmix` of both."""

@@ -6,6 +6,7 @@ from collections import defaultdict
 from mushra.languages import ENGLISH, Language, phrase
 from mushra.study.model import DEFAULT_TASK, Study
 from mushra.study.tasks import Task
+from stimuli_gen.design import PAE_TASKS
 
 # Each task's heading, what the reference is (or, where it cannot be played, the ideal), and
 # what to listen for.
@@ -42,7 +43,7 @@ _PUNCTUATION, _ESCAPED = re.compile(r"[\\`*_\[\]<>&~!]"), r"\\\g<0>"
 def task_title(study: Study, task: str) -> str:
     if title := study.tasks.get(task, _UNWORDED).title:
         return title
-    if study.pae:
+    if _has_usual_component(study, task):
         return _PAE_TASKS[task][0]
     return phrase("Overall quality") if task == DEFAULT_TASK else task
 
@@ -53,10 +54,15 @@ def task_instructions(study: Study, task: str, language: Language = ENGLISH) -> 
         return instructions
     setup = study.setups[task]
     request: str = language.say(setup.kind.request(setup))
-    if not study.pae:
+    if not (component := study.component_of(task)):
         return request
-    _, reference, ideal, focus = language.say(_PAE_TASKS[task])
+    worded_as = task if _has_usual_component(study, task) else component
+    _, reference, ideal, focus = language.say(_PAE_TASKS[worded_as])
     return f"{reference if setup.player.open_reference else ideal} {request} {focus}"
+
+
+def _has_usual_component(study: Study, task: str) -> bool:
+    return task in PAE_TASKS and study.component_of(task) == PAE_TASKS[task]
 
 
 def welcome(study: Study, language: Language = ENGLISH, *, surround: bool = False) -> str:

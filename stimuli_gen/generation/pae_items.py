@@ -155,7 +155,7 @@ def _slots(
         common = [*of_item, head.fingerprint] if head and component == UPMIX else of_item
         is_usual = component == PAE_TASKS.get(task) != UPMIX
         for name, role in roles.items():
-            shared = name == MIXTURE and is_usual and not design.match_loudness
+            shared = (name, role) == (MIXTURE, "anchor") and is_usual and not design.match_loudness
             recipe: list[Any] = [None if shared else component]
             if step := steps.get(name):
                 recipe.append([*step.fingerprint, source.blind])

@@ -123,7 +123,7 @@ class ItemAudio:
     def __init__(self, plan: ItemPlan) -> None:
         self.plan = plan
         self.source = plan.read_source()
-        self._outputs = dict(self.source.audio)
+        self._outputs = {n: each for n, each in self.source.audio.items() if n not in plan.steps}
         self._shared: dict[str, Any] = {}
         starts = [name for name in (MIXTURE, REFERENCE) if name in self.source.audio]
         self._guide_name = next(iter([*starts, *plan.steps]))
@@ -132,7 +132,8 @@ class ItemAudio:
     @cached_property
     def guide(self) -> np.ndarray:
         """What sets the timing: the mixture, the reference, or else the first condition."""
-        samples = placed(self.plan, next(iter(self.outputs(self._guide_name).values())))
+        outputs = self.source.audio.get(self._guide_name) or self.outputs(self._guide_name)
+        samples = placed(self.plan, next(iter(outputs.values())))
         if self._has_source and not self.plan.own_frames:
             return excerpt(samples, 0, self.plan.frames)
         return samples
@@ -147,10 +148,10 @@ class ItemAudio:
         return statistics.median(levels or [-math.inf])
 
     def lined_up(self, condition: str) -> LinedUp:
-        if condition in self.source.audio:
-            return self._source_lined_up(condition)
         if condition in self.plan.steps:
             return self._step_lined_up(condition, self.plan.steps[condition])
+        if condition in self.source.audio:
+            return self._source_lined_up(condition)
         reference, cutoff = self._source_lined_up(REFERENCE).versions, LOWPASS_ANCHORS[condition]
         return LinedUp(
             {
@@ -236,7 +237,8 @@ class ItemAudio:
 
     def _step_lined_up(self, name: str, step: Step) -> LinedUp:
         lined_up = LinedUp({})
-        find_delay = name != self._guide_name and not self._keeps_timing(step)
+        is_guide = name == self._guide_name and not self._has_source
+        find_delay = not (is_guide or self._keeps_timing(step))
         for component, made in self.outputs(name).items():
             remarks = Remarks(signal_name(name, component), lined_up.notes, {})
             for warning in made.warnings:

@@ -103,6 +103,10 @@ class Way(BaseModel):
 
     def inputs(self, folder: Path) -> list[Path]:
         """Return the files and folders whose content bears on its audio."""
+        return self.paths()
+
+    def paths(self) -> list[Path]:
+        """Return the paths that its keys name."""
         paths: list[Path] = []
         self.located(lambda path: paths.append(path) or path)  # type: ignore[func-returns-value]
         return paths

@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from stimuli_gen.audio import open_audio, read_audio
 from stimuli_gen.design import COMPONENTS
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.dsp.signals import is_clipped
-from stimuli_gen.ways.base import Given, Made, Way
+from stimuli_gen.ways.base import Given, Made, Parameter, Way
 
 COMPONENT = "{component}"
 
@@ -19,6 +21,8 @@ class Files(Way):
     """Their path, with {item} for the item's name, and in a PAE method {component}."""
     component: Literal["primary", "ambient"] | None = None
     """What the files of a PAE method hold, if their path has no {component}."""
+    parameters: dict[str, Parameter] = Field(default_factory=dict)
+    """Values for other names in braces in the path. They may also stand beside the other keys."""
 
     def make(self, given: Given) -> Made:
         return read_file(self.files)

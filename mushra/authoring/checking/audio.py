@@ -7,12 +7,12 @@ from pathlib import Path
 from mushra.project import Progress
 from mushra.steps.catalogue import read_level_sound
 from mushra.study import Problem, StudyFile
+from mushra.study.condition_rules import taken_name
 from mushra.study.design import build_design
 from mushra.study.files import is_file, resolve
-from mushra.study.rules import taken_name
 from mushra.study.sources import method_fault
 from stimuli_gen.audio import read_audio
-from stimuli_gen.design import LOWPASS_ANCHORS, Design, FileItem, MethodChoice, PaeDesign
+from stimuli_gen.design import FILES, Condition, Design, Item, MixedScene
 from stimuli_gen.dsp.signals import is_silent
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import open_cache
@@ -42,36 +42,30 @@ def inspect_audio(
 
 
 def _usable(design: Design) -> Design:
-    """Without what the study's rules have refused already, which would end the inspection."""
-    if not isinstance(design, PaeDesign):
-        return replace(design, items=tuple(map(_usable_item, design.items)))
-    anchors = tuple(dict.fromkeys(design.anchors))
-    methods = {
-        method.label: method
-        for method in design.methods
-        if not (method_fault(method) or taken_name(method.label, list(anchors)))
-    }
-    return replace(
-        design,
-        k=design.k[:1],
-        gamma=design.gamma[:1],
-        delay=design.delay[:1],
-        spread=design.spread[:1],
-        pairs=tuple(replace(pair, delay=pair.delay and pair.delay[:1]) for pair in design.pairs),
-        methods=tuple(methods.values()) or (MethodChoice("pca", "pca"),),
-        tasks=tuple(dict.fromkeys(design.tasks)),
-        anchors=anchors,
-    )
+    """Leave out what the study's rules have refused already, which would end the inspection.
+
+    Of a grid, which may be too large, one scene is kept for each pair and room.
+    """
+    items: dict[object, Item] = {}
+    for item in design.items:
+        key: object = item.name
+        if isinstance(item.source, MixedScene):
+            key = (item.source.point.pair, item.source.point.room)
+        if key not in items:
+            items[key] = _usable_item(item)
+    return replace(design, items=tuple(item for item in items.values() if item.roles))
 
 
-def _usable_item(item: FileItem) -> FileItem:
-    anchors = [anchor for anchor in LOWPASS_ANCHORS if anchor in item.anchors]
-    conditions = {
-        name: path
-        for name, path in item.conditions.items()
-        if is_file(path) and not taken_name(name, anchors)
-    }
-    return replace(item, conditions=conditions, anchors=tuple(anchors))
+def _usable_item(item: Item) -> Item:
+    def is_usable(name: str, condition: Condition) -> bool:
+        if taken_name(name, list(item.anchors)) or condition.input:
+            return False
+        if condition.way == FILES:
+            return is_file(condition.keys[FILES])
+        return not method_fault(condition) if condition.way == "method" else bool(item.source)
+
+    usable = {name: each for name, each in item.conditions.items() if is_usable(name, each)}
+    return replace(item, conditions=usable)
 
 
 def _level_findings(file: StudyFile, widest: int) -> list[Finding]:
@@ -98,6 +92,5 @@ def _unreadable(paths: Iterable[Path]) -> Iterator[Finding]:
 def _line(file: StudyFile, finding: Finding) -> int:
     if finding.path:
         return file.line_of_file(finding.path)
-    if file.study.pae:
-        return file.document.line("pae")
-    return file.document.line("items", finding.item or "")
+    item = file.study.item_setups.get(finding.item or "")
+    return file.document.line(*item.place if item else ["pae" if file.study.pae else "items"])

@@ -27,7 +27,7 @@ def _telltale_checks(study: Study, task: TaskSetup) -> Remarks:
     """A check must look like any other trial."""
 
     def look(name: str) -> tuple[object, ...]:
-        item, versions = study.items[name], task.versions(name)
+        item, versions = study.item_setups[name].keys, task.versions(name)
         has_button = task.player.open_reference and REFERENCE in versions
         return item.title, item.instructions, has_button, task.kind.short_clips and len(versions)
 
@@ -54,10 +54,10 @@ def _exact_slider_traps(study: Study, task: TaskSetup) -> Remarks:
 def _winners_over_the_reference(study: Study, task: TaskSetup) -> Remarks:
     for name, versions in {**task.check_items, **task.practice_items}.items():
         item = study.items[name]
-        if item.check == "trap" or item.expect not in item.conditions:
+        if item.check == "trap" or item.expect not in with_role(versions, "system"):
             continue
         # A single condition may well improve on a reference that is only the input.
-        if len(item.conditions) == 1 and not task.kind.needs_reference:
+        if len(with_role(versions, "system")) == 1 and not task.kind.needs_reference:
             continue
         trials = task.kind.deal(task, versions, Random(0))
         if any(set(trial) == {item.expect, REFERENCE} for trial in trials):

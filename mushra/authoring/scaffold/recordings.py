@@ -8,7 +8,7 @@ from pathlib import Path
 from mushra.errors import MushraError
 from mushra.messages import listing, printable
 from mushra.study.files import fold_name, typed_path
-from stimuli_gen.design import Design
+from stimuli_gen.design import DesignLike
 from stimuli_gen.file_cache import FileCache
 from stimuli_gen.formats import AUDIO_SUFFIXES, UNREADABLE_SUFFIXES
 from stimuli_gen.generation.inspection import inspect
@@ -72,7 +72,7 @@ class Shelf:
             self._typed[path] = typed_path(self.folder, path)
         return self._typed[path]
 
-    def faulty(self, design: Design) -> set[Path]:
+    def faulty(self, design: DesignLike) -> set[Path]:
         """The files that `mushra check` would refuse."""
         findings = inspect(design, cache=self.cache).findings
         errors = [finding for finding in findings if finding.level == "error"]

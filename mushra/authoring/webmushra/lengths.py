@@ -16,7 +16,7 @@ def with_own_lengths(keys: dict[str, Any], study: Study, folder: Path, log: Log)
         FileItem(
             name,
             _file(folder, item.reference) if item.reference else None,
-            {each: _file(folder, path) for each, path in item.conditions.items()},
+            {each: _file(folder, str(path)) for each, path in item.conditions.items()},
         )
         for name, item in study.items.items()
         if not study.keeps_lengths(name)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -24,7 +25,9 @@ blueprint = Blueprint("stimuli", __name__, url_prefix="/stimuli")
 def page() -> str:
     experiment = current_experiment()
     study, catalogue = experiment.study, experiment.catalogue
-    items = list(dict.fromkeys([*study.item_names, *study.items]))
+    tasks = study.setups.values()
+    in_order = dict.fromkeys([*study.item_names, *study.items])
+    items = [name for name in in_order if any(task.has(name) for task in tasks)]
     item = request.args.get("item", items[0])
     its_tasks = [name for name, task in study.setups.items() if task.has(item)]
     task = request.args.get("task", next(iter(its_tasks), ""))
@@ -36,6 +39,7 @@ def page() -> str:
     for number in shown.keys() - faults.keys():
         measures[number] |= _levels(catalogue.clip(number), shown[number].sha256)
     first = next(iter(shown.values()))
+    item_factors = study.factors_of(item)
     return render(
         "stimuli",
         items=items,
@@ -44,6 +48,11 @@ def page() -> str:
         item=item,
         stimuli=shown,
         first=first,
+        item_facts=_facts(item_factors),
+        facts={
+            number: _facts({**_without(each.all_factors, item_factors), **each.details})
+            for number, each in shown.items()
+        },
         layout=LAYOUTS[first.channels],
         total=sum(map(len, played.values())),
         faults=faults,
@@ -72,6 +81,21 @@ def picture(number: int) -> Response:
     else:
         response.data = spectrogram.spectrogram_png(current_experiment().catalogue.clip(number))
     return _checked_each_time(response)
+
+
+def _facts(values: Mapping[str, object]) -> list[str]:
+    """Word factors, and what a way recorded, as in `delay = 0.5 ms`."""
+    facts = []
+    for name, value in values.items():
+        if value is not None and name != "pair":
+            text = f"{value:g}" if isinstance(value, float) else str(value)
+            unit = " ms" if name in ("delay", "spread") and "pair" in values else ""
+            facts.append(f"{'γ' if name == 'gamma' else name} = {text}{unit}")
+    return facts
+
+
+def _without(values: Mapping[str, object], names: Mapping[str, object]) -> dict[str, object]:
+    return {name: value for name, value in values.items() if name not in names}
 
 
 def _as_in_the_legend(stimuli: dict[int, Stimulus]) -> dict[int, Stimulus]:

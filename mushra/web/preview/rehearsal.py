@@ -10,6 +10,7 @@ from typing import Any
 from mushra.authoring.checking import Checkup, check_study
 from mushra.errors import MushraError
 from mushra.keys.flow import Recruiting
+from mushra.keys.pae import Method
 from mushra.keys.problems import Problem
 from mushra.project import Progress, Project
 from mushra.running.enrolment import enrol
@@ -157,7 +158,8 @@ def _sources(path: Path) -> Iterator[Path]:
         typed += [name for _, text in markdown_texts(study) for name in media_paths(text)]
         typed += [study.phrases] if isinstance(study.phrases, str) else []
         methods = study.pae.methods if study.pae else []
-        typed += [each.name.rpartition(":")[0] for each in methods if ":" in each.name]
+        names = [each.name for each in methods if isinstance(each, Method)]
+        typed += [name.rpartition(":")[0] for name in names if ":" in name]
         yield from (resolve(path.parent, name) for name in typed)
 
 

@@ -8,6 +8,7 @@ from jsonschema import Draft7Validator
 from ruamel.yaml import YAML
 
 from mushra.authoring.webmushra.importing import import_config
+from mushra.keys.pae import Pair
 from mushra.study import Study, read_study
 from mushra.study.files import named_files
 from mushra.study.tasks import TaskKeys
@@ -23,6 +24,7 @@ EXAMPLES = [FIRST, *(t if re.search("^(pae|items):", t, re.M) else FIRST + t for
 SECTIONS = [("", Study), *((f"{path}.", section) for path, section in Study.sections())]
 # The keys that a task shares with the study are documented once.
 SHARED = tuple(f"tasks.{key}." for key in TaskKeys.model_fields)
+SHARED += tuple(f"pae.evaluate.pairs.{key}." for key in Pair.model_fields)
 FIELDS = {
     path + key: field
     for path, section in SECTIONS

@@ -121,14 +121,15 @@ def test_a_run_of_numbers_is_a_list(tmp_path):
     ],
 )
 def test_forms_of_a_method(read, typed):
-    [method] = read(CLEAN.replace("[pca]", f"[{typed}]"))[1].methods
-    assert (method.name, method.label, method.parameters) == ("als", "mine", {"beta": 0.3})
+    [(label, method)] = read(CLEAN.replace("[pca]", f"[{typed}]"))[1].items[0].conditions.items()
+    assert (method.keys["method"], label) == ("als", "mine")
+    assert method.keys["parameters"] == {"beta": 0.3}
 
 
 def test_an_own_method_keeps_the_capitals_of_its_parameters(read, tmp_path):
     write_text(tmp_path / "mine.py", "def split(mixture, rate, Q=1):\n    return mixture, mixture")
-    [method] = read(CLEAN.replace("[pca]", "[{name: 'mine.py:split', Q: 3}]"))[1].methods
-    assert (method.label, method.parameters) == ("split", {"Q": 3})
+    [item, *_] = read(CLEAN.replace("[pca]", "[{name: 'mine.py:split', Q: 3}]"))[1].items
+    assert item.conditions["split"].keys["parameters"] == {"Q": 3}
 
 
 def test_the_real_pae_study(shared):
