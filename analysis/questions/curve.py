@@ -181,7 +181,7 @@ def _answer(curve: Curve) -> Iterator[str]:
         )
 
     ranked = sorted(curve.equal_quality, key=lambda m: (doubts(m), abs((m.rho or 0) - 0.5)))
-    first = [m for m in ranked[:_MOST_IN_ANSWER] if doubts(m)[:3] == doubts(ranked[0])[:3]]
+    first = [match for match in ranked[:_MOST_IN_ANSWER] if not any(doubts(match))] or ranked[:1]
     yield from (_sentence(curve, match) for match in first)
 
 

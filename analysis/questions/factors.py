@@ -78,11 +78,10 @@ def _sentences(task: Task, effects: Mapping[str, FactorEffect]) -> Iterator[str]
     if not effects:
         yield "There is nothing to compare, as no factor has two levels among the systems."
         return
-    shown, unshown, untested = [], [], defaultdict(list)
+    shown: list[str] = []
+    unshown: list[str] = []
     for term, effect in effects.items():
-        if effect.p is None:
-            untested[effect.reason].append(term_name(term))
-        else:
+        if effect.p is not None:
             verdicts = shown if significant(effect.p) else unshown
             verdicts.append(f"{term_name(term)} ({p_is(effect.p)})")
     if shown:
@@ -90,6 +89,14 @@ def _sentences(task: Task, effects: Mapping[str, FactorEffect]) -> Iterator[str]
     if unshown:
         start = "None" if shown else f"For {scope(task)}, no significant effect"
         yield f"{start} was found for {listing(unshown)}."
+    yield from _untested(effects, interactions=False)
+
+
+def _untested(effects: Mapping[str, FactorEffect], *, interactions: bool) -> Iterator[str]:
+    untested = defaultdict(list)
+    for term, effect in effects.items():
+        if effect.p is None and (":" in term) == interactions:
+            untested[effect.reason].append(term_name(term))
     for reason, terms in untested.items():
         yield f"There is no test of {listing(terms)}, as {reason}."
 
@@ -102,6 +109,7 @@ def _blocks(
 ) -> Iterator[Block]:
     if not effects:
         return
+    yield from _untested(effects, interactions=True)
     uses = Counter(cells.values())
     if pooled := [name for name, cell in cells.items() if uses[cell] > 1]:
         yield (
@@ -144,7 +152,7 @@ def _figure(
 def _contrasts_table(task: Task, effects: Mapping[str, FactorEffect]) -> Table:
     return table(
         "factors",
-        f"Contrasts for {scope(task)}. One of several factors is a difference of differences. Each "
+        f"Contrasts for {scope(task)}. An interaction's is a difference of differences. Each "
         "is averaged over the levels at which all its conditions were rated. The 95% intervals are "
         "unadjusted, and the adjustment is Holm's within each effect.",
         ["Effect", "Contrast", "At", "Difference", *INTERVAL, "df", "p", "p adj."],

@@ -152,19 +152,22 @@ def _sentences(
     else:
         yield (
             f"No significant difference was found in how the {noun} compare for {sizes}{where} "
-            f"({_statistics(interaction)}), which does not show that there is none."
+            f"({_statistics(interaction)})."
         )
-    if overall.p is None:
-        return
+    if significant(overall.p) or (interaction.p is None and overall.p is not None):
+        yield _overall_sentence(task, found)
+
+
+def _overall_sentence(task: Task, found: GroupComparison) -> str:
+    overall = found.overall
     gap = _clearest([each for each in found.differences if not each.condition])
     if significant(overall.p) and gap:
-        yield (
+        return (
             f"Overall, the scores are higher for “{gap.a}” than for “{gap.b}”, by "
             f"{with_interval(task, gap.contrast)}."
         )
-    else:
-        verdict = "differ" if significant(overall.p) else "do not differ"
-        yield f"Their overall scores {verdict} significantly ({_statistics(overall)})."
+    verdict = "differ" if significant(overall.p) else "do not differ"
+    return f"Their overall scores {verdict} significantly ({_statistics(overall)})."
 
 
 def _clearest(differences: list[GroupDifference]) -> GroupDifference | None:
@@ -198,6 +201,9 @@ def _blocks(
         for level, group in groups.items()
         if group.conditions
     }
+    overall, interaction = found.overall, found.interaction
+    if overall.p is not None and interaction.p is not None and not significant(overall.p):
+        yield _overall_sentence(task, found)
     if drawn:
         draw = partial(figures.questions.groups_figure, task, drawn)
         yield Plot(f"groups-{factor.name}", caption, draw)
@@ -209,6 +215,8 @@ def _blocks(
         )
     else:
         yield "These tests speak of new listeners, and of new items of each group."
+    if interaction.p is not None and not significant(interaction.p):
+        yield "A test that is not significant does not show that the groups agree."
     if lone := [level for level, group in groups.items() if _size(unit, group) < 2]:
         yield f"A group needs two {unit}s to be tested, which leaves out {quoted(lone)}."
     if unplaced:
