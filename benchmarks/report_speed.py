@@ -72,8 +72,8 @@ def dashboard(study: Path) -> None:
 
     whole = tables.ratings_table
 
-    def so_far(trials: int, connection: Any) -> Any:
-        frame = whole(connection)
+    def so_far(trials: int, connection: Any, **options: Any) -> Any:
+        frame = whole(connection, **options)
         last = frame["listener"] == frame["listener"].iloc[-1]
         trial = frame[last].groupby(["task", "item"], sort=False).ngroup()
         frame.loc[last, "finished"] = False

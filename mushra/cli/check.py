@@ -30,6 +30,8 @@ def command(study: Path, workdir: Path | None, database: str | None, list_all: b
     for label, problems in (("Note", checkup.notes), ("Warning", checkup.warnings)):
         for problem in problems:
             click.echo(f"{label}: {problem.describe(study)}")
+    for problem in checkup.code:
+        click.echo(f"Code: {problem.describe(study)}")
     for problem in checkup.errors:
         click.echo(f"Error: {problem.describe(study)}", err=True)
     if checkup.overview:

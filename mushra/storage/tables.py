@@ -195,7 +195,7 @@ def read_table(
     connection: Connection, name: str, factors_of: FactorsOf | None = None
 ) -> pd.DataFrame:
     """Return one of `TABLES`. `factors_of` is as in `ratings_table`."""
-    if factors_of is None or name not in ("ratings", "training", "checks"):
+    if name not in ("ratings", "training", "checks"):
         return TABLES[name](connection)
     return ratings_table(
         connection, training=name == "training", checks=name == "checks", factors_of=factors_of

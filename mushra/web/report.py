@@ -136,12 +136,11 @@ def _report_input(
     from mushra.reporting import with_facts
     from mushra.running.study_info import study_info, with_claim_history, with_current_legend
     from mushra.storage.revisions import text_at_first_rating
-    from mushra.storage.tables import ratings_table
 
     project = experiment.project
     info = with_current_legend(study_info(experiment.study), project)
     with experiment.database.snapshot() as connection:
-        ratings = ratings_table(connection)
+        ratings = experiment.project.read_table(connection)
         info = with_claim_history(info, project, text_at_first_rating(connection))
         info = with_facts(info, experiment.study, project, connection)
     if for_listeners:

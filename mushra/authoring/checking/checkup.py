@@ -7,6 +7,7 @@ from pathlib import Path
 from mushra.authoring.alike import group_alike
 from mushra.authoring.checking import advice
 from mushra.authoring.checking.audio import inspect_audio
+from mushra.authoring.checking.code import code_to_run
 from mushra.authoring.checking.crowds import advise_on_prolific
 from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
@@ -34,6 +35,7 @@ class Checkup:
     warnings: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     overview: str = ""
+    code: list[Problem] = field(default_factory=list)
 
     @property
     def verdict(self) -> str:
@@ -59,7 +61,7 @@ def check_study(
         return Checkup(error.problems)
     if not file.problems and (too_long := length_problems(file)):
         return Checkup(too_long)  # before the audio is measured
-    checkup = Checkup(list(file.problems))
+    checkup = Checkup(list(file.problems), code=code_to_run(file))
     findings, facts = inspect_audio(file, progress)
     for level, problem in findings:
         checkup.add(level, problem)

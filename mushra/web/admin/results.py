@@ -89,7 +89,7 @@ def download(table: str, format: Format) -> Response:
         return busy("Another download is being prepared. Try again once it has arrived.")
     try:
         with current_experiment().database.snapshot() as connection:
-            frame = TABLES[table](connection)
+            frame = current_experiment().project.read_table(connection, table)
         return table_response(frame, table, format)
     except OSError as error:  # a workbook is put together in temporary files
         return busy(f"The workbook cannot be made: {error.strerror}. Download CSV instead.")
