@@ -83,9 +83,20 @@ class WorkFolder:
         """Open the database to write to it. Without `create`, its format is left as it is."""
         from mushra.storage import Database
 
+        if create and is_served(self.workdir, self.path):
+            self._require_current_format()
         return Database(
             self.database_url, simulated=self.simulated, create=create, backups=self.backup_folder
         )
+
+    def _require_current_format(self) -> None:
+        """Refuse to change the tables under the server of an earlier release."""
+        with suppress(NoDatabaseError), self.database(create=False) as stored:
+            if not stored.is_current:
+                raise MushraError(
+                    f"An earlier release is serving {self.path}, and could not go on once "
+                    f"{stored.name} is migrated. Stop that server first."
+                )
 
     @contextmanager
     def database_to_read(self) -> Iterator["Database"]:

@@ -25,7 +25,7 @@ def report_input(project: Project) -> tuple[pd.DataFrame, StudyInfo]:
     if project.is_unserved:
         return ratings, info
     study = project.served_study()
-    with project.stored_database() as database, database.snapshot() as connection:
+    with project.database_to_read() as database, database.snapshot() as connection:
         return ratings, with_facts(info, study, project, connection)
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from mushra.errors import MushraError
 from mushra.project import Project
+from mushra.project.workdir import mark_as_served
 from mushra.storage import copying, migrations
 from tests.mushra.commands import mushra
 from tests.mushra.released import HERE, copy_study
@@ -96,6 +97,15 @@ def test_nothing_is_migrated_where_no_copy_can_be_kept(database, start_app, tmp_
     with pytest.raises(OSError, match="backups"):
         start_app(database)
     assert format_of(study, database) == "1"
+
+
+@pytest.mark.parametrize("command", [["invite"], ["serve", "--port", 0]])
+def test_nothing_is_migrated_under_a_running_server(command, tmp_path):
+    study = copy_study("format_1", tmp_path)
+    mark_as_served(tmp_path, study)
+    assert "Stop that server first" in mushra(command[0], study, *command[1:]).output
+    assert mushra("backup", study).exit_code == 0
+    assert format_of(study, None) == "1"
 
 
 def test_a_migration_that_fails_changes_nothing(database, start_app, tmp_path, monkeypatch):
