@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import dropwhile
 from typing import Any
 
@@ -24,7 +24,7 @@ from mushra.steps.plan import Counts, draw_plan
 from mushra.storage import Database, listeners, revisions
 from mushra.storage.batching import Batcher
 from mushra.storage.given_trials import GivenTrials
-from mushra.storage.progress import Submission, find_listener, store_saves
+from mushra.storage.progress import RecentSteps, Submission, find_listener, store_saves
 from mushra.storage.schema import now
 from mushra.study import Problem, Study, StudyError
 from mushra.study.files import resolve
@@ -35,7 +35,7 @@ from stimuli_gen.manifest import Manifest
 
 @dataclass(frozen=True)
 class Experiment:
-    """Everything here is the same in every process; all that changes is in the database."""
+    """All that changes is in the database, so any number of processes can serve a study."""
 
     project: Project
     study: Study
@@ -81,6 +81,10 @@ class Experiment:
         project.note_database()
         language, _ = read_language(study, project.path.parent)
         return replace(experiment, language=language, media=media_files(project.file, state.key))
+
+    @cached_property
+    def recent_steps(self) -> RecentSteps:
+        return RecentSteps(self.database)
 
     def assign_plan(
         self, connection: Connection, listener: int, reached: int | None = None

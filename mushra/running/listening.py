@@ -135,8 +135,7 @@ def step_audio(
 
 
 def _own_step(experiment: Experiment, token: str, key: str) -> Row[Any]:
-    with experiment.database.read() as connection:
-        step = progress.find_step(connection, token, key)
+    step = experiment.recent_steps.find(token, key)
     if step is None:
         raise _no_such_step(experiment, token)
     return step

@@ -3,6 +3,8 @@ built once and uses only indexes."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache
+from time import monotonic
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, Table, Text, bindparam, func, insert, select, update
@@ -26,6 +28,8 @@ from mushra.storage.schema import (
 _LOOKAHEAD = 4
 # And past the opening pages, with each attempt at the headphone check, to the first trial's.
 _FIRST_LOOKAHEAD = 16
+_RECENT_STEPS = 2048
+_RECENT_SECONDS = 10
 
 _BEARER = tokens.join(listeners)
 _IS_BEARER = tokens.c.sha256 == bindparam("token")
@@ -81,6 +85,27 @@ def upcoming_steps(connection: Connection, listener: Row[Any]) -> Sequence[Row[A
 def find_step(connection: Connection, token: str, key: str) -> Row[Any] | None:
     """None where the step is not the bearer's."""
     return connection.execute(_OWN_STEP, {"token": token_hash(token), "key": key}).first()
+
+
+class RecentSteps:
+    """Finds a step once for all of its sounds, which a page asks for together.
+
+    A step never changes. One that is deleted may still be found for `_RECENT_SECONDS`.
+    """
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._cached = lru_cache(_RECENT_STEPS)(self._find)
+
+    def find(self, token: str, key: str) -> Row[Any] | None:
+        return self._cached(token, key, monotonic() // _RECENT_SECONDS)
+
+    def forget(self) -> None:
+        self._cached.cache_clear()
+
+    def _find(self, token: str, key: str, _period: float) -> Row[Any] | None:
+        with self._database.read() as connection:
+            return find_step(connection, token, key)
 
 
 def trials_so_far(connection: Connection, listener: int) -> Sequence[Any]:

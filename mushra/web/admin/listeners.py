@@ -116,6 +116,7 @@ def erase(number: int) -> Response:
             if request.form.get("name", "").strip().casefold() != name.casefold():
                 abort(400, f"Nobody was erased. Go back and type {name} to confirm.")
             changes.erase_listener(connection, number)
+    current_experiment().recent_steps.forget()
     return wipe()
 
 

@@ -1,10 +1,13 @@
 """The listener's routes: what is stored, and what is refused."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import event
 
+from mushra.storage import progress
+from tests.experimenter import Experimenter
 from tests.scripted import Listener
 from tests.studies import frequency
 
@@ -146,6 +149,17 @@ def test_a_token_reaches_only_its_own_steps_and_audio(start_app, database):
     assert Listener(app).request("GET", "/api/next").status == 401
     assert owner.request("PUT", "/api/steps/%00", {}).status == 404
     assert app.project.ratings().empty
+
+
+def test_an_erased_listener_gets_no_more_audio_from_any_worker(start_app, monkeypatch):
+    app, other_worker = start_app(), start_app()
+    listener = Listener(app).start()
+    elsewhere, url = Listener(other_worker, listener.token), listener.next()["reference"]
+    assert [each.request("GET", url).status for each in (listener, elsewhere)] == [200, 200]
+    Experimenter(app).change("/listeners/1/erase", name="L001")
+    assert listener.request("GET", url).status == 401
+    monkeypatch.setattr(progress, "monotonic", lambda: time.monotonic() + 10)
+    assert elsewhere.request("GET", url).status == 401
 
 
 def test_a_later_step_cannot_be_answered_first(start_app):
