@@ -15,6 +15,7 @@ from analysis.text.tables import Table, percent
 
 
 def conditions_table(task: AnovaResults) -> Table:
+    shown = task.shown
     return table(
         "conditions",
         "Scores by condition. Median, Tukey's hinges and SD are of all ratings. The mean and its "
@@ -26,7 +27,8 @@ def conditions_table(task: AnovaResults) -> Table:
         (
             [
                 *[name, c.n_listeners, c.n, c.median, c.q1, c.q3, c.sd, c.mean_of_listener_means],
-                *[c.ci95_low, c.ci95_high, c.bootstrap_low, c.bootstrap_high],
+                *shown.get(name, (None,) * 3)[1:],
+                *[c.bootstrap_low, c.bootstrap_high],
             ]
             for name, c in task.conditions.items()
         ),
