@@ -12,6 +12,9 @@ ClaimKind = Literal["better", "no_worse", "equivalent"]
 CHANCE = ("chance", "reference")
 """What a claim calls guessing, in a test of whether a difference is heard."""
 
+MOST_GROUPS = 8
+"""Of one column in `AnalysisPlan.by`."""
+
 
 @dataclass(frozen=True)
 class Claim:

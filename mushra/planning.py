@@ -16,7 +16,7 @@ from analysis.text.names import count, quoted, resolve
 from mushra.authoring.checking.audio import inspect_audio
 from mushra.kinds import KINDS, TaskSetup
 from mushra.project import Project
-from mushra.running.study_info import study_ratings
+from mushra.reporting import report_input
 from mushra.steps.duration import estimate_effort
 from mushra.study import Study, read_study
 
@@ -88,7 +88,7 @@ def outline_of_study(project: Project, task: str | None, analysing: Mapping[str,
     setup, scale = scales[chosen]
 
     basis, duration = None, None
-    ratings, info = (pd.DataFrame(), StudyInfo()) if project.is_unserved else study_ratings(project)
+    ratings, info = (pd.DataFrame(), StudyInfo()) if project.is_unserved else report_input(project)
     if not ratings.empty:
         results = analyze(ratings, study=info, **analysing)
         if (pilot := results.tasks.get(chosen)) and (pilot.listeners or pilot.excluded):

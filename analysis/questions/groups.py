@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any
 
 from analysis import figures
+from analysis.analysis_plan import MOST_GROUPS
 from analysis.kinds import Task
 from analysis.kinds.shared.answered import Answered
 from analysis.kinds.shared.sections import Block, Folded, Plot
@@ -31,7 +32,6 @@ from analysis.text.factors import factor_label
 from analysis.text.names import count, listing, quoted
 from analysis.text.tables import Table
 
-MOST_GROUPS = 8
 _MOST_NUMBERS = 5
 """Listeners whose answers are more different numbers than this are split at the median."""
 _NO_LEVEL = "these trials only set the conditions against each other"

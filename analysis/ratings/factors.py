@@ -86,7 +86,7 @@ class FactorSources:
         family = ["family"] if plan.curve and "family" in self._frame else []
         found = []
         for name in dict.fromkeys([*usual, *stated, *asked, *family]):
-            if name in self._known:
+            if name in self._known and (name not in usual or self._known[name].of != "item"):
                 found.append(self._known[name])
             elif name in self._frame:
                 numeric = usual[name].numeric if name in usual and name not in asked else None

@@ -9,9 +9,9 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.calibration import claims, intervals, new_items
+from benchmarks.calibration import claims, intervals, new_items, questions
 
-SCENARIOS = [*new_items.SCENARIOS, *intervals.SCENARIOS, *claims.SCENARIOS]
+SCENARIOS = [*new_items.SCENARIOS, *intervals.SCENARIOS, *claims.SCENARIOS, *questions.SCENARIOS]
 
 
 def main() -> None:

@@ -10,11 +10,13 @@ from typing import TypeVar
 import pandas as pd
 
 from analysis import AnalysisPlan, ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
+from analysis.study_info import FactorInfo
 from mushra.errors import MushraError
 from mushra.kinds import TaskSetup
 from mushra.project import Project
 from mushra.study import Study, read_study
 from mushra.study.document import read_text
+from mushra.study.factors import study_factors
 from mushra.study.wording import task_title
 from stimuli_gen.design import REFERENCE
 
@@ -36,6 +38,7 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
         simulated=simulated,
         details={task.name: _task_info(task) for task in tasks},
         conditions=_legend(study),
+        factors=_factors(study),
         plan=_plan(study),
     )
 
@@ -50,7 +53,7 @@ def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
             "`analysis` with which it was served. Run mushra check."
         )
         return replace(info, warnings=[doubt])
-    return replace(info, conditions=_legend(study), plan=_plan(study))
+    return replace(info, conditions=_legend(study), factors=_factors(study), plan=_plan(study))
 
 
 def with_claim_history(info: StudyInfo, project: Project, first_text: str | None) -> StudyInfo:
@@ -69,6 +72,14 @@ def _read(path: Path, text: str) -> Study:
 
 def _legend(study: Study) -> dict[str, ConditionInfo]:
     return {name: ConditionInfo(entry.name, entry.colour) for name, entry in study.legend.items()}
+
+
+def _factors(study: Study) -> list[FactorInfo]:
+    """A question in `analysis.by` stands here with no answers, as it may not have been served."""
+    factors = study_factors(study)
+    known = {factor.name for factor in factors}
+    questions = (name for name in study.analysis.by if name not in known)
+    return [*factors, *(FactorInfo(name, "listener", {}) for name in questions)]
 
 
 def _plan(study: Study) -> AnalysisPlan:

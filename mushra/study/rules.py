@@ -10,6 +10,7 @@ from mushra.study.claim_rules import check_claims
 from mushra.study.files import pair_place
 from mushra.study.items import MAX_ITEMS
 from mushra.study.model import Study
+from mushra.study.question_rules import check_by_and_curve
 from mushra.study.task_rules import check_tasks
 from stimuli_gen.design import MIXTURE, SCENE_FACTORS
 
@@ -83,6 +84,7 @@ def check_names(study: Study) -> Findings:
     if study.legend:
         yield from _check_legend(study)
     yield from check_claims(study.analysis.claims, study.setups)
+    yield from check_by_and_curve(study)
 
 
 def _check_legend(study: Study) -> Findings:

@@ -31,7 +31,7 @@ STUDIES = {
 }
 
 
-def figures_of(frame, width, monkeypatch):
+def figures_of(frame, width, monkeypatch, **questions):
     built = []
 
     def keep(figure, *_):
@@ -40,7 +40,7 @@ def figures_of(frame, width, monkeypatch):
 
     monkeypatch.setattr(drawing, "cpu_count", lambda: 1)
     monkeypatch.setattr(drawing, "draw_files", keep)
-    report = build_report(analyze(frame), ["svg"], width=width)
+    report = build_report(analyze(frame, **questions), ["svg"], width=width)
     return zip((each.name for each in report.drawings), built, strict=True)
 
 
@@ -83,6 +83,23 @@ def test_every_figure_has_the_width_and_legible_texts(study, width, monkeypatch)
         for name, figure in figures_of(STUDIES[study](), width, monkeypatch)
     }
     assert found == dict.fromkeys(found, (INCHES[width], [])) != {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", INCHES)
+@pytest.mark.parametrize("curve", ["rate", None])
+def test_so_do_the_figures_of_groups_factors_and_the_curve(width, curve, monkeypatch):
+    codecs = ["a neural codec, second version", "opus", "the codec of an earlier paper"]
+    means = {f"{codec}@{rate}": 50 for codec in codecs for rate in (5.5, 6, 6.6, 24, 128)}
+    frame = synthetic.ratings(means, listeners=9, items=4)
+    frame["hearing"] = "listeners with the answer no. " + (frame.index // 60 % 3).astype(str)
+    asked = {"by": ["hearing"], "factors": ["{codec}@{rate}"], "curve": curve}
+    found = {
+        name: (figure.get_figwidth(), list(faults(figure))[:3])
+        for name, figure in figures_of(frame, width, monkeypatch, **asked)
+        if name in ("overall_groups-hearing", "overall_curve", "overall_factors")
+    }
+    assert list(found.values()) == [(INCHES[width], [])] * 2
 
 
 @pytest.mark.slow
