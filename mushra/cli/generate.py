@@ -1,5 +1,6 @@
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -7,7 +8,10 @@ from analysis.memory import loading_libraries
 from mushra.authoring.alike import group_alike
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
-from mushra.messages import count
+from mushra.messages import count, listing
+
+if TYPE_CHECKING:
+    from stimuli_gen.manifest import Stimulus
 
 
 @click.command("generate")
@@ -52,7 +56,23 @@ def command(
     names = {name for each in generated.manifest.stimuli for name in (each.item, each.condition)}
     for _, line in group_alike(lines, names):
         click.echo(line)
+    if estimation := _describe_estimation(generated.manifest.stimuli):
+        click.echo(estimation)
     click.echo(
         f"{len(generated.manifest.stimuli)} stimuli in {project.stimuli_folder} "
         f"(items made: {len(generated.built)}, up to date: {len(generated.reused)})."
     )
+
+
+def _describe_estimation(stimuli: list["Stimulus"]) -> str | None:
+    """Say how each PAE method estimated k and γ, since `mushra extract` has another default."""
+    conditions: dict[str, dict[str, None]] = {}
+    for stimulus in stimuli:
+        if estimate := stimulus.details.get("estimate"):
+            conditions.setdefault(str(estimate), {})[stimulus.condition] = None
+    if not conditions:
+        return None
+    used = "; ".join(
+        f"`estimate: {how}` in {listing(names, 8)}" for how, names in conditions.items()
+    )
+    return f"k and γ were estimated with {used}. `mushra extract --method` defaults to adaptive."

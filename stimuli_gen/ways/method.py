@@ -29,7 +29,8 @@ class Method(Way):
             k, gamma = given.known.get("k"), given.known.get("gamma")
             given.shared["mixture"] = in_memory(given.samples, given.rate, k, gamma, share=True)
         parts = extract_from(given.shared["mixture"], self.method, self.parameters, given.seed)
-        return {name: Made(samples, given.rate) for name, samples in parts._asdict().items()}
+        details = self._estimation(given)
+        return {name: Made(part, given.rate, details) for name, part in parts._asdict().items()}
 
     def check_split(self) -> None:
         from stimuli_gen import methods
@@ -64,6 +65,15 @@ class Method(Way):
 
     def fingerprint(self, hashes: list[str]) -> list[Any]:
         return [self.name, self._source_hash(), self.parameters, *hashes]
+
+    def _estimation(self, given: Given) -> dict[str, str]:
+        """Return how k and γ were estimated, if the method needs one that it was not told."""
+        from stimuli_gen.methods import find_method
+
+        method = find_method(self.method)
+        estimation = method.estimation(method.settings(self.parameters))
+        estimated = [how for name, how in estimation.items() if name not in given.known]
+        return {"estimate": estimated[0]} if estimated else {}
 
     def _source_hash(self) -> str:
         """Empty for a built-in method: a user's is part of their settings, and ours are not."""

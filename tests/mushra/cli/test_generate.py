@@ -1,3 +1,4 @@
+from stimuli_gen.manifest import read_manifest
 from tests.mushra.commands import mushra, write_audio, write_text
 from tests.studies import write_study
 
@@ -10,6 +11,20 @@ def test_generate_says_what_it_did_and_writes_only_under_the_workdir(tmp_path):
     assert "items made: 0, up to date: 2" in second.stdout
     assert (tmp_path / "run/stimuli/manifest.json").is_file()
     assert sorted(file.name for file in study.parent.iterdir()) == ["audio", "study.yaml"]
+
+
+def test_how_k_was_estimated_is_printed_and_recorded(tmp_path):
+    write_audio(tmp_path, "a.wav", "b.wav")
+    study = write_text(
+        tmp_path / "study.yaml",
+        "pae: {pairs: {p: {primary: a.wav, ambient: b.wav}}, k: 2, gamma: 0.5, rate: 16000,\n"
+        "  methods: [pca, mask-levels, {name: pca, label: moving, estimate: adaptive}]}",
+    )
+    for _ in range(2):
+        said = mushra("generate", study).stdout
+        assert "`estimate: clip` in pca; `estimate: adaptive` in moving." in said
+    recorded = {s.condition: s.details for s in read_manifest(tmp_path / "stimuli").stimuli}
+    assert (recorded["pca"], recorded["mask-levels"]) == ({"estimate": "clip"}, {})
 
 
 def test_an_unreadable_recording_is_reported_with_its_line(tmp_path):
