@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from mushra.authoring.scaffold.patterns import with_patterns
 from mushra.kinds import DEFAULT_TESTS, KINDS, KindOfTest
 from mushra.study import Study
 from mushra.study.writing import present, section
@@ -59,8 +60,13 @@ def items_study(title: str, keys: dict[str, Any], remark: str = "") -> str:
     if keys["anchors"]:
         about = "Made from each reference, and rated like the rest."
         parts.append(section({"anchors": keys["anchors"]}, about))
+    material = with_patterns(keys["items"])
     about = "An item is one sound, with a file for each condition."
-    parts.append(section({"items": keys["items"]}, f"{about} {remark}"))
+    if material["conditions"]:
+        every = "Every item has these. {item} stands for its name."
+        parts.append(section({"conditions": material["conditions"]}, every))
+        about = "An item is one sound. It can have `conditions` of its own."
+    parts.append(section({"items": material["items"]}, f"{about} {remark}"))
     parts.append(_MORE + audio_options + _rating_options(kind) + _TASKS + _OPTIONS)
     return "\n".join(parts)
 

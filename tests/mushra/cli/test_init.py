@@ -30,7 +30,16 @@ def init(folder, *options):
 
 
 def files(study):
-    return {name: [item.reference, item.conditions] for name, item in study.items.items()}
+    """Each item's reference, and its file of each condition, with any pattern filled in."""
+    patterns = {name: keys["files"] for name, keys in study.conditions.items()}
+    return {
+        name: [
+            item.reference,
+            {each: path.replace("{item}", name) for each, path in patterns.items()}
+            | item.conditions,
+        ]
+        for name, item in study.items.items()
+    }
 
 
 def refusal(folder, *options):
@@ -58,6 +67,18 @@ def test_loose_files_named_after_item_and_condition(tmp_path, form, reference, o
         item: [name(item, reference), {c: name(item, c) for c in conditions}] for item in items
     }
     assert "x.wav is left out" in warnings
+
+
+def test_a_pattern_stands_for_the_files_that_fit_it(tmp_path):
+    regular = [f"{folder}/{item}.wav" for folder in ("ref", "v1") for item in "123"]
+    write_audio(tmp_path, *regular, "b/1.wav", "b/2.wav", "b/3.flac", "c/1.wav", "c/2.wav")
+    study, _ = init(tmp_path)
+    assert study.conditions == {"b": {"files": "b/{item}.wav"}, "v1": {"files": "v1/{item}.wav"}}
+    assert {name: item.conditions for name, item in study.items.items()} == {
+        "1": {"c": "c/1.wav"},
+        "2": {"c": "c/2.wav"},
+        "3": {"b": "b/3.flac"},
+    }
 
 
 def test_a_mistyped_folder_is_pointed_out(tmp_path):
@@ -133,8 +154,8 @@ def test_awkward_names(tmp_path):
     write_audio(tmp_path, *(f"007/{name}.wav" for name in names), seconds=0.5)
     write_audio(tmp_path, *(f"{name}/no.wav" for name in names), seconds=0.5)
     study, _ = init(tmp_path)
-    assert len(study.items) == len(study.items["no"].conditions) == len(names)
-    assert set(names[:10]) <= set(study.items) & set(study.items["no"].conditions)
+    assert len(study.items) == len(files(study)["no"][1]) == len(names)
+    assert set(names[:10]) <= set(study.items) & set(files(study)["no"][1])
 
 
 def test_audio_that_check_would_refuse_is_named_and_left_out(tmp_path):
