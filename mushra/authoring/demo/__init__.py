@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from analysis.outputs import write_whole
 from mushra.authoring.demo import ambiences, primaries, processing
 from mushra.authoring.demo.synthesis import RATE, mastered
 from mushra.errors import MushraError
@@ -25,6 +25,7 @@ STUDIES = {
     "zhu-shi-wang": "The preference test of Zhu, Shi and Wang.",
     "all-methods": "Every PAE method, hybrid included, on and off the papers' model.",
     "upmix": "A MUSHRA test of upmixes to 5.1, rendered for headphones.",
+    "codecs": "A MUSHRA test of Opus and MP3 at several bit rates. It needs the av extra.",
     "kinds": "A tour with one short task of each kind of test.",
 }
 # Says which study a folder holds, whatever was done to its file since. The default has none.
@@ -58,9 +59,9 @@ def write_demo(folder: Path, name: str = DEFAULT) -> Path:
         _claim(folder, name)
         for file, sound in re.findall(r"(sources/synthetic-([\w-]+)\.wav)", text.decode()):
             if not (folder / file).exists():
-                _write(folder / file, wav_bytes(_synthesised(sound), RATE))
+                write_whole(folder / file, wav_bytes(_synthesised(sound), RATE))
         if not study.exists():
-            _write(study, text)
+            write_whole(study, text)
     except OSError as error:
         raise MushraError(
             f"The demo cannot be written to {folder}: {error.strerror}. Choose another folder."
@@ -78,7 +79,7 @@ def _claim(folder: Path, name: str) -> None:
     else:
         held = name
         if name != DEFAULT:
-            _write(note, f"{name}\n".encode())
+            write_whole(note, f"{name}\n".encode())
     if held != name:
         raise MushraError(
             f"{folder} already holds another study, so the demo '{name}' was not written. "
@@ -94,12 +95,3 @@ def _synthesised(name: str) -> np.ndarray:
     rng = np.random.default_rng(list(_SOUNDS).index(sound))
     samples = _SOUNDS[sound](rng)
     return mastered(_FAULTS[fault](samples, rng) if fault else samples)
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Whole or not at all, as a file that is there is never written again."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-        partial = Path(scratch, path.name)
-        partial.write_bytes(content)
-        partial.replace(path)

@@ -1,6 +1,7 @@
 import json
 import shutil
 import socket
+import sys
 
 import numpy as np
 import pytest
@@ -77,12 +78,27 @@ def test_a_misspelt_demo_gets_the_nearest_name(served, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
+def test_the_codec_demo_says_what_to_install(folder, tmp_path, monkeypatch):
+    shutil.copytree(demos.write_demo(folder).with_name("sources"), tmp_path / "sources")
+    monkeypatch.setitem(sys.modules, "av", None)
+    result = mushra("demo", "--study", "codecs", "--workdir", tmp_path, "--port", 0)
+    assert result.exit_code == 1
+    assert 'pip install "mushra-lab[av]"' in result.stderr
+
+
 # For each demo: its tasks' kinds, the number of items and the conditions of the first task.
 DESIGNS = {
     "he-gan-tan": (["mushra"] * 3, 6, {"reference", "mixture", "mask-levels", "pca", "apex"}),
     "zhu-shi-wang": (["preference"] * 2, 4, {"pca", "apes", "paef"}),
     "all-methods": (["mushra"], 3, {"reference", "mixture", "hybrid-auto", *METHODS}),
     "upmix": (["mushra"], 3, {"reference", "mixture", "mask-levels", "pca", "apex", "hybrid"}),
+    "codecs": (
+        ["mushra"],
+        3,
+        {"reference", "lowpass-3500", "lowpass-7000", "opus-8", "opus-16", "opus-32"}
+        | {"mp3-32", "mp3-48", "mp3-64"},
+    ),
     "kinds": (list(KINDS), 1, {"reference", "hiss", "muffled", "lowpass-3500", "lowpass-7000"}),
 }
 
