@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row
 
-from mushra.running.screening import Vote, failed_checks, is_right
+from mushra.running.marking import Vote, failed_checks, is_right
 from mushra.steps.catalogue import Catalogue
 from mushra.storage.listeners import update_listener
 from mushra.storage.marks import missed_checks, set_mark

@@ -4,41 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean, variance
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import Row
 
 from analysis.rules import FEWEST_TO_VARY, listened_little, never_varies
 from mushra.bodies import Json
-from mushra.keys.flow import Screening
 from mushra.messages import count
+from mushra.running.experiment import Experiment
+from mushra.running.marking import Vote, failed_checks, is_right
 from mushra.steps import Response
-from mushra.steps.catalogue import Catalogue
-from mushra.steps.checks import shown_conditions
 from mushra.storage.progress import trials_so_far
 from mushra.study import Study
-from mushra.study.known_answers import expected, must_be_passed
-
-if TYPE_CHECKING:
-    from mushra.running.experiment import Experiment
+from mushra.study.known_answers import must_be_passed
 
 
-class Vote(NamedTuple):
-    """One rating. A trial that is still to come has one without a `position`."""
-
-    trial: int
-    task: str
-    item: str
-    check: str | None = None
-    passed: bool | None = None
-    position: int | None = None
-    scale: str = ""
-    stimulus_id: int | None = None
-    score: float | None = None
-    heard_seconds: float | None = None
-
-
-def judged(experiment: "Experiment", step: Row[Any], response: Response) -> Response:
+def judged(experiment: Experiment, step: Row[Any], response: Response) -> Response:
     """The response to a step, with the rule that the listener fails by it, if any."""
     study, rules = experiment.study, experiment.study.screening
     if step.check or (step.item is not None and "attempt" in step.spec):
@@ -70,20 +51,6 @@ def judged(experiment: "Experiment", step: Row[Any], response: Response) -> Resp
     return replace(response, failed="; ".join(broken), outcome=outcome)
 
 
-def is_right(study: Study, catalogue: Catalogue, spec: Json, ratings: Iterable[Any]) -> bool | None:
-    """Mark a trial's ratings; None where the trial has no right answer.
-
-    The answer is not part of the stored plan, so that a correction reaches those under way.
-    """
-    task = study.setups[spec["task"]]
-    shown = shown_conditions(catalogue, spec)
-    if (answer := expected(study, task, spec["item"], shown)) is None:
-        return None
-    last_scale = task.scales[-1].name if task.scales else ""
-    scores = {rating.position: rating.score for rating in ratings if rating.scale == last_scale}
-    return answer.is_met([scores.get(position) for position in range(1, len(shown) + 1)])
-
-
 def _after_an_attempt(study: Study, spec: Json, response: Response) -> Response:
     """Skip a practice trial's further attempts once it is passed, or fail after the last."""
     attempts_left = spec["attempts"] - spec["attempt"]
@@ -93,16 +60,6 @@ def _after_an_attempt(study: Study, spec: Json, response: Response) -> Response:
         return response
     failed = f"did not pass the training in {count(spec['attempts'], 'attempt')}"
     return replace(response, outcome="failed", failed=failed)
-
-
-def failed_checks(rules: Screening, votes: Iterable[Vote]) -> Iterator[str]:
-    """A rule is failed once the trials to come can no longer make up for the misses."""
-    marks = {vote.trial: (vote.check, vote.passed) for vote in votes}
-    for sort, needed in (("trap", rules.traps_needed), ("gold", rules.gold_needed)):
-        own = [passed for check, passed in marks.values() if check == sort]
-        missed = own.count(False)
-        if missed and (needed is None or len(own) - missed < needed):
-            yield f"missed {missed} of {count(len(own), f'{sort} trial')}"
 
 
 def too_little_variance(study: Study, votes: Iterable[Vote]) -> Iterator[str]:
@@ -156,7 +113,7 @@ def _variances(study: Study, votes: Iterable[Vote]) -> dict[str, float]:
     return {task: max(variances) for task, variances in enough.items() if variances}
 
 
-def _failed_the_kinds_rules(experiment: "Experiment", task: str, votes: list[Vote]) -> list[str]:
+def _failed_the_kinds_rules(experiment: Experiment, task: str, votes: list[Vote]) -> list[str]:
     votes = [vote for vote in votes if vote.task == task and vote.check is None]
     to_come = {vote.item for vote in votes if vote.position is None}
     references = defaultdict(list)

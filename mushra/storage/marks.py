@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, select, update
 
 from mushra.storage.schema import listeners, responses, steps
 
 
-def missed_checks(connection: Connection) -> Sequence[Row[Any]]:
+def missed_checks(connection: Connection) -> Sequence[Any]:
     return connection.execute(
         select(
             *steps.c["id", "listener_id", "trial", "spec"],

@@ -7,6 +7,6 @@ from mushra.web.admin.stimulus_files import start_watching
 
 blueprint = Blueprint("admin", __name__, url_prefix=access.PREFIX)
 pages.register(blueprint)
-blueprint.record_once(lambda setup: start_watching(setup.app))
+blueprint.record_once(start_watching)
 for module in (access, overview, listeners, stimuli, invitations, results):
     blueprint.register_blueprint(module.blueprint)

@@ -3,7 +3,8 @@
 import time
 from dataclasses import dataclass
 
-from flask import Flask, current_app
+from flask import current_app
+from flask.blueprints import BlueprintSetupState
 
 from mushra.errors import StorageError
 from mushra.running.experiment import Experiment
@@ -24,8 +25,8 @@ class _Watch:
     looked_at: float = 0.0
 
 
-def start_watching(app: Flask) -> None:
-    app.extensions["stimulus files"] = _Watch(time.time())
+def start_watching(setup: BlueprintSetupState) -> None:
+    setup.app.extensions["stimulus files"] = _Watch(time.time())
 
 
 def played_stimuli() -> dict[tuple[str, str], list[int]]:
