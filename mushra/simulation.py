@@ -11,6 +11,7 @@ from random import Random
 from analysis.outputs import drafting_file
 from mushra.errors import MushraError, StorageError
 from mushra.keys.flow import Recruiting, Screening
+from mushra.keys.questions import Question
 from mushra.kinds import KINDS
 from mushra.project import Progress, Project
 from mushra.project.workdir import SIMULATED_FILE
@@ -27,7 +28,6 @@ from stimuli_gen.manifest import Stimulus
 _ANCHOR_QUALITY = {"mixture": 18, "lowpass-3500": 18, "lowpass-7000": 45}
 _NO_HURDLES: dict[str, object] = {
     "consent": None,
-    "questions": [],
     "headphone_check": None,
     "recruiting": Recruiting(),
     "screening": Screening(gold_needed=0, traps_needed=0),
@@ -58,18 +58,26 @@ def simulate(
 
 def _fill(project: Project, listeners: int, seed: int) -> None:
     experiment = Experiment.start(project)
-    study = experiment.study.model_copy(update=_NO_HURDLES)
+    # Only the questions that the report is to group by are answered.
+    asked = [
+        each for each in experiment.study.questions if each.name in experiment.study.analysis.by
+    ]
+    study = experiment.study.model_copy(update=_NO_HURDLES | {"questions": asked})
     with experiment.database:
         for number in range(listeners):
-            _take_test(replace(experiment, study=study), Random(f"{seed}/{number}"), seed)
+            _take_test(replace(experiment, study=study), number, seed)
 
 
-def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
-    token = enrol(experiment)
+def _take_test(experiment: Experiment, number: int, seed: int) -> None:
+    token, random = enrol(experiment), Random(f"{seed}/{number}")
+    questions = {question.name: question for question in experiment.study.questions}
     bias, noise, taste_seed = random.gauss(0, 6), random.uniform(6, 12), random.random()
     while (step := listening.next_step(experiment, token, _NO_LINKS))["kind"] != "done":
         body = {}
-        if step["kind"] in KINDS:
+        if step["kind"] == "questions":
+            asked = (questions[each["name"]] for each in step["questions"])
+            body = {"answers": {question.name: _answer(question, number) for question in asked}}
+        elif step["kind"] in KINDS:
             with experiment.database.read() as connection:
                 row = find_step(connection, token, step["id"])
             assert row is not None
@@ -85,6 +93,15 @@ def _take_test(experiment: Experiment, random: Random, seed: int) -> None:
             task = experiment.study.setups[row.task]
             body = task.kind.pretend(task, impressions, random)
         listening.save_step(experiment, token, step["id"], body)
+
+
+def _answer(question: Question, listener: int) -> str | float:
+    """Give the choices in turn, or else the two ends of the numbers allowed."""
+    if question.choices:
+        return question.choices[listener % len(question.choices)].value
+    low = question.min if question.min is not None else min(0, (question.max or 1) - 1)
+    high = question.max if question.max is not None else low + 1
+    return high if listener % 2 else low
 
 
 def _quality(stimulus: Stimulus, seed: int) -> float:

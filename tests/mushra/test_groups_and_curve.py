@@ -10,6 +10,7 @@ from tests.studies import edit_study, write_study
 QUESTIONS = [
     {"name": "experience", "choices": ["expert", "naive"]},
     {"name": "headphones"},
+    {"name": "years", "min": 0.5, "when": "after"},
     {"name": "sure", "choices": ["yes", "no"], "when": "each-trial"},
 ]
 
@@ -37,12 +38,13 @@ def task_in(folder):
 
 
 def test_a_study_and_its_export_answer_alike(tmp_path, blank_figures):
-    study = write_codec_study(tmp_path, by=["experience", "genre"], curve="bitrate")
+    study = write_codec_study(tmp_path, by=["experience", "years", "genre"], curve="bitrate")
     assert mushra("simulate", study, "--listeners", 12).exit_code == 0
     task = task_in(tmp_path / "simulated-report")
     groups = task["by"]["experience"]["levels"]
     assert list(groups) == ["expert", "naive"]
     assert sum(group["n_listeners"] for group in groups.values()) == task["n_listeners"]
+    assert list(task["by"]["years"]["levels"]) == ["0.5", "1.5"]
     assert list(task["curve"]["families"]) == ["opus", "ours"]
     assert list(task["factors"]["effects"]) == ["family", "bitrate", "family:bitrate"]
     assert "family:bitrate:genre" in task["factorial"]
