@@ -133,7 +133,7 @@ def flat_out(folder: Path, listeners: int) -> None:
 @click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, help="Run only this.")
 @click.option("--listeners", type=click.IntRange(10, 2000), default=2000, help="The crowd's size.")
 @click.option("--arriving", type=click.IntRange(1, 300), default=180, help="Seconds to arrive in.")
-@click.option("--staying", type=click.IntRange(10, 300), default=90, help="Seconds after that.")
+@click.option("--staying", type=click.IntRange(10, 300), default=75, help="Seconds after that.")
 @click.option("--workers", type=click.IntRange(1, 8), default=1, help="The crowd's processes.")
 @click.option("--postgresql", is_flag=True, help="Give the crowd a throw-away PostgreSQL cluster.")
 @click.option("--stored", type=click.IntRange(1, 1000), default=300, help="Listeners stored first.")

@@ -177,6 +177,7 @@ class CrowdServer:
             channel = self._to_close.popleft()
             if channel._fileno is not None and (channel.is_stalled() or channel.is_idle()):
                 channel.handle_close()
+                self.loop.refresh(self._waitress)  # which may have room for a newcomer now
 
 
 class _Lane:
