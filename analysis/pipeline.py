@@ -15,6 +15,7 @@ from analysis.questions import with_questions
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
 from analysis.ratings.exclusions import Screening
 from analysis.ratings.factors import FactorSources, with_factors
+from analysis.ratings.limits import require_few_ratings, require_small_tasks
 from analysis.report import new_items
 from analysis.report.notes_and_warnings import merge_by_task, remarks
 from analysis.report.results import Results
@@ -74,7 +75,7 @@ def analyze(
         reuse: Spares the tasks whose ratings are as in the last call with it.
 
     Raises:
-        AnalysisError: For a faulty table, or a name that is not in it.
+        AnalysisError: For a faulty or too large table, or a name that is not in it.
     """
     study = study or StudyInfo()
     plan = replace(
@@ -89,6 +90,7 @@ def analyze(
     if not all(0 < difference < math.inf for difference in differences):
         raise AnalysisError("--difference: give a difference in score that is above 0.")
     default = kind_named(test) if test else None
+    require_few_ratings(len(frame))
     ratings = prepare_kinds(frame, study, default)
     ratings["simulated"] |= study.simulated
 
@@ -116,6 +118,7 @@ def analyze(
     colours = {names.get(name, name): look.colour for name, look in looks.items() if look.colour}
     dropped_items = known(exclude_items, "item", "--exclude-item")
     ratings = ratings[~ratings["item"].isin(dropped_items)]
+    require_small_tasks(ratings)
     renamed = _renamed(ratings, names)
 
     sources = FactorSources(frame, study, present, names)

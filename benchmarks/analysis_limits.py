@@ -35,7 +35,7 @@ LARGE = [
     Design("mos", 2000, 100, 250, 125),
     Design("mushra", 2000, 100, 10, 10),
     Design("mushra", 500, 20, 100, 10),
-    Design("preference", 2000, 100, 100, 25),
+    Design("preference", 2000, 100, 30, 25),
     Design("bs1116", 2000, 100, 100, 100),
     Design("abx", 2000, 100, 100, 100),
     Design("cmos", 2000, 100, 200, 100),
@@ -74,7 +74,9 @@ def simulated(design: Design) -> pd.DataFrame:
     columns = {
         "mos": {"score": (3 + values).round().clip(1, 5)},
         "mushra": {"score": (50 + 15 * values).round().clip(0, 100)},
-        "preference": {"score": (quality == quality.max(axis=1, keepdims=True)).ravel().astype(int)},
+        "preference": {
+            "score": (quality == quality.max(axis=1, keepdims=True)).ravel().astype(int)
+        },
         "bs1116": {"score": (3 + values).round(1).clip(1, 5), "reference_score": 5},
         "abx": {"correct": (values > -0.6).astype(int)},
     }
@@ -119,7 +121,9 @@ def main() -> None:
         _, few_seconds, few_megabytes = measure(design._replace(listeners=design.listeners // 10))
         size = f"{design.listeners:,} × {design.items:,} × {design.conditions}"
         growth = [f"{seconds / few_seconds:.1f}", f"{megabytes / few_megabytes:.1f}"]
-        table.append([design.test, size, f"{rows:,}", f"{seconds:.0f}", f"{megabytes:.0f}", *growth])
+        table.append(
+            [design.test, size, f"{rows:,}", f"{seconds:.0f}", f"{megabytes:.0f}", *growth]
+        )
     header = ["Kind", "Listeners × items × conditions", "Ratings", "Seconds", "Peak MB"]
     print(markdown_table([*header, "Time against a tenth", "Memory against a tenth"], table))
     _, seconds, _ = measure(TOO_LARGE, refused=True)

@@ -42,6 +42,7 @@ from analysis.text.factors import factor_label
 
 _MOST_NAMED_LEVELS = 45
 _MOST_COLUMNS = 20
+_MOST_VISIBLE_COLUMNS = 500
 _MOST_NUMBERED_CELLS = 450
 _MOST_VECTOR_CELLS = 3000
 _COLOUR_BAR = 0.6  # inches, with its numbers and label
@@ -108,15 +109,21 @@ def heatmap_figure(task: TaskResults, factor: str, levels: list[str]) -> Figure:
 def _means_by_level(
     task: TaskResults, factor: str, levels: Sequence[str]
 ) -> tuple[list[str], np.ndarray]:
-    """Return the conditions, and their means with a row for each and a column for each level."""
-    present = {cell.condition for cell in task.views[factor]}
+    """Return the conditions, and their means with a row for each and a column for each level.
+
+    Of more levels than can be seen apart, neighbours share a column.
+    """
+    cells = task.views[factor]
+    present = {cell.condition for cell in cells}
     conditions = [name for name in task.order if name in present]
+    width = min(len(levels), _MOST_VISIBLE_COLUMNS)
     rows = {name: row for row, name in enumerate(conditions)}
-    columns = {level: column for column, level in enumerate(levels)}
-    means = np.full((len(conditions), len(levels)), np.nan)
-    for cell in task.views[factor]:
-        means[rows[cell.condition], columns[cell.level]] = cell.mean
-    return conditions, means
+    columns = {level: place * width // len(levels) for place, level in enumerate(levels)}
+    places = [rows[cell.condition] for cell in cells], [columns[cell.level] for cell in cells]
+    sums, counts = np.zeros((2, len(conditions), width))
+    np.add.at(sums, places, [cell.mean for cell in cells])
+    np.add.at(counts, places, 1)
+    return conditions, sums / np.where(counts, counts, np.nan)
 
 
 def _levels_go_down(levels: Sequence[str], conditions: Sequence[str]) -> bool:

@@ -22,7 +22,8 @@ from analysis.ratings.grouping import group_means, group_numbers
 from analysis.stats.contrast import NO_SPREAD, ONE_ITEM, ONE_LISTENER, Contrast
 from analysis.stats.conventions import ALPHA, ROUNDING, Floats, varies
 from analysis.stats.mixed import Fit, fit_model
-from analysis.stats.sandwich import Sandwich
+from analysis.stats.reml import indicator
+from analysis.stats.sandwich import Product, Sandwich
 from analysis.stats.two_way import Mean, fit_mean
 from analysis.text.names import quoted
 
@@ -65,21 +66,54 @@ class Contrasts:
         every_rating: bool = False,
         joint_fit: Fit | str | None = None,
     ) -> None:
-        self.ratings, self.constants = ratings, dict(constants or {})
+        self._ratings, self.constants = ratings, dict(constants or {})
         self._every_rating, self._joint_fit = every_rating, joint_fit
-        self._listener, self._item, self._cell = (
-            group_numbers(ratings, by) for by in (["listener"], ["item"], ["listener", "item"])
-        )
-        self._scores, self._item_names = (
-            ratings["score"].to_numpy(float),
-            ratings["item"].to_numpy(),
-        )
-        self.n_items = int(self._item.max(initial=-1)) + 1
-        self._rows = ratings.groupby("condition").indices
-        self._items = {name: set(self._item[rows].tolist()) for name, rows in self._rows.items()}
-        self._listeners = {
-            name: set(self._listener[rows].tolist()) for name, rows in self._rows.items()
+
+    # These are worked out on first use, as a subclass's `ratings` may be large and never needed.
+
+    @cached_property
+    def ratings(self) -> pd.DataFrame:
+        return self._ratings
+
+    @cached_property
+    def n_items(self) -> int:
+        return int(self._item.max(initial=-1)) + 1
+
+    @cached_property
+    def _scores(self) -> Floats:
+        return self.ratings["score"].to_numpy(float)
+
+    @cached_property
+    def _listener(self) -> np.ndarray:
+        return group_numbers(self.ratings, ["listener"])
+
+    @cached_property
+    def _item(self) -> np.ndarray:
+        return group_numbers(self.ratings, ["item"])
+
+    @cached_property
+    def _cell(self) -> np.ndarray:
+        return self._listener * self.n_items + self._item
+
+    @cached_property
+    def _names(self) -> dict[str, np.ndarray]:
+        """The names of the listeners and of the items, by their numbers."""
+        return {
+            name: np.sort(np.asarray(self.ratings[name].unique())) for name in ("listener", "item")
         }
+
+    @cached_property
+    def _rows(self) -> dict[str, np.ndarray]:
+        """Each condition's rows, in the order of the conditions' names."""
+        return dict(sorted(self.ratings.groupby("condition").indices.items()))
+
+    @cached_property
+    def _items(self) -> dict[str, set[int]]:
+        return {name: set(self._item[rows].tolist()) for name, rows in self._rows.items()}
+
+    @cached_property
+    def _listeners(self) -> dict[str, set[int]]:
+        return {name: set(self._listener[rows].tolist()) for name, rows in self._rows.items()}
 
     def of(self, weights: Weights) -> Contrast:
         """Estimate the sum of the conditions' means, each times its weight."""
@@ -133,7 +167,7 @@ class Contrasts:
         else:
             rows = self._on_shared_items(rated)
             parts = [(rated[name], own, self._scores[own]) for name, own in rows.items()]
-        items, first = np.unique(self._item[parts[0][1]], return_index=True)
+        items = np.unique(self._item[parts[0][1]])
         means, variances = np.full(len(items), offset), np.zeros(len(items))
         df = sum(len(own) - len(items) for _, own, _ in parts)
         for weight, own, values in parts:
@@ -144,7 +178,7 @@ class Contrasts:
             within = np.sum((values - own_means[item]) ** 2) / (len(own) - len(items))
             means += weight * own_means
             variances += weight**2 * within / np.bincount(item)
-        names = self._item_names[parts[0][1][first]].tolist()
+        names = self._names["item"][items].tolist()
         return ItemMeans(names, means, np.sqrt(variances), df)
 
     def _why_unrated(self, weights: Weights) -> str:
@@ -156,13 +190,12 @@ class Contrasts:
         rated, offset = self._split(weights)
         if self._why_unrated(rated):
             return pd.Series(dtype=float)
-        totals = np.full(codes.max() + 1, offset)
+        totals = np.full(len(self._names[column]), offset)
         for name, rows in self._on_shared_items(rated).items():
             sums = np.bincount(codes[rows], self._scores[rows], len(totals))
             counts = np.bincount(codes[rows], minlength=len(totals))
             totals += rated[name] * sums / np.where(counts, counts, np.nan)
-        names = self.ratings[column].to_numpy()[np.unique(codes, return_index=True)[1]]
-        return pd.Series(totals, names).dropna()
+        return pd.Series(totals, self._names[column]).dropna()
 
     def _split(self, weights: Weights) -> tuple[dict[str, float], float]:
         """Return the weights of the rated conditions, and what the constants add."""
@@ -211,7 +244,7 @@ class Contrasts:
         return table
 
     def _unpaired(self, weights: Weights, offset: float, *, new_items: bool) -> Contrast:
-        vector = np.array([weights.get(name, 0.0) for name in sorted(self._rows)])
+        vector = np.array([weights.get(name, 0.0) for name in self._rows])
         mean = self._sandwich.of(vector) if new_items else self._sandwich.over_listeners(vector)
         return checked(
             mean._replace(value=mean.value + offset),
@@ -225,9 +258,10 @@ class Contrasts:
         """The joint model allows for who rated what. Without it, the plain means stand in."""
         fit, self._joint_fit = self._joint_fit or fit_model(self.ratings), None  # It is large.
         condition = group_numbers(self.ratings, ["condition"])
+        weights: Floats | Product
         if isinstance(fit, str):
             means = group_means(condition, self._scores)
-            weights = np.eye(len(means))[condition] / np.bincount(condition)
+            weights = Product(indicator(condition), np.diag(1 / np.bincount(condition)))
         else:
             means, weights = fit.solution.means, fit.solution.weights
         return Sandwich(self.ratings, means, weights, self._scores - means[condition])

@@ -19,7 +19,9 @@ _MOST_STEPS = 40
 _MOST_ITERATIONS = 1000
 _BATCH = 10
 _ENTRIES_AT_ONCE = 50_000
-MOST_WEIGHTS = 50_000_000  # 400 MB
+MOST_WEIGHTS = 100_000_000  # 800 MB
+# Solving for listeners and items together fills a dense matrix as large as the fewer of them.
+_MOST_CROSSED_LEVELS = 1000
 
 
 class LargeModel:
@@ -39,7 +41,12 @@ class LargeModel:
         self._fixed = reml.indicator(condition[order])
         self._groups, self._terms = groups, [reml.indicator(group) for group in groups]
         self._random = sparse.hstack(self._terms[1:], format="csr")
-        self._main = sparse.hstack([self._fixed, self._terms[1], self._terms[4]], format="csr")
+        self._guided = [1, 4]  # The terms of the listeners and of the items.
+        levels = {k: self._terms[k].shape[1] for k in self._guided}
+        if min(levels.values()) > _MOST_CROSSED_LEVELS:
+            self._guided = [min(levels, key=levels.__getitem__)]
+        main = [self._fixed, *(self._terms[k] for k in self._guided)]
+        self._main = sparse.hstack(main, format="csr")
         self.estimable = reml.estimable_terms(groups, condition[order])
 
     def solve(self) -> Solution | None:
@@ -105,8 +112,8 @@ class _System:
         self._spreads = np.repeat(variances[1:], levels[1:])[:, None]
         # The model without interactions is solved directly, and guides the iteration.
         noise = variances[[0, 2, 3, 5]].sum()
-        shrinkage = [0, *(noise / np.maximum(variances[[1, 4]], 1e-10))]
-        penalty = np.repeat(shrinkage, [model._fixed.shape[1], levels[1], levels[4]])
+        shrinkage = [0, *(noise / np.maximum(variances[model._guided], 1e-10))]
+        penalty = np.repeat(shrinkage, [model._fixed.shape[1], *(levels[k] for k in model._guided)])
         equations = self._to_main @ self._main + sparse.diags_array(penalty)
         self._guide = splu(equations.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
 

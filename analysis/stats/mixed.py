@@ -60,7 +60,7 @@ class Fit:
 
     def contrast(self, weights: Floats) -> Estimate:
         mean, df = float(weights @ self.solution.means), self.solution.freedom(weights)
-        se = float(weights @ self.solution.covariance @ weights) ** 0.5
+        se = self.solution.variance(weights) ** 0.5
         return Estimate(mean, se, df, *t_test(mean, se, df)[:2])
 
     def rows(self, names: Sequence[str]) -> Floats:

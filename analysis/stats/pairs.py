@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,9 @@ from analysis.ratings.grouping import distinct_within, group_numbers, mean_table
 from analysis.stats.contrast import Contrast
 from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
+
+MOST_PERMUTED_CONDITIONS = 100
+"""With more, the draws would take minutes, and be too few for a p-value adjusted over all pairs."""
 
 
 @dataclass(frozen=True)
@@ -74,29 +77,54 @@ class Friedman:
     n_items: int
 
 
-def paired_scores(
-    ratings: pd.DataFrame, across_items: bool = False
-) -> Iterator[tuple[str, str, Floats, Floats]]:
-    """Each pair's names and scores of shape (listeners, items), with NaN for no rating.
+class PairedScores(NamedTuple):
+    """Two conditions' scores, with a row for each listener who rated both, filled up with NaN."""
+
+    a: str
+    b: str
+    first: Floats
+    second: Floats
+    share_items: bool
+
+
+def paired_scores(ratings: pd.DataFrame, across_items: bool = False) -> Iterator[PairedScores]:
+    """Yield the scores of each pair of conditions.
 
     Only items that have both conditions count, so that an easy item flatters neither; and only
     listeners who rated both. With `across_items`, a pair that shares no item keeps all of its own.
     """
     listener, item = (group_numbers(ratings, [name]) for name in ("listener", "item"))
-    scores, tables, columns = ratings["score"].to_numpy(), {}, {}
-    for condition, rows in ratings.groupby("condition").indices.items():
-        items, places = np.unique(item[rows], return_inverse=True)
-        tables[condition] = np.full((listener.max() + 1, len(items) + 1), np.nan)
-        tables[condition][listener[rows], places] = scores[rows]
-        columns[condition] = np.full(item.max() + 1, -1)  # The last column is empty.
-        columns[condition][items] = np.arange(len(items))
+    scores = ratings["score"].to_numpy()
+    rows = {
+        condition: own[np.lexsort((item[own], listener[own]))]
+        for condition, own in ratings.groupby("condition").indices.items()
+    }
 
-    for a, b in combinations(sorted(tables), 2):
-        in_a, in_b = columns[a] >= 0, columns[b] >= 0
-        items = in_a | in_b if across_items and not (in_a & in_b).any() else in_a & in_b
-        first, second = (tables[name][:, columns[name][items]] for name in (a, b))
-        rated_both = ~np.isnan(first).all(axis=1) & ~np.isnan(second).all(axis=1)
-        yield a, b, first[rated_both], second[rated_both]
+    def in_both(codes: np.ndarray, sides: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """Keep each side's rows whose listener or item the other side has too."""
+        return [
+            own[np.isin(codes[own], codes[other], kind="table")]
+            for own, other in (sides, sides[::-1])
+        ]
+
+    for a, b in combinations(sorted(rows), 2):
+        sides = in_both(item, [rows[a], rows[b]])
+        if across_items and not len(sides[0]):
+            sides = [rows[a], rows[b]]
+        sides = in_both(listener, sides)
+        first, second = _by_listener([(listener[own], scores[own]) for own in sides])
+        yield PairedScores(a, b, first, second, len(in_both(item, sides)[0]) > 0)
+
+
+def _by_listener(sides: Sequence[tuple[np.ndarray, Floats]]) -> list[Floats]:
+    """Turn each side's sorted listeners and their scores into tables of one shape."""
+    counts = [np.unique(listeners, return_counts=True)[1] for listeners, _ in sides]
+    width = max(own.max(initial=0) for own in counts)
+    tables = []
+    for own, (_, scores) in zip(counts, sides, strict=True):
+        tables.append(np.full((len(own), width), np.nan))
+        tables[-1][np.arange(width) < own[:, None]] = scores
+    return tables
 
 
 def adjusted(pairs: Sequence[Pair]) -> list[Pair]:
@@ -116,23 +144,30 @@ def compare_pairs(
 
     Each is adjusted as one family.
     """
-    pairs = adjusted([_compare(*scores, seed) for scores in paired_scores(ratings, across_items)])
+    if ratings["condition"].nunique() > MOST_PERMUTED_CONDITIONS:
+        seed = None
+    pairs = adjusted([_compare(scores, seed) for scores in paired_scores(ratings, across_items)])
     permuted = hochberg([pair.p_permutation for pair in pairs])
     return [
         replace(pair, p_permutation_adjusted=p) for pair, p in zip(pairs, permuted, strict=True)
     ]
 
 
-def _compare(a: str, b: str, first: Floats, second: Floats, seed: int | None) -> Pair:
+def _compare(scores: PairedScores, seed: int | None) -> Pair:
+    a, b, first, second, share_items = scores
     n = len(first)
     if n == 0:
         return Pair(a, b, reason="no listener rated both on items that they share")
     differences = mean_differences(first, second)
     mean = float(differences.mean())
     medians = float(np.median(first[~np.isnan(first)]) - np.median(second[~np.isnan(second)]))
-    apart = not np.any(~np.isnan(first).all(axis=0) & ~np.isnan(second).all(axis=0))
     pair = Pair(
-        a, b, n_listeners=n, mean_difference=mean, median_difference=medians, across_items=apart
+        a,
+        b,
+        n_listeners=n,
+        mean_difference=mean,
+        median_difference=medians,
+        across_items=not share_items,
     )
     if n == 1:
         return replace(pair, reason="only one listener rated both")

@@ -70,9 +70,13 @@ class Solution:
     """Of shape (ratings, conditions): each mean is this weighted sum of the scores."""
 
     def freedom(self, contrast: Floats) -> float:
-        gradient = self.slopes @ contrast @ contrast
-        variance = contrast @ self.covariance @ contrast
-        return float(2 * variance**2 / (gradient @ self.uncertainty @ gradient))
+        used = np.flatnonzero(contrast)  # Most contrasts are of two among many conditions.
+        gradient = self.slopes[:, used] @ contrast @ contrast[used]
+        return float(2 * self.variance(contrast) ** 2 / (gradient @ self.uncertainty @ gradient))
+
+    def variance(self, contrast: Floats) -> float:
+        used = np.flatnonzero(contrast)
+        return float(contrast[used] @ self.covariance[used] @ contrast)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 They are in the unit of the task's `pairs`: scale values or, against a baseline, grades or shares.
 """
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +14,9 @@ from analysis.stats import scaling
 from analysis.stats.comparisons import fit_groups
 from analysis.stats.contrast import Contrast
 from analysis.stats.contrasts import Contrasts, Weights, checked
+from analysis.stats.conventions import Floats
 from analysis.stats.reml import indicator
-from analysis.stats.sandwich import Sandwich
+from analysis.stats.sandwich import Product, Sandwich
 
 _KEYS = ["listener", "item", "condition"]
 
@@ -28,6 +32,16 @@ def against_baseline(sides: pd.DataFrame, baseline: str, neutral: float) -> Cont
     return Contrasts(met.groupby(_KEYS, as_index=False)[["score"]].mean(), {baseline: 0})
 
 
+class _Scale(NamedTuple):
+    """One group of conditions, with the trials within it."""
+
+    fit: scaling.Scaling
+    trials: pd.DataFrame
+    weights: Product
+    residuals: Floats
+    sandwich: Sandwich
+
+
 class ScaleContrasts(Contrasts):
     """Contrasts of the scale values that are fitted to these trials.
 
@@ -36,36 +50,40 @@ class ScaleContrasts(Contrasts):
     """
 
     def __init__(self, trials: pd.DataFrame, *, logistic: bool) -> None:
-        self._scales: list[tuple[list[str], Sandwich]] = []
-        pseudo_values = []
+        super().__init__(trials)
+        self._scales = []
         for fit in fit_groups(trials, logistic=logistic)[1]:
             own = scaling.within(trials, fit.names)
             weights, residuals = scaling.influences(own, fit, logistic=logistic)
-            self._scales.append((fit.names, Sandwich(own, fit.values, weights, residuals)))
-            pseudo_values.append(_pseudo_values(own, fit, weights * residuals[:, None]))
-        empty = pd.DataFrame(columns=[*_KEYS, "score"])
-        super().__init__(pd.concat(pseudo_values, ignore_index=True) if pseudo_values else empty)
+            sandwich = Sandwich(own, fit.values, weights, residuals)
+            self._scales.append(_Scale(fit, own, weights, residuals, sandwich))
         judged = pd.concat([trials.assign(condition=trials[side]) for side in ("a", "b")])
         self._judged = {
-            name: (set(rows["listener"]), set(rows["item"]))
+            name: (set(rows["listener"].unique()), set(rows["item"].unique()))
             for name, rows in judged[_KEYS].groupby("condition")
         }
 
+    @cached_property
+    def ratings(self) -> pd.DataFrame:
+        if not self._scales:
+            return pd.DataFrame(columns=[*_KEYS, "score"])
+        return pd.concat([_pseudo_values(scale) for scale in self._scales], ignore_index=True)
+
     def of(self, weights: Weights) -> Contrast:
         used = [name for name, weight in weights.items() if weight]
-        for names, sandwich in self._scales:
+        for scale in self._scales:
+            names = scale.fit.names
             if used and set(used) <= set(names):
-                mean = sandwich.of(np.array([weights.get(name, 0.0) for name in names]))
+                mean = scale.sandwich.of(np.array([weights.get(name, 0.0) for name in names]))
                 listeners, items = zip(*(self._judged[name] for name in used), strict=True)
                 return checked(mean, listeners, items)
         return Contrast(reason="no one scale holds these conditions")
 
 
-def _pseudo_values(
-    trials: pd.DataFrame, fit: scaling.Scaling, influences: np.ndarray
-) -> pd.DataFrame:
+def _pseudo_values(scale: _Scale) -> pd.DataFrame:
+    fit, trials, weights, residuals, _ = scale
     cell = group_numbers(trials, ["listener", "item"])
-    totals = indicator(cell).T @ influences
+    totals = (indicator(cell).T.multiply(residuals) @ weights.design) @ weights.factor
     cells = trials[["listener", "item"]].take(np.unique(cell, return_index=True)[1])
     values = pd.DataFrame(fit.values + len(totals) * totals, columns=fit.names)
     values.index = pd.MultiIndex.from_frame(cells)

@@ -17,6 +17,7 @@ from analysis.stats.conventions import ROUNDING, Floats, t_test
 from analysis.stats.listener_means import ListenerMean
 from analysis.stats.permutation import sign_flip_test
 from analysis.stats.reml import combine
+from analysis.stats.sandwich import Product
 from analysis.stats.task_results import Interval
 
 
@@ -33,10 +34,11 @@ class Scaling:
 
     def contrast(self, name: str, other: str | None = None) -> tuple[float, float | None]:
         """A condition's value, or its difference from another's, and the standard error."""
-        weights = np.array([(n == name) - (n == other) for n in self.names], float)
-        se = max(0, weights @ self.covariance @ weights) ** 0.5
+        places = [self.names.index(each) for each in (name, other) if each is not None]
+        weights = np.array([1.0, -1.0])[: len(places)]
+        se = max(0, weights @ self.covariance[places][:, places] @ weights) ** 0.5
         known = se > 1e-7 and not self.lone & {name, other}
-        return float(weights @ self.values), float(se) if known else None
+        return float(weights @ self.values[places]), float(se) if known else None
 
     def interval(self, name: str) -> Interval:
         value, se = self.contrast(name)
@@ -127,7 +129,7 @@ def fit_scale(trials: pd.DataFrame, *, logistic: bool) -> Scaling:
     return Scaling(names, values, influence.T @ influence * n / max(1, n - 1), n, lone)
 
 
-def influences(trials: pd.DataFrame, scaling: Scaling, *, logistic: bool) -> tuple[Floats, Floats]:
+def influences(trials: pd.DataFrame, scaling: Scaling, *, logistic: bool) -> tuple[Product, Floats]:
     """Return how much each value moves with each trial's score, and each trial's residual.
 
     The first has the shape (trials, conditions). The trials are those that `scaling` was fitted to.
@@ -136,7 +138,10 @@ def influences(trials: pd.DataFrame, scaling: Scaling, *, logistic: bool) -> tup
     leads = design.leads(scaling.values)
     expected = special.expit(leads) if logistic else leads
     inverse = design.inverse(expected * (1 - expected) if logistic else 1.0)
-    return inverse[design.a] - inverse[design.b], trials["score"].to_numpy() - expected
+    identity = sparse.eye_array(len(inverse), format="csr")
+    return Product(identity[design.a] - identity[design.b], inverse), trials[
+        "score"
+    ].to_numpy() - expected
 
 
 def any_difference(trials: pd.DataFrame, neutral: float, seed: int) -> float | None:

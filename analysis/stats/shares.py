@@ -103,7 +103,7 @@ def chance_test(ratings: pd.DataFrame, seed: int) -> float | None:
 def compare_shares(ratings: pd.DataFrame, seed: int) -> list[Pair]:
     """Permutation tests of the listeners' differences in share; with one trial each, sign tests."""
     pairs = []
-    for a, b, first, second in paired_scores(ratings):
+    for a, b, first, second, _ in paired_scores(ratings):
         if len(first) < 2:
             reason = "fewer than two listeners were offered both"
             pairs.append(Pair(a, b, n_listeners=len(first), reason=reason))

@@ -8,6 +8,7 @@ from analysis.stats.anova import Anova
 from analysis.stats.checks import Residuals
 from analysis.stats.description import MULTIMODAL_ABOVE, hinges
 from analysis.stats.mixed import MixedModel
+from analysis.stats.pairs import MOST_PERMUTED_CONDITIONS
 from analysis.stats.power import MOST_PLANNED
 from analysis.stats.repeated_measures import AnovaResults
 from analysis.stats.task_results import TaskResults
@@ -51,11 +52,14 @@ def unscreened_table(task: AnovaResults) -> Table:
 
 
 def pairs_table(task: TaskResults) -> Table:
+    unpermuted = ""
+    if len(task.rated) > MOST_PERMUTED_CONDITIONS:
+        unpermuted = f" No permutation test is run on over {MOST_PERMUTED_CONDITIONS} conditions."
     return table(
         "pairs",
         "First minus second. Paired t-tests on the listeners' means, with unadjusted 95% "
         "intervals and Cohen's dz as effect size, and permutation tests of the difference in "
-        "medians. Adjusted p-values are Hochberg's, over all pairs.",
+        f"medians. Adjusted p-values are Hochberg's, over all pairs.{unpermuted}",
         [
             *["First", "Second", "Listeners", "Difference", *INTERVAL, "t", "p", "p adj."],
             *["Effect size", "Medians", "Perm. p", "Perm. p adj."],

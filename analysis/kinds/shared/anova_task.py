@@ -174,10 +174,15 @@ class AnovaTask(Task, AnovaResults):
         if any(task.factorial for task in tasks):
             yield "A second ANOVA of the systems took the factors of the design apart."
         if any(pair.p is not None for task in tasks for pair in task.pairs):
+            permuted = ""
+            if any(pair.p_permutation is not None for task in tasks for pair in task.pairs):
+                permuted = (
+                    f", and by a permutation test of medians (up to {DRAWS:,} draws) that "
+                    "exchanged conditions within listeners"
+                )
             yield (
                 "Pairs of conditions were compared by paired t-tests on the listeners' means, with "
-                "Hochberg's adjustment over all pairs, and by a permutation test of medians "
-                f"(up to {DRAWS:,} draws) that exchanged conditions within listeners."
+                f"Hochberg's adjustment over all pairs{permuted}."
             )
 
 

@@ -192,7 +192,8 @@ def interval(task: TaskResults, name: str) -> str:
 
 
 def pairs_among(task: TaskResults, names: Sequence[str]) -> list[Pair]:
-    return [pair for pair in task.pairs if pair.a in names and pair.b in names]
+    chosen = set(names)
+    return [pair for pair in task.pairs if pair.a in chosen and pair.b in chosen]
 
 
 def verdicts_on(task: TaskResults, name: str, others: Sequence[str]) -> dict[str, list[str]]:
