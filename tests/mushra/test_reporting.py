@@ -13,11 +13,12 @@ from sqlalchemy import select, update
 from mushra.authoring.checking import check_study
 from mushra.project import Project
 from mushra.reporting import report_input
+from mushra.running.stimulus_method import describe_stimuli
 from mushra.running.stimulus_record import KEY
 from mushra.storage import schema
 from mushra.web import report
 from tests.experimenter import Experimenter, rate_all, text_of
-from tests.mushra.commands import mushra
+from tests.mushra.commands import mushra, write_audio, write_text
 from tests.scripted import Listener
 from tests.studies import RATE, edit_study, write_study
 
@@ -50,7 +51,7 @@ def test_every_warning_of_check_outlasts_the_audio(too_quiet, tmp_path):
         shutil.rmtree(tmp_path / folder)
     document = analyzed(tmp_path)
     for message in warned:
-        assert f"From `mushra check`: {message}" in document["warnings"]
+        assert f"Known before the test: {message}" in document["warnings"]
         assert message[:40].replace("`", "") in page
     assert f"The stimuli were 1.0 s long, in stereo at {RATE / 1000:g} kHz." in document["method"]
     assert document["interim"] and "1 of the 3 planned listeners has finished" in page
@@ -133,3 +134,45 @@ def test_the_dashboard_offers_the_folder_and_its_report_links_back(too_quiet, tm
 def test_a_plan_that_is_met_ends_the_interim_mark_without_a_restart(too_quiet, tmp_path):
     edit_study(tmp_path / "study.yaml", {"analysis": {"listeners": 1}})
     assert "Interim" not in text_of(Experimenter(too_quiet).page("/report"))
+
+
+def sentences_on_stimuli(study):
+    project = Project.open(study)
+    return list(describe_stimuli(project.generate().manifest, project.study))
+
+
+def test_the_method_says_how_conditions_were_coded_and_processed(tmp_path):
+    study = write_study(tmp_path, item_names=["one"], conditions=["own"], rate=16000)
+    (tmp_path / "mine.py").write_text("def half(samples, rate):\n    return samples / 2\n")
+    conditions = {
+        "phone": {"codec": "g711"},
+        "noisy": {"noise": "pink", "snr": [-5, 10]},
+        "cleaned": {"function": "mine.py:half", "input": "noisy-10"},
+    }
+    audio = {"match_loudness": True, "loudness": -30}
+    edit_study(study, {"conditions": conditions, "audio": audio, "anchors": ["lowpass-3500"]})
+    text = " ".join(sentences_on_stimuli(study))
+    for words in [
+        "1.0 s long, in stereo at 16 kHz.",
+        "“phone” was made from the reference by G.711 µ-law coding with libsndfile",
+        "working at 8 kHz, at 128.0 kbit/s",  # 8 bits a sample, in two channels
+        "by adding pink noise at an SNR of −5 and 10 dB",
+        "“cleaned” was made from “noisy-10” by the function mine.py:half",
+        "“lowpass-3500” was made by low-pass filtering the reference at 3.5 kHz.",
+        "were matched in loudness",
+        "were set to a loudness of −30 LUFS",
+    ]:
+        assert words in text
+    assert "“own”" not in text
+
+
+def test_the_method_says_how_scenes_were_mixed(tmp_path):
+    write_audio(tmp_path, "voice.wav", "rain.wav")
+    pairs = {"one": {"primary": "voice.wav", "ambient": "rain.wav"}}
+    pae = {"pairs": pairs, "k": 2, "gamma": 0.5, "methods": ["pca"], "blind": False}
+    study = write_text(tmp_path / "study.yaml", json.dumps({"pae": pae}))
+    text = " ".join(sentences_on_stimuli(study))
+    assert "right channel was k times its left" in text
+    assert "decorrelated between the channels" in text
+    assert "given the true k and γ" in text
+    assert "were not matched in loudness" in text
