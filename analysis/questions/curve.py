@@ -108,7 +108,10 @@ def _of_conditions(task: Task, factor: FactorInfo, others: Sequence[FactorInfo])
         reason = "two conditions of one family have the same value. Name a further factor"
         return Curve(factor.name, reason=reason)
 
-    logarithmic = is_logarithmic(factor.name, unit, numbers.values())
+    on_lines = [number for own in families.values() if len(own) > 1 for number in own.values()]
+    logarithmic = is_logarithmic(factor.name, unit, on_lines or numbers.values())
+    if logarithmic:  # A lone condition's 0 says that it has no rate.
+        families = {family: own for family, own in families.items() if min(own.values()) > 0}
     shown = task.shown
     if baseline := getattr(task, "baseline", None):
         shown = {baseline: Interval(task.axis.neutral or 0)} | shown

@@ -58,6 +58,8 @@ def answer_groups(task: Task, factor: FactorInfo) -> Answered:
     order = ordered_levels(factor, everyone)
     if not order:
         return _unanswered(factor, f"no {unit} has a value of it")
+    if len(order) == 1:
+        return _unanswered(factor, f"it has only the value “{order[0]}”")
     if len(order) > MOST_GROUPS:
         reason = f"it has {len(order)} values, and at most {MOST_GROUPS} groups can be compared"
         return _unanswered(factor, reason)

@@ -67,6 +67,8 @@ def compare_groups(ratings: pd.DataFrame, unit: str, order: Sequence[str]) -> Gr
     groups = [group for group in order if sizes.get(group, 0) > 1]
     if len(groups) < 2:
         return _untested(_TOO_FEW)
+    if ratings[ratings["group"].isin(groups)].groupby("group")["listener"].nunique().min() < 2:
+        return _untested("a group was rated by a single listener")
     ratings = _shared_by_all(ratings[ratings["group"].isin(groups)], unit)
     if ratings.empty:
         what = "stimulus was rated by" if unit == "listener" else "condition was rated in"

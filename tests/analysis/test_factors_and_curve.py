@@ -155,6 +155,15 @@ def test_decibels_are_linear_and_names_give_the_families():
     assert curve["equal_quality"][0]["value"] == pytest.approx(10, abs=0.7)
 
 
+def test_a_lone_zero_does_not_make_the_rates_linear():
+    task = results(rated({**GRID, "none-0": 40}), curve="rate")
+    assert (list(task["curve"]["families"]), task["curve"]["logarithmic"]) == (
+        ["aac", "opus"],
+        True,
+    )
+    assert 16 < match_of(task, "none-0", "aac")["value"] < 32
+
+
 def test_a_factor_of_the_items_gives_a_line_for_each_condition():
     frame = synthetic.pae(tasks=["primary"])
     line = results(frame, [], curve="gamma")["curve"]["families"]["apex"]

@@ -110,6 +110,8 @@ def test_many_numbers_are_split_at_the_median_and_spellings_are_one():
     ("change", "why"),
     [
         (lambda f: grouped(f, "listener", 1), "two groups that have at least two members"),
+        (lambda f: grouped(f, "item", 4).query("listener == 'L01'"), "a single listener"),
+        (lambda f: f.assign(group="x"), "only the value “x”"),
         (lambda f: f.assign(group=f["listener"]), "it has 12 values"),
         (lambda f: f.assign(group=f.index % 7), "no listener, item or condition has one value"),
         (
