@@ -35,6 +35,8 @@ class Outcome:
     n_listeners: int = 0
     n_items: int = 0
     reason: str = ""
+    contradicted: bool = False
+    """Whether the whole interval lies outside the range that is claimed."""
 
     @property
     def holds(self) -> bool | None:
@@ -134,7 +136,10 @@ def outcome_of(claim: Claim, contrast: Contrast, *, bounds_chance: bool = False)
         return replace(found, reason=contrast.reason)
     reach = -float(special.stdtrit(df, ALPHA)) * se
     p = float(special.stdtr(df, -min(estimate - low, high - estimate) / se))
-    return replace(found, ci90_low=estimate - reach, ci90_high=estimate + reach, p=p)
+    start, end = estimate - reach, estimate + reach
+    return replace(
+        found, ci90_low=start, ci90_high=end, p=p, contradicted=end < low or start > high
+    )
 
 
 def _holm(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -9,6 +9,7 @@ from analysis.kinds import Task
 from analysis.kinds.shared.findings import thin_sample
 from analysis.kinds.shared.tables import table
 from analysis.kinds.shared.wording import p_is
+from analysis.stats.conventions import significant
 from analysis.stats.task_results import ValueAxis
 from analysis.text.names import count
 from analysis.text.tables import Table, decimals
@@ -77,7 +78,11 @@ def _evidence(verdict: Verdict, task: Task, several: bool) -> Iterator[str]:
         return
     scope = f"On {items}" if new.n_items == 1 else "For new listeners and new items"
     yield f"{scope}, {_figures(verdict, new, task, several)}."
-    if not new.holds and these.holds:
+    if new.contradicted:
+        yield "The whole interval speaks against the claim."
+    elif not new.holds and significant(new.p):
+        yield "It fails only by the adjustment for the other claims."
+    elif not new.holds and these.holds:
         yield f"It holds on {items} alone ({_p(these, several)})."
     if new.holds and new.n_items > 1:
         yield from thin_sample(new.n_items)
@@ -163,7 +168,7 @@ def describe(verdicts: Sequence[Verdict]) -> Iterator[str]:
     if not tested:
         return
     many = len(tested) > 1
-    subject = f"{len(tested)} stated claims were each" if many else "One stated claim was"
+    subject = f"The {len(tested)} stated claims were each" if many else "The stated claim was"
     random = "listeners and items as crossed random effects (Satterthwaite's degrees of freedom)"
     if all(verdict.outcome.n_items == 1 for verdict in tested):
         random = "listeners as a random effect"

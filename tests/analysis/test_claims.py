@@ -18,6 +18,7 @@ from analysis.report.method import method_paragraph
 from analysis.stats.contrast import Contrast
 from analysis.stats.two_way import Mean
 from tests.analysis import synthetic
+from tests.analysis.test_new_items import with_leads
 
 SCORES = synthetic.ratings({"reference": 100, "ours": 70, "twin": 70, "old": 50}, taste=1, noise=4)
 
@@ -38,6 +39,7 @@ def test_verdicts_are_adjusted_over_the_claims_alone(blank_figures):
     ]
     found = judged(SCORES, *claims)
     assert [claim["holds"] for claim in found] == [True, False, True, True, False, False]
+    assert [claim["contradicted"] for claim in found] == [False, True, False, False, True, True]
     expected = multipletests([claim["p"] for claim in found], method="holm")[1]
     assert [claim["p_adjusted"] for claim in found] == pytest.approx(expected)
     results = analyze(SCORES, claims=claims)
@@ -47,6 +49,17 @@ def test_verdicts_are_adjusted_over_the_claims_alone(blank_figures):
     assert "Not shown: “old” is better than “ours”." in results.summary()
     assert "Holm's adjustment over the claims" in method_paragraph(results)
     assert "before the first rating" not in first_screen + method_paragraph(results)
+
+
+def test_a_verdict_says_what_kept_a_claim_from_holding():
+    frame = with_leads([30, 25, 20, -10, -15, -5])
+    (found,) = judged(frame, Claim("better", "a", "b"))
+    assert (found["holds"], found["on_these_items"]["holds"]) == (False, True)
+    assert "It holds on these 6 items alone" in found["sentence"]
+    just_enough = Claim("no_worse", "a", "b", 0.1 - found["ci90_low"])
+    assert judged(frame, just_enough)[0]["holds"]
+    found, _ = judged(frame, just_enough, Claim("better", "b", "a"))
+    assert "fails only by the adjustment" in found["sentence"]
 
 
 @given(st.floats(-10, 10), st.floats(0.1, 5), st.floats(1, 100), st.floats(0.1, 10))
