@@ -40,6 +40,10 @@ function commentField(name, text = "") {
   input.value = text;
   // The style sheet lays an unseen copy of the text under the field, which so grows with it.
   const box = element("div", { class: "growing", "data-text": text }, input);
-  input.addEventListener("input", () => (box.dataset.text = input.value));
+  input.addEventListener("input", () => {
+    box.dataset.text = input.value;
+    // Or its new line would lie under Next.
+    box.scrollIntoView({ block: "nearest" });
+  });
   return { input, label: element("label", {}, element("span", {}, name), box) };
 }
