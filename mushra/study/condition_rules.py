@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from mushra.keys.conditions import MAX_VARIANTS
+from mushra.keys.conditions import FAMILY, MAX_VARIANTS
 from mushra.keys.fields import MAX_NAME
 from mushra.keys.problems import Findings, Place
 from mushra.messages import suggest
@@ -73,7 +73,9 @@ def _check_inputs(item_name: str, item: ItemSetup) -> Findings:
     for name, condition in conditions.items():
         place = item.made.places[name]
         if condition.input and condition.input not in (*starts, *conditions):
-            others = [each for each in (*starts, *conditions) if each != name]
+            families = (str(each.factors.get(FAMILY, name)) for each in conditions.values())
+            names = dict.fromkeys([*starts, *families, *conditions])
+            others = [each for each in names if each != name]
             cure = suggest(condition.input, others) if others else "Add it."
             yield (*place, "input"), f"{item_name} has no condition '{condition.input}'. {cure}"
         elif not (starts or condition.input or condition.way == FILES):

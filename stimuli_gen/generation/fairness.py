@@ -4,7 +4,6 @@
 """
 
 import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -40,16 +39,9 @@ def assessed(
     # What a low-pass filter takes is little of the power, and yet easy to hear.
     comparable = [s for s in stimuli if not s.silent and s.condition not in LOWPASS_ANCHORS]
 
-    def usual_lufs(task: str) -> float:
-        """Without a reference, a method is compared with the median of the methods."""
-        if task in references:
-            return lufs(references[task])
-        methods = [s for s in comparable if s.task == task and s.role == "system"]
-        return statistics.median([lufs(s.recipe.settings) for s in methods] or [math.nan])
-
     def assess(stimulus: Stimulus) -> Stimulus:
         own, reference = stimulus.recipe.settings, references.get(stimulus.task)
-        excess = math.nan if stimulus.silent else lufs(own) - usual_lufs(stimulus.task)
+        excess = lufs(own) - lufs(reference) if reference and not stimulus.silent else math.nan
         rivals = [s for s in comparable if s.task == stimulus.task and s is not stimulus]
         close_to = [
             rival.condition
@@ -71,15 +63,31 @@ def assessed(
     return [assess(stimulus) for stimulus in stimuli]
 
 
+def unequal_methods(stimuli: list[Stimulus], audio: Mapping[str, np.ndarray]) -> Iterator[Note]:
+    """Warn where methods differ in loudness in an item that has no reference to compare with."""
+    if any(stimulus.role == "reference" for stimulus in stimuli):
+        return
+    levels: dict[str | None, list[float]] = defaultdict(list)
+    for stimulus in stimuli:
+        if stimulus.role == "system" and not stimulus.silent:
+            lufs = loudness(audio[stimulus.recipe.settings], stimulus.rate)
+            levels[stimulus.component].append(lufs)
+    for component, found in levels.items():
+        if NOTICEABLE_LU <= (spread := max(found) - min(found)) < math.inf:
+            yield Note(
+                "warning",
+                f"the methods' {component} stimuli differ in loudness by {spread:.1f} LU. Unless "
+                "that is under test, set `audio: {match_loudness: true}`.",
+            )
+
+
 def fairness_notes(stimuli: Sequence[Stimulus], items: int) -> Iterator[Note]:
     """Up to three warnings about the stimuli of a study that has so many `items`."""
     if levels := [s for s in stimuli if abs(_loudness(s)) >= NOTICEABLE_LU]:
         ends = dict.fromkeys(_level(pick(levels, key=_loudness)) for pick in (min, max))
-        with_reference = {s.item for s in stimuli if s.role == "reference"}
-        other = "the reference" if all(s.item in with_reference for s in levels) else "each other"
         yield Note(
             "warning",
-            f"Conditions differ from {other} in loudness, by {' to '.join(ends)}. Listeners "
+            f"Conditions differ from the reference in loudness, by {' to '.join(ends)}. Listeners "
             "will rate that too. Unless it is under test, set `audio: {match_loudness: true}`.",
         )
     if found := _summary(_close_groups(stimuli), items):

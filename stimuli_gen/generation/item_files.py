@@ -17,7 +17,7 @@ from stimuli_gen.audio.writing import FULL_SCALE, wav_bytes, wav_samples
 from stimuli_gen.design import COORDINATES
 from stimuli_gen.dsp.signals import amplitude, energy, is_silent, peak
 from stimuli_gen.dsp.similarity import same_audio
-from stimuli_gen.generation.fairness import assessed
+from stimuli_gen.generation.fairness import assessed, unequal_methods
 from stimuli_gen.generation.item_plan import ItemPlan, Slot, Step
 from stimuli_gen.generation.rendering import Rendering, render
 from stimuli_gen.manifest import ItemRecord, Recipe, Stimulus
@@ -92,6 +92,7 @@ def make_item(job: Job) -> tuple[MadeItem, dict[str, bytes]]:
     stimuli = _compared(labelled(stimuli, plan), audio)
     if mixture is not None:
         stimuli = assessed(stimuli, audio, mixture * amplitude(gain_db))
+        notes += unequal_methods(stimuli, audio)
     notes += _comparison_notes(stimuli)
     new = {hashes[name]: wav for name, wav in contents.items() if hashes[name] not in job.paths}
     return MadeItem(ItemRecord(gain_db, notes, lufs=lufs), stimuli), new

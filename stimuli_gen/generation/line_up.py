@@ -20,13 +20,17 @@ from stimuli_gen.ways import Made
 NOTICEABLE_DELAY_SECONDS = 0.00025
 
 
-@dataclass(frozen=True)
+@dataclass
 class Remarks:
-    """Collects the notes on one signal, which messages call `label`, and its adjustments."""
+    """Collects the notes on one signal, which messages call `label`, and its adjustments.
+
+    `delay_left` is a delay in samples that was found and not removed.
+    """
 
     label: str
     notes: list[Note]
     adjustments: Adjustments
+    delay_left: int = 0
 
     def say(self, level: Level, message: str) -> None:
         self.notes.append(Note(level, f"{self.label} {message}", self.label))
@@ -129,6 +133,7 @@ class LineUp:
             remarks.adjustments["delay_samples"] = delay
             remarks.say("note", f"was {offset}, and is aligned.")
             return delay
+        remarks.delay_left = delay
         # One sample is enough to spoil a component's remainder and its measures.
         if self.guide_name == MIXTURE or abs(delay) >= NOTICEABLE_DELAY_SECONDS * self.plan.rate:
             cure = "Set `audio: {align: true}`."

@@ -16,7 +16,7 @@ from stimuli_gen.dsp.layouts import smallest_layout
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude, excerpt, is_silent, peak
 from stimuli_gen.errors import AudioFileError, StimulusError
-from stimuli_gen.generation.components import level_doubts, with_remainder
+from stimuli_gen.generation.components import level_doubt, with_remainder
 from stimuli_gen.generation.item_plan import (
     Adjustments,
     ItemPlan,
@@ -239,6 +239,7 @@ class ItemAudio:
         lined_up = LinedUp({})
         is_guide = name == self._guide_name and not self._has_source
         find_delay = not (is_guide or self._keeps_timing(step))
+        delays = {}
         for component, made in self.outputs(name).items():
             remarks = Remarks(signal_name(name, component), lined_up.notes, {})
             for warning in made.warnings:
@@ -251,10 +252,20 @@ class ItemAudio:
             lined_up.versions[component] = self._line_up.fit(made, remarks, find_delay=find_delay)
             lined_up.adjustments[component] = remarks.adjustments
             lined_up.details[component] = dict(made.details)
-        if not step.splits or step.way.in_line:
-            return lined_up
+            delays[component] = remarks.delay_left
+        if step.splits and not step.way.in_line:
+            return self._completed(name, lined_up, delays)
+        return lined_up
+
+    def _completed(self, name: str, lined_up: LinedUp, delays: dict[str | None, int]) -> LinedUp:
+        """Return both components of an outside method, with any doubt about their level."""
         remarks = Remarks(name, lined_up.notes, {})
-        for doubt in level_doubts(lined_up.versions, self.guide):
+        on_time = {
+            component: excerpt(samples, delays[component], len(samples))
+            for component, samples in lined_up.versions.items()
+        }
+        truth = {each: made.samples for each, made in self.source.audio.get(REFERENCE, {}).items()}
+        if doubt := level_doubt(on_time, self.guide, truth):
             remarks.say("warning", doubt)
         if len(lined_up.versions) == 1:
             [component] = lined_up.versions

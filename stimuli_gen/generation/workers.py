@@ -26,8 +26,8 @@ Result = TypeVar("Result")
 WORTH_PROCESSES_SECONDS = 5
 MEMORY_BUDGET = 8 * 10**9
 MEMORY_PER_BYTE_WRITTEN = 8
-# joblib does not wait for the reader of its results, so it gets only so many items at a time.
-ITEMS_PER_PROCESS = 16
+# joblib does not wait for the reader of its results, so it gets only so much at a time.
+BYTES_PER_PROCESS = 200 * 10**6
 IDLE_SECONDS = 10
 
 
@@ -52,7 +52,7 @@ def work_through(
             for done, job in enumerate(jobs):
                 left = len(jobs) - done
                 if min(count, left) > 1 and (processes or _takes_long(seconds, left)):
-                    yield from _in_processes(function, jobs[done:], min(count, left))
+                    yield from _in_processes(function, jobs[done:], min(count, left), largest)
                     return
                 start = time.perf_counter()
                 result = function(job)
@@ -72,7 +72,7 @@ def _takes_long(seconds: list[float], left: int) -> bool:
 
 
 def _in_processes(
-    function: Callable[[Job], Result], jobs: Sequence[Job], count: int
+    function: Callable[[Job], Result], jobs: Sequence[Job], count: int, largest_bytes: int
 ) -> Generator[Result]:
     from joblib import Parallel, delayed
 
@@ -89,7 +89,7 @@ def _in_processes(
         initializer=_start_worker,
         initargs=(os.getpid(), run),
     )
-    methods, step = registered_methods(), count * ITEMS_PER_PROCESS
+    methods, step = registered_methods(), count * max(1, BYTES_PER_PROCESS // largest_bytes)
     try:
         for start in range(0, len(jobs), step):
             calls = [delayed(_call)(function, job, methods) for job in jobs[start : start + step]]

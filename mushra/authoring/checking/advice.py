@@ -1,19 +1,21 @@
 """Where a valid study may not do what its author expects. Each kind of test adds its own."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import Any
 
 from mushra.authoring.checking.crowds import advise_on_checks
 from mushra.authoring.checking.wording import advise_on_html, advise_on_labels
+from mushra.keys.conditions import ITEM
 from mushra.keys.problems import Remarks
 from mushra.keys.tree import fold_key
 from mushra.kinds.kind import TaskSetup, with_role
 from mushra.messages import listing
 from mushra.steps.duration import Effort
 from mushra.study import Study
+from stimuli_gen.design import FILES
 from stimuli_gen.dsp.layouts import LAYOUTS
 from stimuli_gen.generation.inspection import ItemFacts
 
@@ -28,6 +30,7 @@ def advise(study: Study) -> Remarks:
         yield from _completeness(task)
         yield from advise_on_checks(study, task)
         yield from advise_on_labels(study, task)
+    yield from _one_file_for_all(study)
     yield from _recruiting(study)
     yield from advise_on_html(study)
 
@@ -100,6 +103,18 @@ def _completeness(task: TaskSetup) -> Remarks:
     if more := sum(map(len, list(gaps.values())[_MOST_GAPS:])):
         message = f"Further conditions ({more}) are not in every item. Are they named alike?"
         yield "warning", ("items",), message
+
+
+def _one_file_for_all(study: Study) -> Remarks:
+    """Warn of a pattern that lacks the item's name."""
+    rated = [study.item_setups[name] for name in study.item_names]
+    users = Counter(id(condition) for item in rated for condition in item.conditions.values())
+    for made in {id(item.made): item.made for item in rated}.values():
+        for name, condition in made.conditions.items():
+            is_shared = condition.way == FILES and users[id(condition)] > 1
+            if is_shared and ITEM not in str(condition.keys[FILES]):
+                message = f"Every item gets the same file here. Write {ITEM} for the item's name."
+                yield "warning", made.places[name], message
 
 
 def _recruiting(study: Study) -> Remarks:
