@@ -164,7 +164,12 @@ def analyze(
         simulated=study.simulated or bool(ratings["simulated"].any()),
         seed=seed,
         notes=[*frame.attrs.get("notes", []), *notes],
-        warnings=[*frame.attrs.get("warnings", []), *warnings, *study.warnings],
+        warnings=[
+            *frame.attrs.get("warnings", []),
+            *study.warnings,
+            *warnings,
+            *study.check_warnings,
+        ],
         comments=_comments(renamed),
         claims=verdicts,
         n_finished=ratings.loc[ratings["finished"], "listener"].nunique(),

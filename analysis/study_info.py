@@ -99,5 +99,7 @@ class StudyInfo:
     """The method paragraph's sentences on the stimuli. Conditions are named in “quotes”."""
     warnings: Sequence[str] = ()
     """What the report is to say among its own."""
+    check_warnings: Sequence[str] = ()
+    """The same for what was doubtful before the test, which the page lists apart."""
     plan: AnalysisPlan = field(default_factory=AnalysisPlan)
     """What the author wants to know."""

@@ -14,9 +14,8 @@ def interim_notice(results: Content) -> str:
         return ""
     verb = "has" if results.n_finished == 1 else "have"
     return (
-        f"{_progress(results)} {verb} finished. Do not stop because a result is significant: "
-        "stopping at the first significant look finds a difference between equal systems far more "
-        "often than 5% of the time."
+        f"{_progress(results)} {verb} finished. Stopping as soon as a result is significant gives "
+        "far more than 5% false positives."
     )
 
 

@@ -16,4 +16,4 @@ def check_warnings(study: Study, record: StimulusRecord | None) -> list[str]:
     warnings = study_warnings(study, effort)
     warnings += record.warnings if record else []
     grouped = group_alike(list(dict.fromkeys(warnings)), names_in(study))
-    return [f"Known before the test: {message}" for _, message in grouped]
+    return [message for _, message in grouped]

@@ -51,7 +51,7 @@ def test_every_warning_of_check_outlasts_the_audio(too_quiet, tmp_path):
         shutil.rmtree(tmp_path / folder)
     document = analyzed(tmp_path)
     for message in warned:
-        assert f"Known before the test: {message}" in document["warnings"]
+        assert message in document["warnings"]
         assert message[:40].replace("`", "") in page
     assert f"The stimuli were 1.0 s long, in stereo at {RATE / 1000:g} kHz." in document["method"]
     assert document["interim"] and "1 of the 3 planned listeners has finished" in page
