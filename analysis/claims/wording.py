@@ -98,8 +98,8 @@ def _figures(verdict: Verdict, outcome: Outcome, task: Task, several: bool) -> s
         return f"the difference is always {difference} (sign test, {_p(outcome, several)})"
     if verdict.bounds_chance:
         chance, tenths = task.constants[verdict.claim.b], decimals(1)
-        share, low, high = (tenths(100 * min(1, max(0, chance + x))) for x in (value, low, high))
-        return f"the share is {share}% (90% interval {low}% to {high}%, {_p(outcome, several)})"
+        share, start, end = (tenths(100 * min(1, max(0, chance + x))) for x in (value, low, high))
+        return f"the share is {share}% (90% interval {start}% to {end}%, {_p(outcome, several)})"
     interval = f"90% interval {_number(axis, low)} to {_number(axis, high)}"
     return f"the difference is {axis.show_difference(value)} ({interval}, {_p(outcome, several)})"
 

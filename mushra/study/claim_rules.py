@@ -35,9 +35,11 @@ def _mistake(
     # Each result of the report, by its name: its task, and the length of its scale.
     results: dict[str, tuple[str, float | None]] = {}
     for name, task in tasks.items():
-        spans = {scale.name: scale.high - scale.low for scale in task.scales} or {"": None}
-        for scale, span in spans.items():
-            results[f"{name}/{scale}" if len(spans) > 1 else name] = name, span
+        if not task.scales:
+            results[name] = name, None
+        for scale in task.scales:
+            result = f"{name}/{scale.name}" if len(task.scales) > 1 else name
+            results[result] = name, scale.high - scale.low
     chosen = [found for name, found in results.items() if claim.task in (None, name, found[0])]
     if not chosen:
         names = dict.fromkeys([*tasks, *results])

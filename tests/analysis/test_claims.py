@@ -44,7 +44,7 @@ def test_verdicts_are_adjusted_over_the_claims_alone(blank_figures):
     assert [claim["p_adjusted"] for claim in found] == pytest.approx(expected)
     results = analyze(SCORES, claims=claims)
     first_screen = html.unescape(results.html()).split('id="doubts"')[0]
-    assert "Holds:</b> “ours” is no worse than “twin”, within a margin of 5." in first_screen
+    assert "Holds:</strong> “ours” is no worse than “twin”, within a margin of 5." in first_screen
     assert first_screen.count("90% interval") == 6
     assert "Not shown: “old” is better than “ours”." in results.summary()
     assert "Holm's adjustment over the claims" in method_paragraph(results)

@@ -33,8 +33,8 @@ def first_screen(frame, **options):
 def test_a_lead_from_a_few_items_is_not_carried_over(blank_figures):
     results = analyze(with_leads([30, 25, 20, -10, -15, -5]))
     page = html.unescape(results.html())
-    assert "On these 6 items:</b> “a” ranks first, significantly above “b”." in page
-    assert "For new items:</b> It is not shown that “a” is above “b”." in page
+    assert "On these 6 items:</strong> “a” ranks first, significantly above “b”." in page
+    assert "For new items:</strong> It is not shown that “a” is above “b”." in page
     assert f"{DOUBT}: “a” leads “b” by" in page
     assert "figures/overall_reversal" in page
     assert "raised no doubt" not in page
