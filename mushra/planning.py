@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import pandas as pd
@@ -66,7 +67,7 @@ def outline_of_pilot(
     pilot = results.tasks[_choose(task, list(results.tasks), notes)]
     basis = _from_pilot(pilot, results.simulated, notes)
     if basis is None:
-        axis = getattr(pilot, "direct_axis", pilot.axis)
+        axis = pilot.item_axis
         basis = published_basis(type(pilot), axis.high - axis.low)
     timed = None if results.simulated or conditions else _measured_duration(ratings, pilot)
     duration = timed or _usual_duration(pilot.test, conditions or max(2, len(pilot.order)))
@@ -100,8 +101,18 @@ def outline_of_study(project: Project, task: str | None, analysing: Mapping[str,
         duration or _study_duration(project.path, study, setup),
         notes,
         len(setup.items),
-        setup.items_per_listener,
+        _items_each(setup),
     )
+
+
+def _items_each(task: TaskSetup) -> int | None:
+    """Return how many items a listener gets, or how many items' worth of trials."""
+    if not task.trials_per_listener:
+        return task.items_per_listener
+    versions = next(iter(task.items.values()))
+    trials = task.kind.arrange(task, list(task.kind.deal(task, versions, Random(0))), "", 1)
+    worth = max(1, round(task.trials_per_listener / len(trials)))
+    return min(worth, task.items_per_listener or worth)
 
 
 def _choose(task: str | None, tasks: list[str], notes: list[str]) -> str:

@@ -28,13 +28,13 @@ def power_figure(
     panels = np.unique(
         [*np.geomspace(min(4, *listeners), most, 60).round().astype(int), *listeners]
     )
-    shifts = 0.009 * most * (np.arange(len(items)) - (len(items) - 1) / 2)
+    shifts = 0.03 / figure_width() * most * (np.arange(len(items)) - (len(items) - 1) / 2)
     for count, shift, ink, marker in zip(items, shifts, cycle(COLOURS), cycle(MARKERS)):
         axes.plot(panels, [power(int(panel), count)[0] for panel in panels], color=ink)
         # Side by side, so that one range does not hide another.
         places = np.add(listeners, shift)
         values, lows, highs = np.transpose([power(panel, count) for panel in listeners])
-        axes.plot(places, values, marker, color=ink, label=f"{count} items", zorder=3)
+        axes.plot(listeners, values, marker, color=ink, label=f"{count} items", zorder=3)
         if np.any(highs > lows):
             label = "Range" if count == items[-1] else None
             axes.vlines(places, lows, highs, color=ink, linewidth=1.6, alpha=0.3, label=label)

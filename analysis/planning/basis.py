@@ -64,7 +64,7 @@ def pilot_basis(task: Task) -> Basis | str:
     if isinstance(spread, str):
         return spread
     failed = task.causes[FAILED] + task.causes[FAILED_CHECK]
-    axis = getattr(task, "direct_axis", task.axis)
+    axis = task.item_axis
     return Basis(
         spreads=[spread, *spread_range(spread, ratings)],
         span=axis.high - axis.low,

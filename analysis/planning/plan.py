@@ -115,9 +115,8 @@ class Plan:
             f"The chance of finding a true difference of {self._amount()}{scale}, so that it holds "
             f"for new listeners and new items (two-sided, at {level})."
         )
-        if self.items_each:
-            text += f" Each listener rates at most {count(self.items_each, 'item')}."
-        return text
+        rated = f"at most {count(self.items_each, 'item')}" if self.items_each else "every item"
+        return f"{text} Each listener rates {rated}."
 
     def _grid(self) -> list[str]:
         def cell(found: Power) -> str:

@@ -21,7 +21,8 @@ def with_questions(task: Task, factors: Sequence[FactorInfo]) -> Task:
     if not task.listeners:
         return task
     plan = task.plan
-    named = [factor for factor in factors if factor.name in (*plan.by, *plan.factors)]
+    by_name = {factor.name: factor for factor in factors}
+    named = [by_name[name] for name in dict.fromkeys([*plan.by, *plan.factors]) if name in by_name]
     of_conditions = [factor for factor in factors if factor.of == "condition"]
     answers = [answer_groups(task, factor) for factor in named if factor.of != "condition"]
     asked = any(factor.of == "condition" for factor in named)

@@ -66,6 +66,14 @@ def test_a_study_needs_no_audio_yet(tmp_path):
     assert "10 s for each clip that cannot be read" in planned(study)
 
 
+def test_a_studys_share_of_the_trials_limits_the_plan(tmp_path):
+    keys = {"test": "mos", "anchors": [], "trials_per_listener": 6}
+    study = write_study(tmp_path, item_names="abcdef", seconds=0.1, **keys)
+    text = planned(study)
+    assert "Each listener rates at most 2 items" in text
+    assert "one real MOS study" in text
+
+
 @pytest.mark.parametrize("test", [name for name in KINDS if name != "preference"])
 def test_every_kind_can_be_planned(test):
     assert "Minutes" in planned("--test", test)
