@@ -5,14 +5,14 @@ import numpy as np
 from stimuli_gen.dsp.alignment import find_delay
 from stimuli_gen.dsp.signals import downmix, excerpt
 
-# Errors are shares of a channel's energy. Above this one, two channels are not the same sound.
+# These are shares of a channel's energy. With a larger error, it is not the same sound.
 MATCH_ERROR = 0.5
-# Below this one they are so alike that either may fit best, as in near-mono audio.
-NEGLIGIBLE_ERROR = 0.02
-# How many times smaller an error must be to count as the better fit.
-CLEARLY = 3
+# With a smaller difference either of two channels may fit best, as in near-mono audio.
+NEGLIGIBLE_DIFFERENCE = 0.06
 # Of the energy of all channels. A weaker channel may hold nothing but crosstalk.
 QUIET_SHARE = 1e-5
+# How many times better than a mix of two channels one of them must fit, to count as copied.
+COPY_RATIO = 3
 
 
 def misplaced_channels(version: np.ndarray, reference: np.ndarray, rate: int) -> dict[int, int]:
@@ -25,37 +25,44 @@ def misplaced_channels(version: np.ndarray, reference: np.ndarray, rate: int) ->
         return {}
     if not (version.any() and reference.any()):
         return {}
-    errors = _errors(excerpt(version, 0, len(reference)), reference)
-    if (errors.diagonal() <= CLEARLY * NEGLIGIBLE_ERROR).all():
-        return {}
-    # The sum of the channels is the same in any order.
-    delay = find_delay(downmix(version), downmix(reference), rate) or 0
-    version = excerpt(version, delay, len(reference))
-    if delay:
-        errors = _errors(version, reference)
+    aligned = excerpt(version, 0, len(reference))
+    if (
+        _distances(aligned, reference).diagonal() > NEGLIGIBLE_DIFFERENCE * _energies(aligned)
+    ).any():
+        # The sum of the channels is the same in any order.
+        delay = find_delay(downmix(version), downmix(reference), rate) or 0
+        aligned = excerpt(version, delay, len(reference))
 
+    energies, distances = _energies(aligned), _distances(aligned, reference)
+    apart = _distances(reference, reference) * energies.sum() / _energies(reference).sum()
+    audible = np.flatnonzero(energies > QUIET_SHARE * energies.sum()).tolist()
+    sources = {channel: int(distances[channel].argmin()) for channel in audible}
     misplaced = {}
-    for channel, source in enumerate(errors.argmin(axis=1).tolist()):
-        error = errors[channel, source]
-        clearly_worse = CLEARLY * max(error, NEGLIGIBLE_ERROR)
-        if error > MATCH_ERROR or errors[channel, channel] <= clearly_worse:
+    for channel, source in sources.items():
+        error = distances[channel, source] / energies[channel]
+        difference = apart[channel, source] / energies[channel]
+        if error > MATCH_ERROR or difference < NEGLIGIBLE_DIFFERENCE:
             continue
-        moved = errors[source, source] > clearly_worse
+        # A swap gains the whole difference, and a downmix none. Added noise changes neither.
+        if distances[channel, channel] / energies[channel] - error < difference / 2:
+            continue
         # Where the source is also in its own place, this may be a mix of the two and no copy.
-        mixed = reference[:, channel] + reference[:, source]
-        if moved or _unexplained(version[:, channel], mixed) > clearly_worse:
+        mix_error = _unexplained(aligned[:, channel], reference[:, channel] + reference[:, source])
+        is_copy = mix_error > max(COPY_RATIO * error, NEGLIGIBLE_DIFFERENCE)
+        if sources.get(source) != source or is_copy:
             misplaced[channel] = source
     return misplaced
 
 
-def _errors(version: np.ndarray, reference: np.ndarray) -> np.ndarray:
-    """Return how far each channel (row) is from each of the reference's, after one common gain."""
-    own = np.einsum("ij,ij->j", version, version)
-    theirs = np.einsum("ij,ij->j", reference, reference)
+def _energies(samples: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->j", samples, samples)
+
+
+def _distances(version: np.ndarray, reference: np.ndarray) -> np.ndarray:
+    """Return the energy of each channel (row) minus each of the reference's, at equal levels."""
+    own, theirs = _energies(version), _energies(reference)
     gain = np.sqrt(own.sum() / theirs.sum())
-    squared = own[:, None] + gain**2 * theirs - 2 * gain * np.abs(version.T @ reference)
-    audible = own[:, None] > QUIET_SHARE * own.sum()
-    return np.divide(squared, own[:, None], out=np.zeros_like(squared), where=audible)
+    return own[:, None] + gain**2 * theirs - 2 * gain * np.abs(version.T @ reference)
 
 
 def _unexplained(channel: np.ndarray, model: np.ndarray) -> float:

@@ -9,6 +9,7 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stimuli_gen import extract
 from stimuli_gen.audio.codecs import find_codec
 from stimuli_gen.dsp.channels import misplaced_channels
 from tests.ffmpeg import encode
@@ -30,6 +31,18 @@ def test_any_order_is_found_at_any_gain_and_delay(order, gain, delay):
 def test_a_panned_source_on_the_wrong_side_is_found():
     reference = noise() * [1, 0.4]
     assert misplaced_channels(reference[:, ::-1], reference, RATE) == {0: 1, 1: 0}
+
+
+@pytest.mark.parametrize("method", ["pca", "ls", "mlls", "apex", "mask-levels"])
+@pytest.mark.parametrize("k", [0.5, 1, 1.3, 2, 5])
+def test_estimated_components_raise_an_alarm_only_when_swapped(method, k):
+    primary = noise() * [1, k] / np.sqrt((1 + k**2) / 2)
+    ambient = noise(channels=2, seed=1)
+    estimates = extract(primary + ambient, RATE, method)
+    assert misplaced_channels(estimates.primary, primary, RATE) == {}
+    assert misplaced_channels(estimates.ambient, ambient, RATE) == {}
+    if method == "pca" and k not in (1, 1.3):
+        assert misplaced_channels(estimates.primary[:, ::-1], primary, RATE)
 
 
 def test_one_channel_in_both_is_found():
@@ -75,4 +88,6 @@ def test_what_ffmpegs_opus_does_to_five_channels_is_found():
     loudest = np.abs(np.fft.rfft(decoded[:48000], axis=0)).argmax(axis=0) // 300
     order = [(2, 3, 5, 7, 11).index(each) for each in loudest]
     expected = {channel: source for channel, source in enumerate(order) if channel != source}
+    if not expected:
+        pytest.skip("this FFmpeg keeps the channels in place")
     assert misplaced_channels(decoded, reference, 48000) == expected
