@@ -6,6 +6,7 @@ The floor is a plain PyAV script that makes the same round trips in memory, and 
 
 import io
 import os
+import re
 import subprocess
 import sys
 import time
@@ -30,12 +31,18 @@ PLAIN = {
     "mp3": ("libmp3lame", "mp3", RATE, {}),
     "aac": ("aac", "mp4", RATE, {}),
 }
+# A child's own resource usage would count the memory of the process that started it.
+MUSHRA_WITH_MEMORY = """
+import atexit, pathlib, mushra.cli
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text()))
+mushra.cli.main()
+"""
 
 
 class Cost(NamedTuple):
     seconds: float  # of processor time
     megabytes: float
-    said: str
+    items_made: str
 
 
 def write_clips(folder: Path, count: int) -> list[Path]:
@@ -84,7 +91,7 @@ def bare_seconds(clips: list[Path]) -> float:
 
 def generate(study: Path) -> Cost:
     """Run the whole command on one core, its start included."""
-    command = [sys.executable, "-m", "mushra", "generate", str(study), "--jobs", "1"]
+    command = [sys.executable, "-c", MUSHRA_WITH_MEMORY, "generate", str(study), "--jobs", "1"]
     command += ["--workdir", str(study.with_suffix(""))]
     environment = os.environ | {"MUSHRA_CACHE": str(study.with_name("cache"))}
     with subprocess.Popen(
@@ -94,7 +101,9 @@ def generate(study: Path) -> Cost:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(said)
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, said.splitlines()[-1])
+    kilobytes = int(re.search(r"VmHWM:\s*(\d+)", said)[1])
+    made = re.search(r"items made: (\d+)", said)[1]
+    return Cost(usage.ru_utime + usage.ru_stime, kilobytes / 1024, made)
 
 
 def main() -> None:
@@ -113,9 +122,8 @@ def main() -> None:
     print(f"{count} items of {SECONDS} s, mono at {RATE} Hz, through {BITRATES} kbit/s.\n")
     rows = [["Bare round trips", number(floor), number(1), "", ""]]
     for name, cost in costs.items():
-        made = cost.said.partition("items made: ")[2].partition(",")[0]
         times = map(number, (cost.seconds, cost.seconds / floor))
-        rows.append([name, *times, f"{cost.megabytes:.0f}", made])
+        rows.append([name, *times, f"{cost.megabytes:.0f}", cost.items_made])
     header = ["Run", "Processor time, s", "Against bare", "Peak memory, MB", "Items made"]
     print(markdown_table(header, rows))
 

@@ -64,7 +64,8 @@ def test_compare_your_codec():
         ("ours-32", "mp3-32"),
         ("ours-32", "opus-32"),
     ]
-    assert "kbit/s" not in printed
+    assert Path("report/tables/overall_curve.csv").is_file()
+    assert "asked for" not in printed
     assert "libopus" in Path("stimuli/manifest.json").read_text(encoding="utf-8")
     assert Path("simulated-report/report.html").is_file()
 

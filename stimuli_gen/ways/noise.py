@@ -3,13 +3,13 @@
 import math
 import random
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from stimuli_gen.audio import open_audio
-from stimuli_gen.dsp.noise import add_noise, coloured_noise, looped
+from stimuli_gen.dsp.noise import COLOURS, add_noise, coloured_noise, looped
 from stimuli_gen.dsp.signals import excerpt, resample
 from stimuli_gen.limits import MAX_SECONDS
 from stimuli_gen.ways.base import Given, Made, Way
@@ -27,6 +27,11 @@ class Noise(Way):
     """A recording, or white or pink."""
     snr: float = Field(ge=-60, le=120)
     """In dB: the active speech level (ITU-T P.56) over the level of the noise."""
+
+    @field_validator("noise", mode="before")
+    @classmethod
+    def _colour_in_any_case(cls, noise: Any) -> Any:
+        return noise.casefold() if isinstance(noise, str) and noise.casefold() in COLOURS else noise
 
     def make(self, given: Given) -> Made:
         # Conditions of one item share their noise, so that only the SNR tells them apart.

@@ -136,7 +136,7 @@ def test_ways_are_chained(tmp_path):
     planned = design(
         tmp_path,
         tone(440),
-        noisy=way(noise="white", snr=10),
+        noisy=way(noise="White", snr=10),
         narrow=way(lowpass=2000, input="noisy"),
     )
     manifest = generate(planned, tmp_path / "out").manifest

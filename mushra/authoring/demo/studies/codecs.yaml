@@ -22,7 +22,9 @@ items:
   canteen: {reference: sources/synthetic-canteen.wav}
 anchors: [lowpass-3500, lowpass-7000]
 
-audio: {loudness: -26}                         # LUFS, so that no item is louder than another
+audio:
+  loudness: -26                                # LUFS, so that no item is louder than another
+  match_loudness: true                         # a low bit rate also changes the level
 
 analysis:
   claims:
