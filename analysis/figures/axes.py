@@ -28,7 +28,7 @@ LINE_CHARACTERS = 30
 LINE_HEIGHT = 0.125
 """Inches from one line of small type to the next."""
 _FILL = 0.23
-_MOST_ROOMY_ROWS = 30
+_MOST_ROOMY_ROWS = 16
 
 
 def colour(task: TaskResults, condition: str) -> str:
@@ -120,7 +120,7 @@ def row_figure(names: Sequence[str], row_height: float = 0) -> tuple[Figure, Axe
     width = figure_width()
     labels = distinct_labels(names, int(LINE_CHARACTERS * width / COLUMN_WIDTH))
     broken = any("\n" in label for label in labels)
-    usual = 0.28 if broken or len(names) <= _MOST_ROOMY_ROWS else 0.15
+    usual = 0.28 if broken or len(names) <= _MOST_ROOMY_ROWS else 0.16
     figure = Figure(figsize=(width, 0.8 + max(row_height, usual) * max(len(names), 3)))
     axes = figure.add_subplot()
     axes.set_yticks(range(len(names)), labels, fontsize=SMALL_TYPE if broken else 8)

@@ -1,5 +1,6 @@
 """The report's first screen: for each task a sentence and a ranking, and then the doubts."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
@@ -12,9 +13,11 @@ from analysis.report import new_items
 from analysis.report.chapter import panel, panel_doubts
 from analysis.report.content import Content
 from analysis.report.notes_and_warnings import merge_by_task
-from analysis.stats.conventions import ROUNDING
+from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.groups import alike_groups
 from analysis.stats.task_results import Interval
+
+_MOST_LETTERED = 15
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Row:
     """One for each group of the task; empty where the condition is not in it."""
     places: tuple[float, float, float] | None
     """The interval's start, the estimate and the interval's end, in percent of the axis."""
+    above: int | None = None
+    """In a ranking too long for letters, how many conditions this one is significantly above."""
 
 
 @dataclass(frozen=True)
@@ -58,21 +63,28 @@ def answer(task: Task, *, simulated: bool) -> Answer:
         return Answer(basis, "", "", [], [], untested=False)
     names, estimates = _ranked(task), task.shown
     tested = [pair.p_adjusted is not None for pair in task.pairs]
-    groups = alike_groups(names, task.pairs) if any(tested) else []
+    lettered = any(tested) and len(names) <= _MOST_LETTERED
+    groups = alike_groups(names, task.pairs) if lettered else []
+    wins = Counter(pair.leader for pair in task.pairs if significant(pair.p_adjusted))
     rows = []
     for name in names:
         found = estimates.get(name)
         value = task.axis.show(found.value) if found else task.without_estimate[name][0]
         interval = ""
         if found and found.low is not None and found.high is not None:
-            interval = span(task, found.low, found.high) * (found.high - found.low > ROUNDING)
+            interval = (
+                span(task, found.low, found.high) if found.high - found.low > ROUNDING else ""
+            )
             interval = interval if "−" in interval else interval.replace(" to ", "–")
-        letters = [_letter(number) * (name in group) for number, group in enumerate(groups)]
+        letters = [_letter(number) if name in group else "" for number, group in enumerate(groups)]
         look = task.roles.of(name), colour(task, name)
-        rows.append(Row(name, *look, value, interval, letters, found and _places(task, found)))
+        above = wins[name] if any(tested) and not lettered else None
+        rows.append(
+            Row(name, *look, value, interval, letters, found and _places(task, found), above)
+        )
     heading = task.axis.estimate if task.axis.estimate.isupper() else task.axis.heading
     shared = [_letter(number) for number, group in enumerate(groups) if len(group) > 1]
-    untested = any(tested) and not all(tested)
+    untested = lettered and not all(tested)
     cut = any(
         task.axis.show(end) != task.axis.show(whole)
         for name, found in estimates.items()

@@ -130,3 +130,14 @@ def test_the_main_figure_is_split_by_gamma():
     expected = frame.groupby(["condition", "gamma"])["score"].median()[tasks[0].order]
     assert [median for _, median in medians] == list(expected)
     assert split_plot(list(analyze(frame.query("gamma == 0.3")).tasks.values()), ()) is None
+
+
+def test_a_long_ranking_counts_the_conditions_below_in_place_of_letters():
+    frame = synthetic.ratings({f"s{n}": 10 + 5 * n for n in range(16)}, listeners=6, items=2)
+    task = analyze(frame).tasks["overall"]
+    rows = answer(task, simulated=False).rows
+    differing = [pair for pair in task.pairs if pair.p_adjusted < 0.05]
+    assert not any(row.letters for row in rows)
+    assert sum(row.above for row in rows) == len(differing) > 0
+    assert rows[0].above == sum(rows[0].name in (pair.a, pair.b) for pair in differing)
+    assert rows[-1].above == 0

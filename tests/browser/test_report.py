@@ -4,7 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from analysis import StudyInfo, analyze
-from tests.analysis.synthetic import TRICKY, of_kind, with_tricky_names
+from tests.analysis.synthetic import TRICKY, of_kind, votes, with_tricky_names
 from tests.browser.layout import assert_fits, each_font
 
 A4_WITHIN_MARGINS = {"width": 688, "height": 1009}
@@ -95,3 +95,19 @@ def test_pages_are_drawn_in_the_fonts_that_the_tests_choose(page, report, serve_
             page.evaluate("document.body.offsetWidth")  # lays the page out
             fonts = tools.send("CSS.getPlatformFontsForNode", title)["fonts"]
             assert [font["familyName"] for font in fonts] == [f"{family} Sans"]
+
+
+def test_a_phone_gets_narrow_figures_and_the_top_of_a_long_ranking(new_page):
+    frame = votes({f"s{n}": 1 + n / 5 for n in range(20)}, listeners=4, items=2)
+    page = new_page(viewport={"width": 360, "height": 740})
+    page.set_content(analyze(frame, test="mos").html())
+    page.evaluate("document.querySelectorAll('.fold').forEach(each => each.open = true)")
+    page.wait_for_function("[...document.images].every(image => image.naturalWidth > 0)")
+    # Each is shown at about its printed size or larger, so its type stays as it is on paper.
+    scales = page.evaluate("[...document.images].map(image => image.width / image.naturalWidth)")
+    assert min(scales) > 0.95
+    rows = page.locator(".ranking tbody tr:visible")
+    expect(rows).to_have_count(10)
+    page.get_by_label("Show all 20 conditions").check()
+    expect(rows).to_have_count(20)
+    assert_fits(page)
