@@ -11,14 +11,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.figures import style
 from analysis.figures.power import power_figure
-from analysis.figures.style import Width, figure_style, save_figure
+from analysis.figures.style import Width, figure_style
+from analysis.outputs import write_together
 from analysis.planning.basis import Basis
 from analysis.stats.conventions import ALPHA
 from analysis.stats.power import MOST_PLANNED, POWER, PlannedTest, fewest
 from analysis.text.labels import printable
 from analysis.text.names import count
-from analysis.text.spreadsheets import write_table
+from analysis.text.spreadsheets import format_of, table_bytes
 from analysis.text.tables import percent
 
 USUAL_LISTENERS = (10, 20, 40, 100)
@@ -83,10 +85,13 @@ class Plan:
     def write(self, path: Path | str, width: Width | None = None) -> list[Path]:
         """Write the table, and beside it the figure as PDF, SVG and PNG."""
         path = Path(path)
-        write_table(self.table(), path)
+        contents = {path: table_bytes(self.table(), format_of(path))}
         with figure_style(width=width):
             figure = power_figure(self.power, self.listeners, self.items, self._amount())
-            return [path, *save_figure(figure, path.parent, path.stem)]
+            for suffix, content in style.render(figure).items():
+                contents[path.with_suffix(f".{suffix}")] = content
+        write_together(contents)
+        return list(contents)
 
     def advice(self) -> Iterator[str]:
         yield from map(self._listeners_for, self.items)

@@ -45,6 +45,13 @@ def table_bytes(frame: pd.DataFrame, format: TableFormat) -> bytes:
     return text.encode("utf-8", errors="replace")
 
 
+def format_of(path: Path) -> TableFormat:
+    """Return the format that a file's suffix names."""
+    if path.suffix.lower() not in _FORMATS:
+        raise AnalysisError(f"{path}: end the file's name in .csv, .tsv or .xlsx.")
+    return _FORMATS[path.suffix.lower()]
+
+
 def write_table(frame: pd.DataFrame, path: Path | str, *, unix_lines: bool = False) -> None:
     """Write the table in the format that the file's suffix names."""
     write_tables({Path(path): frame}, unix_lines=unix_lines)
@@ -54,9 +61,7 @@ def write_tables(frames: Mapping[Path, pd.DataFrame], *, unix_lines: bool = Fals
     """Write tables that belong together into one folder: all of them, or none."""
     contents = {}
     for path, frame in frames.items():
-        if path.suffix.lower() not in _FORMATS:
-            raise AnalysisError(f"{path}: end the file's name in .csv, .tsv or .xlsx.")
-        format = _FORMATS[path.suffix.lower()]
+        format = format_of(path)
         contents[path] = table_bytes(frame, format)
         if unix_lines and format != "xlsx":
             # Afterwards, as Python's writer quotes only the characters of its own line end.

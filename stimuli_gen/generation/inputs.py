@@ -12,6 +12,7 @@ from pathlib import Path
 import soundfile
 
 from stimuli_gen.audio import wav_bytes
+from stimuli_gen.audio.drafts import Drafts
 from stimuli_gen.design import MIXTURE, REFERENCE, Design, Item
 from stimuli_gen.dsp.signals import amplitude, peak
 from stimuli_gen.errors import StimulusError
@@ -51,10 +52,15 @@ def write_inputs(
     plans = list(plan_each(items, replace(design, binaural=False), survey))
     survey.raise_first_problem()
     make = partial(_contents, wanted=wanted)
-    with closing(work_through(make, [Job(plan) for plan in plans], jobs)) as results:
+    with (
+        Drafts() as drafts,
+        closing(work_through(make, [Job(plan) for plan in plans], jobs)) as results,
+    ):
         for plan, contents in zip(phase("Writing the inputs", plans), results, strict=True):
             for path, content in zip(paths[plan.name], contents, strict=True):
-                _write(path, content)
+                # An unchanged file keeps its time, so that a build tool does not process it again.
+                if not (path.is_file() and path.read_bytes() == content):
+                    drafts.add(path, content)
     return written
 
 
@@ -105,15 +111,3 @@ def _contents(job: Job, wanted: Mapping[str, Sequence[str | None]]) -> list[byte
             soundfile.write(file := BytesIO(), samples, made.rate, "FLOAT", format="WAV")
             contents.append(file.getvalue())
     return contents
-
-
-def _write(path: Path, content: bytes) -> None:
-    """An unchanged file keeps its time, so that a build tool does not process it again."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not (path.is_file() and path.read_bytes() == content):
-            path.write_bytes(content)
-    except OSError as error:
-        raise StimulusError(
-            f"{path} cannot be written: {error.strerror}. Choose another folder for the inputs."
-        ) from error

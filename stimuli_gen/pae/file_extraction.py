@@ -4,7 +4,6 @@ No output appears until all are complete, and none is ever clipped: WAV holds fl
 the other formats every output is turned down by one gain where that is needed.
 """
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ import soundfile
 
 from stimuli_gen import limits
 from stimuli_gen.audio import AudioFile, open_audio
+from stimuli_gen.audio.drafts import Drafts
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.machine.blas import one_blas_thread
 from stimuli_gen.machine.heap import reusing_memory
@@ -72,7 +72,8 @@ def extract_file(
         mixture = Mixture(lambda: audio.blocks(READ_FRAMES), audio.rate, k=k, gamma=gamma)
         settled = settle(found, mixture, settings)
         comment = _describe(method, {**settings, "k": k, "gamma": gamma})
-        with _appearing_together(outputs) as drafts:
+        with Drafts() as pending:
+            drafts = {kind: pending.add(path) for kind, path in outputs.items()}
             gain = 1.0
             peaks = _write(settled.run(), mixture, outputs, drafts, gain, comment, progress)
             if any(peaks[kind] > 1 and _format(path) != "WAV" for kind, path in outputs.items()):
@@ -132,26 +133,6 @@ def _check_outputs(source: Path, outputs: Mapping[str, Path], frames: int) -> No
         if name in taken:
             raise AudioFileError(path, "is named for two outputs. Give each its own name.")
         taken.add(name)
-
-
-@contextmanager
-def _appearing_together(outputs: Mapping[str, Path]) -> Iterator[dict[str, Path]]:
-    """Drafts beside the outputs, which replace them on success and vanish otherwise."""
-    drafts = {}
-    with ExitStack() as stack:
-        for kind, path in outputs.items():
-            draft = path.resolve().with_name(f".{kind}-{os.getpid()}.part")
-            try:
-                draft.parent.mkdir(parents=True, exist_ok=True)
-                draft.touch()
-            except OSError as error:
-                problem = f"cannot be written: {error.strerror}. Check its folder and permissions."
-                raise AudioFileError(path, problem) from error
-            stack.callback(draft.unlink, missing_ok=True)
-            drafts[kind] = draft
-        yield drafts
-        for kind, draft in drafts.items():
-            draft.replace(outputs[kind].resolve())
 
 
 def _write(

@@ -21,6 +21,8 @@ COMMANDS = {
     "analyze": "analyze {in}/pae/study.yaml --out {out}/report",
     "evaluate": "evaluate {in}/pae/study.yaml --out {out}/measured",
     "extract": "extract {in}/song.wav --method pca --primary {out}/p.flac --ambient {out}/a.wav",
+    "inputs": "generate {in}/pae/study.yaml --inputs {out}/inputs",
+    "plan": "plan --difference 10 --listeners 12 --items 8 --out {out}/plan.csv",
     "backup": "backup {in}/kinds/study.yaml --out {out}/backups/copy.sqlite3",
     "init": "init {out}/new",
     "import": "import {in}/config.yaml --root {in} --out {out}/imported/study.yaml",
