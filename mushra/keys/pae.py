@@ -237,7 +237,12 @@ def _read_method(value: Any) -> Method | ConditionKeys:
     """Return a `Method`, or the keys of one that is files or a command."""
     if not isinstance(value, dict):
         return value if isinstance(value, Method) else Method.model_validate({"name": value})
-    given = dict(value)
+    # As under `conditions`, a function may have the key `function`.
+    has_name = "name" in map(fold_key, value)
+    given = {
+        "name" if fold_key(key) == "function" and not has_name else key: each
+        for key, each in value.items()
+    }
     outside = conditions.ways(split=True).keys()
     if not {"name", *outside} & set(map(fold_key, given)):  # als: {beta: 0.3}
         [(name, rest), *others] = given.items() or [("", "")]

@@ -24,13 +24,13 @@ def require_same_methods(
         for slot in job.plan.slots
         if slot.role == "system" and (slot.settings, slot.task) not in job.kept
     }
-    codes = {slot.condition: slot.code for plan in plans for slot in plan.slots}
+    codes = {(plan.name, slot.condition): slot.code for plan in plans for slot in plan.slots}
     kept = [stimulus for item in made.values() for stimulus in item.stimuli]
     kept += [stimulus for job in todo for stimulus in job.kept.values()]
     earlier = {
         (s.task, s.item, s.condition): s.sha256
         for s in kept
-        if s.condition in needed and s.recipe.code != codes[s.condition]
+        if s.condition in needed and s.recipe.code != codes[s.item, s.condition]
     }
     items = {item for _, item, _ in earlier}
     again = [Job(plan) for plan in plans if plan.name in items]

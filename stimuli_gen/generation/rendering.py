@@ -195,9 +195,8 @@ class ItemAudio:
             return dict.fromkeys(components, self._from_outside(made))
         outputs = {}
         for component, made in inputs.items():
-            samples = made.samples if step.way.in_line else self._for_outside(made.samples)
-            output = step.way.make(self._given(samples, made.rate))
-            outputs[component] = output if step.way.in_line else self._from_outside(output)
+            given = self._given(self._for_outside(made.samples), made.rate)
+            outputs[component] = self._from_outside(step.way.make(given))
         return outputs
 
     def _split(self, step: Step) -> Outputs:
@@ -207,7 +206,7 @@ class ItemAudio:
         return {component: self._from_outside(made) for component, made in outputs.items()}
 
     def _for_outside(self, samples: np.ndarray) -> np.ndarray:
-        """A scene may pass full scale before its gain, which other programs would clip."""
+        """A scene may pass full scale before its gain, which a codec or a program would clip."""
         gain_db = self.source.usual_gain_db
         return samples * amplitude(gain_db) if gain_db else samples
 
