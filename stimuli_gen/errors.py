@@ -23,6 +23,17 @@ class AudioFileError(StimulusError):
         return f"{self.path} {self.problem}"
 
 
+class ConditionError(StimulusError):
+    """A `condition` cannot be made."""
+
+    def __init__(self, condition: str, message: str) -> None:
+        super().__init__(condition, message)  # both, so that it unpickles after leaving a worker
+        self.condition, self.message = condition, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class TooLargeError(StimulusError):
     """An item or a study is past a limit, so its audio should not even be read."""
 

@@ -90,7 +90,7 @@ def read_condition(value: Any, *, split: bool = False) -> str | ConditionKeys:
         _check_pattern(keys, split)
     _check_lists(keys, way)
     for _, way_keys in _combinations(keys, way):
-        way.model_validate(way_keys)
+        _validate(way, way_keys)
     return keys
 
 
@@ -136,6 +136,19 @@ def _chosen_way(value: Mapping[str, Any], split: bool) -> str:
         if meant := nearest(fold_key(typed), names, likeness=0.75):
             _refuse(typed, f"Unknown key '{typed}'. Did you mean '{meant}'?")
     raise mistake(f"Nothing says how this is made. Give a path, or one of: {listing(names, 20)}.")
+
+
+def _validate(way: type["Way"], keys: Mapping[str, Any]) -> None:
+    """Where a number is typed with its unit, say which unit the key has."""
+    try:
+        way.model_validate(keys)
+    except ValidationError as failure:
+        for error in failure.errors():
+            key, typed = str(error["loc"][0]) if error["loc"] else "", str(error["input"])
+            if error["type"] in ("float_parsing", "int_parsing") and typed[-1:].isalpha():
+                meaning = way.model_fields[key].description or ""
+                _refuse(key, f"'{key}' is '{typed[:60]}', but needs a number alone. {meaning}")
+        raise
 
 
 def _check_pattern(keys: ConditionKeys, split: bool) -> None:

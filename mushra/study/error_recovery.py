@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from mushra.keys.fields import Stray
-from mushra.keys.problems import Problem
+from mushra.keys.problems import Place, Problem
 from mushra.keys.tree import MAX_DEPTH, Keys, Series, fold_key
 from mushra.study.document import Document
 from mushra.study.explain import explain, surely_meant
@@ -96,10 +96,17 @@ def _respell(saved: Salvage, error: ErrorDetails) -> bool:
     return True
 
 
+def _whole_condition(place: Place) -> Place:
+    """A condition that lost a key would be another one, so all of it goes."""
+    if place[:1] == ("conditions",):
+        return place[:2]
+    return place[:4] if place[:1] == ("items",) and place[2:3] == ("conditions",) else place
+
+
 def _cut(document: Document, errors: list[ErrorDetails]) -> None:
     doomed: dict[tuple[int, Any], Keys | Series] = {}
     for error in errors:
-        way = document.locate(error["loc"])
+        way = document.locate(_whole_condition(error["loc"]))
         container, key = way[-1]
         stand_in = _STAND_INS.get(error["loc"][:2])  # type: ignore[arg-type]
         if stand_in and error["type"] == "missing" and len(way) == 1:

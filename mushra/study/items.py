@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
-from mushra.keys.conditions import FAMILY, MAX_VARIANTS, ConditionKeys, variants
+from mushra.keys.conditions import FAMILY, MAX_VARIANTS, ConditionKeys, level_of, variants
 from mushra.keys.material import Item
 from mushra.keys.pae import Pae
 from mushra.keys.problems import Place
@@ -98,7 +98,7 @@ class _Settler:
             families.setdefault(str(each.factors.get(FAMILY, name)), {})[name] = each
         for name, family in _chained(self._entries, self._families, families):
             _add(made, family, self._places[name])
-        return made
+        return _with_single_values(made)
 
     def of_item(self, name: str, item: Item) -> ConditionSet:
         """A check with conditions of its own has only those, since its answer is about them."""
@@ -118,6 +118,22 @@ def _joined(
     made = ConditionSet()
     for name, family in _chained(entries, families, {}):
         _add(made, family, places[name])
+    return _with_single_values(made)
+
+
+def _with_single_values(made: ConditionSet) -> ConditionSet:
+    """Make a key's single number a factor too, where another condition has that factor."""
+    in_use = dict.fromkeys(name for each in made.conditions.values() for name in each.factors)
+    for name, condition in made.conditions.items() if in_use else ():
+        values = {**condition.keys, **condition.keys.get("parameters", {})}
+        numbers = {
+            key: level_of(values[key])
+            for key in in_use
+            if type(values.get(key)) in (int, float) and key not in condition.factors
+        }
+        if numbers:
+            factors = {FAMILY: name, **numbers, **condition.factors}
+            made.conditions[name] = replace(condition, factors=factors)
     return made
 
 

@@ -46,6 +46,14 @@ class StudyFile:
         """The first line that names an audio file, or 0."""
         return self._file_lines.get(os.path.realpath(audio), 0)
 
+    def line_of_condition(self, condition: str, item: str | None = None) -> int:
+        """Return the line that defines a condition of `item`, or of the first that has it; or 0."""
+        setups = self.study.item_setups
+        for setup in [setups[item]] if item in setups else setups.values():
+            if condition in setup.made.places:
+                return self.document.line(*setup.made.places[condition])
+        return 0
+
     def blaming(self, error: AudioFileError) -> StudyError:
         """Return an error about an audio file with the line that names the file."""
         return StudyError(self.path, [Problem(self.line_of_file(error.path), str(error))])

@@ -28,12 +28,13 @@ _TRIED = " (Not every item was tried.)"
 
 @dataclass(frozen=True)
 class Finding:
-    """`message` is complete in itself; `path` and `item` are set where it is about just one."""
+    """`message` is complete in itself; the other fields are set where it is about just one."""
 
     level: Level
     path: Path | None
     item: str | None
     message: str
+    condition: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,13 @@ def inspect(
         _read_files(design, survey, but=tried.keys())
 
     findings += [
-        Finding("error", getattr(problem, "path", None), item, str(problem))
+        Finding(
+            "error",
+            getattr(problem, "path", None),
+            item,
+            str(problem),
+            getattr(problem, "condition", None),
+        )
         for item, problem in survey.problems.values()
     ]
     records = {name: made.record for name, made in tried.items()}
@@ -171,6 +178,7 @@ def _finding(note: Note, plans: list[ItemPlan], total: int) -> Finding:
         paths.pop() if len(paths) == 1 else None,
         plans[0].name if len(plans) == 1 else None,
         sentence(note, [plan.name for plan in plans], total),
+        note.source if note.source in plans[0].steps else None,
     )
 
 

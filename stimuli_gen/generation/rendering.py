@@ -15,7 +15,7 @@ from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.layouts import smallest_layout
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude, excerpt, is_silent, peak
-from stimuli_gen.errors import AudioFileError, StimulusError
+from stimuli_gen.errors import AudioFileError, ConditionError, StimulusError
 from stimuli_gen.generation.components import level_doubt, with_remainder
 from stimuli_gen.generation.item_plan import (
     Adjustments,
@@ -174,7 +174,7 @@ class ItemAudio:
             raise
         except StimulusError as error:
             message = f"In {self.plan.name}, {condition} could not be made: {error}"
-            raise StimulusError(message) from error
+            raise ConditionError(condition, message) from error
         is_input = any(other.input == condition for other in self.plan.steps.values())
         if is_input or not self._has_source:
             self._outputs[condition] = outputs
@@ -243,8 +243,8 @@ class ItemAudio:
             remarks = Remarks(signal_name(name, component), lined_up.notes, {})
             for warning in made.warnings:
                 remarks.say("warning", warning)
-            if not step.recordings and made.samples.shape[1] < self.plan.layout.channels:
-                remarks.say("note", f"has fewer channels than the item's {self.plan.layout.name}.")
+            if not step.recordings and made.samples.shape[1] < step.channels:
+                remarks.say("note", "has fewer channels than its input.")
             reference = self.source.audio.get(REFERENCE, {}).get(component)
             if reference and not step.way.in_line:
                 warn_of_misplaced_channels(self.plan, made, reference, remarks)

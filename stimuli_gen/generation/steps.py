@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from stimuli_gen.design import MIXTURE, REFERENCE, Condition, Design, Item
-from stimuli_gen.errors import AudioFileError, StimulusError
+from stimuli_gen.errors import AudioFileError, ConditionError, StimulusError
 from stimuli_gen.file_cache import file_hash
 from stimuli_gen.generation.item_plan import REVISION, Source, Step, Survey, settings_hash
 from stimuli_gen.notes import listing
@@ -150,7 +150,7 @@ def _examine(
         except AudioFileError:
             raise
         except StimulusError as error:
-            raise StimulusError(f"{name} cannot be made: {error}") from error
+            raise ConditionError(name, f"{name} cannot be made: {error}") from error
     hashes = [
         survey.once(("content", path), lambda path=path: _content_hash(path, survey))  # type: ignore[misc]
         for path in way.inputs(design.folder)

@@ -69,6 +69,20 @@ def test_a_pattern_gives_every_item_its_file(study, tmp_path):
     assert generate(path).manifest.stimuli[1].factors == {"family": "ours", "bitrate": 6}
 
 
+def test_a_single_value_is_a_factor_where_another_condition_has_that_factor(study):
+    text = "conditions: {x: {lowpass: [2000, 4000]}, y: {lowpass: 3000}, z: {noise: pink, snr: 5}}"
+    parsed = read_study(study(text)).study
+    assert parsed.factors_of("a", "y") == {"family": "y", "lowpass": 3000}
+    assert parsed.factors_of("a", "z") == {}
+
+
+def test_what_goes_wrong_with_a_condition_is_told_on_its_own_line(study):
+    stderr = mushra(
+        "check", study("conditions:\n  x: {lowpass: 3000}\n  y: {lowpass: 9000}")
+    ).stderr
+    assert "line 3: y cannot be made" in stderr
+
+
 def test_an_items_own_condition_replaces_the_studys_and_a_check_has_only_its_own(study):
     path = study(
         "test: mos\nconditions: {x: {lowpass: [2000, 4000]}}",
@@ -186,7 +200,7 @@ def test_check_lists_the_code_without_running_it(study):
         ("x: {lowpass: 3000, imput: good}", "Did you mean 'input'?"),
         ("x: {lowpass: 3000, codec: opus}", "made in one way"),
         ("x: {bitrate: 3}", "Nothing says how"),
-        ("x: {lowpass: high}", "needs a number"),
+        ("x: {lowpass: 3.5kHz}", "needs a number alone"),
         ("x: {lowpass: []}", "empty list"),
         ("x: {lowpass: [3000, 3000.0]}", "same name"),
         ("good-2000: {lowpass: 3000}", "Two conditions are called 'good-2000'"),
@@ -292,7 +306,9 @@ def test_items_far_apart_are_warned_of_and_can_be_brought_to_one_level(study, tm
     study(text + "audio: {loudness: -30}", "")
     assert "differ in loudness" not in mushra("check", path).stdout
     for item in ("loud", "soft"):
-        level = pyloudnorm.Meter(16000, filter_class="DeMan").integrated_loudness(audio(path, "x", item))
+        level = pyloudnorm.Meter(16000, filter_class="DeMan").integrated_loudness(
+            audio(path, "x", item)
+        )
         assert level == pytest.approx(-30, abs=0.1)
     study(text + "audio: {loudness: -5}", "")
     assert any("would clip" in warning for warning in generate(path).manifest.warnings)

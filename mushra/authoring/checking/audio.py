@@ -92,5 +92,7 @@ def _unreadable(paths: Iterable[Path]) -> Iterator[Finding]:
 def _line(file: StudyFile, finding: Finding) -> int:
     if finding.path:
         return file.line_of_file(finding.path)
+    if finding.condition and (line := file.line_of_condition(finding.condition, finding.item)):
+        return line
     item = file.study.item_setups.get(finding.item or "")
     return file.document.line(*item.place if item else ["pae" if file.study.pae else "items"])
