@@ -4,9 +4,9 @@
 mechanisms that the kinds are built from.
 """
 
+import warnings
 from typing import TypeVar
 
-from mushra.errors import MushraError
 from mushra.keys.fields import pick_word
 from mushra.keys.tree import fold_key
 from mushra.kinds.abx import AbxKind
@@ -45,25 +45,31 @@ DEFAULT_TESTS = (MushraKind.name, RatingKind.name)
 def register_kind(kind: Kind, *, replace: bool = False) -> Kind:
     """Let a study name this kind as its `test`. Also works as a decorator.
 
-    The name of a built-in kind is refused, unless you ask to `replace` that kind.
+    Taking the name or an alias of a built-in kind gives a warning, unless you ask to `replace`.
     """
     owners = {fold_key(name): each for each in _BUILT_IN for name in (each.name, *each.aliases)}
-    # Aliases that are only inherited stay with the kind that declared them.
-    for name in (kind.name, *vars(kind).get("aliases", ())):
+    for name in (kind.name, *_own_aliases(kind)):
         owner = owners.get(fold_key(name), kind)
-        if owner is not kind and not (replace and kind.name == owner.name):
-            raise MushraError(
-                f"'{name}' names the built-in kind of test `{owner.name}`. Choose another name, "
-                f"or call yours '{owner.name}' and register it with replace=True."
+        if owner is not kind and not replace:
+            warnings.warn(
+                f"'{name}' now means {kind.__name__}, and not the built-in kind of test "
+                f"`{owner.name}`. Choose another name, or register it with replace=True.",
+                stacklevel=2,
             )
     KINDS[kind.name] = kind()
     return kind
 
 
+def _own_aliases(kind: type[KindOfTest]) -> tuple[str, ...]:
+    """Return the aliases that a kind declares. One that it inherits is not taken from its owner."""
+    return tuple(vars(kind).get("aliases", ()))
+
+
 def spellings() -> dict[str, KindOfTest]:
-    """Return each kind by its name and by its aliases. The first to have an alias keeps it."""
+    """Return each kind by its name and by its aliases. The last to declare one has it."""
     by_spelling = dict(KINDS)
     for kind in KINDS.values():
+        by_spelling |= dict.fromkeys((kind.name, *_own_aliases(type(kind))), kind)
         for alias in kind.aliases:
             by_spelling.setdefault(alias, kind)
     return by_spelling

@@ -1,10 +1,11 @@
-"""Adding a kind of test leaves the built-in ones as they are."""
+"""Adding a kind of test replaces no built-in one without a word."""
 
 import pytest
 
-from mushra.errors import MushraError
 from mushra.kinds import KINDS, kind_named, register_kind
 from mushra.kinds.mos import MosKind
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.fixture(autouse=True)
@@ -27,12 +28,22 @@ def test_it_works_as_a_decorator_and_again_for_the_same_name():
 
 
 @pytest.mark.parametrize(
-    "keys", [{}, {"name": "MOS"}, {"name": "acr"}, {"name": "mine", "aliases": ("mos",)}]
+    ("keys", "taken"),
+    [
+        ({}, "mos"),
+        ({"name": "MOS"}, "mos"),
+        ({"name": "acr"}, "acr"),
+        ({"name": "mine", "aliases": ("mos",)}, "mos"),
+        ({"name": "mine", "aliases": ("acr",)}, "acr"),
+    ],
 )
-def test_a_built_in_name_is_refused(keys):
-    with pytest.raises(MushraError, match="built-in kind of test `mos`"):
-        register_kind(type("Mine", (MosKind,), keys))
-    assert type(kind_named("mos")) is type(kind_named("acr")) is MosKind
+def test_a_built_in_name_is_taken_with_a_warning(keys, taken):
+    mine = type("Mine", (MosKind,), keys)
+    with pytest.warns(UserWarning, match="built-in kind of test `mos`") as warned:
+        register_kind(mine)
+    assert warned[0].filename == __file__
+    assert type(kind_named(taken)) is mine
+    register_kind(mine, replace=True)
 
 
 def test_a_built_in_kind_is_replaced_on_request_and_can_be_put_back():
