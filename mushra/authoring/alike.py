@@ -34,11 +34,14 @@ class _Parsed:
     numbers: list[float]
 
 
-def group_alike(messages: Sequence[str], names: Iterable[str]) -> list[tuple[int, str]]:
+def group_alike(
+    messages: Sequence[str], names: Iterable[str], command: str = "check"
+) -> list[tuple[int, str]]:
     """Return the messages to show, in order, each with its index in `messages`.
 
     Of three or more of one kind, the one with the largest figure is shown, and it says what the
-    others are about. `names` are the study's items, conditions and tasks.
+    others are about. `names` are the study's items, conditions and tasks, and `command` is the
+    one whose `--all` lists every message.
     """
     known_names = set(names)
     name_lengths = sorted({len(name) for name in known_names if name}, reverse=True)
@@ -52,7 +55,8 @@ def group_alike(messages: Sequence[str], names: Iterable[str]) -> list[tuple[int
             shown += [(each.index, each.message) for each in group]
         else:
             largest = max(group, key=lambda each: each.numbers)
-            shown.append((largest.index, f"{largest.message} {_describe_rest(group, largest)}"))
+            rest = f"({_describe_rest(group, largest)}. `mushra {command} --all` lists them.)"
+            shown.append((largest.index, f"{largest.message} {rest}"))
     return sorted(shown)
 
 
@@ -108,4 +112,4 @@ def _describe_rest(group: list[_Parsed], shown: _Parsed) -> str:
         if any(each.names[slot] != names for each in others):
             subjects = dict.fromkeys(name for each in others for name in each.names[slot])
             about = f", about {listing(subjects, _MOST_NAMED)}" if subjects else about
-    return f"({len(others):,} more like this{about}. `mushra check --all` lists them.)"
+    return f"{len(others):,} more like this{about}"

@@ -25,12 +25,14 @@ if TYPE_CHECKING:
     metavar="FOLDER",
     help="Write only FOLDER/ITEM.wav: each mixture or reference, for your own system to process.",
 )
+@click.option("--all", "list_all", is_flag=True, help="List warnings of one kind one by one.")
 def command(
     study: Path,
     workdir: Path | None,
     database: str | None,
     jobs: int | None,
     inputs: Path | None = None,
+    list_all: bool = False,
 ) -> None:
     """Write the stimuli and their manifest.
 
@@ -54,7 +56,9 @@ def command(
         generated = project.generate(progress, jobs=jobs)
     lines = [f"{note.level.capitalize()}: {note.message}" for note in generated.notes]
     names = {name for each in generated.manifest.stimuli for name in (each.item, each.condition)}
-    for _, line in group_alike(lines, names):
+    if not list_all:
+        lines = [line for _, line in group_alike(lines, names, "generate")]
+    for line in lines:
         click.echo(line)
     if estimation := _describe_estimation(generated.manifest.stimuli):
         click.echo(estimation)

@@ -56,7 +56,8 @@ def test_check_and_generate_group_and_all_lists_each(tmp_path):
         [line] = [each for each in mushra(command, study).output.split("\n") if "quieter" in each]
         assert "In oboe, soft is 6.0 LU quieter" in line
         assert "2 more like this, about harp, horn." in line
-    assert mushra("check", study, "--all").output.count("quieter") == 3
+        assert f"`mushra {command} --all`" in line
+        assert mushra(command, study, "--all").output.count("quieter") == 3
 
 
 def test_the_neural_codecs_have_a_few_warnings(shared):
