@@ -64,15 +64,17 @@ def _unless_reworded(view: View, usual: str, shorter: str) -> str:
     return shorter
 
 
-def offers_new_listener(study: Study, outcome: str) -> bool:
-    """Say whether the last page offers to hand the computer on, as in a lab.
+def suits_a_shared_computer(study: Study) -> bool:
+    """Say whether the pages offer to hand the computer on, as in a lab.
 
-    Links of their own, a code and a redirect mark listeners who take part from afar. Whoever was
-    turned away must not simply start again.
+    Links of their own, a code and a redirect mark listeners who take part from afar.
     """
     if study.recruiting.access != "open" or study.recruiting.participant:
         return False
     endings: list[End | Ending] = [study.end, *study.end.early.values()]
-    if any(each.code or each.redirect for each in endings):
-        return False
-    return outcome in ("finished", "declined")
+    return not any(each.code or each.redirect for each in endings)
+
+
+def offers_new_listener(study: Study, outcome: str) -> bool:
+    """Say whether the last page does. Whoever was turned away must not simply start again."""
+    return outcome in ("finished", "declined") and suits_a_shared_computer(study)

@@ -11,7 +11,7 @@ from mushra.errors import RefusalError
 from mushra.kinds import KINDS
 from mushra.languages import phrase, plural
 from mushra.running import enrolment, listening
-from mushra.running.endings import ending
+from mushra.running.endings import ending, suits_a_shared_computer
 from mushra.steps.compression import PaddedFlac
 from mushra.storage.listeners import has_finished
 from mushra.study.wording import welcome
@@ -63,6 +63,7 @@ def page() -> str:
         study_key=experiment.key,
         participant=participant,
         invitation=invitation,
+        can_hand_over=suits_a_shared_computer(study) and not invitation,
     )
 
 

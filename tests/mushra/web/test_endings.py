@@ -24,6 +24,7 @@ def test_nobody_is_invited_to_leave_before_their_code(start_app, agreed, way_bac
     page = last_page(app, agreed)
     assert ("saved" if agreed else "not to take part") in page["html"]
     assert ("close this page" in page["html"]) == page["next_listener"] == (not way_back)
+    assert ("Not you?" in app.test_client().get("/").text) == (not way_back)
 
 
 @pytest.mark.parametrize(
