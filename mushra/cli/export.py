@@ -48,6 +48,7 @@ def command(
         from analysis.text.spreadsheets import write_tables
         from mushra.messages import printable
         from mushra.project import Project
+        from mushra.running.old_marks import warn_of_old_marks
 
     if layout == "webmushra" and table != "ratings":
         raise click.UsageError("--format webmushra holds the ratings. Leave out --table.")
@@ -67,6 +68,10 @@ def command(
             files, listener = {out: project.table(table)}, "listener"
     for path in files:
         warn_if_unserved(project, path)
+    if not project.is_unserved:
+        with project.database_to_read() as stored, stored.snapshot() as connection:
+            for warning in warn_of_old_marks(connection, project.path):
+                click.echo(f"Warning: {warning}", err=True)
     with working("Writing"):
         write_tables(files, unix_lines=layout == "webmushra")
     for path, frame in files.items():

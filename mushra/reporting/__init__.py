@@ -12,6 +12,7 @@ from analysis import StudyInfo
 from mushra.project import Project
 from mushra.reporting.check_warnings import check_warnings
 from mushra.reporting.panel import minutes_taken, question_answers
+from mushra.running.old_marks import warn_of_old_marks
 from mushra.running.stimulus_record import rated_stimuli
 from mushra.running.study_info import study_ratings
 from mushra.study import Study
@@ -39,5 +40,9 @@ def with_facts(
         questions=question_answers(study, connection),
         minutes=minutes_taken(connection),
         stimuli=record.method if record else (),
-        warnings=[*info.warnings, *check_warnings(study, record)],
+        warnings=[
+            *warn_of_old_marks(connection, project.path),
+            *info.warnings,
+            *check_warnings(study, record),
+        ],
     )

@@ -74,7 +74,7 @@ class Experiment:
             saves = Batcher(partial(store_saves, database, revision))
             effort = served_effort(study, catalogue)
             experiment = cls(project, study, database, catalogue, effort, state.key, saves)
-            correct_old_marks(connection, study, catalogue)
+            correct_old_marks(connection, project.path)
             if outdated:
                 for listener in listeners.under_way(connection):
                     experiment.assign_plan(connection, listener.id, reached=listener.position)

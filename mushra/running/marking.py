@@ -1,14 +1,12 @@
 """Marking a trial that has a right answer, and counting a listener's misses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mushra.bodies import Json
 from mushra.keys.flow import Screening
 from mushra.kinds.kind import Expected
 from mushra.messages import count
-from mushra.steps.catalogue import Catalogue
-from mushra.steps.checks import shown_conditions
 from mushra.study import Study
 from mushra.study.known_answers import expected
 
@@ -28,13 +26,12 @@ class Vote(NamedTuple):
     heard_seconds: float | None = None
 
 
-def is_right(study: Study, catalogue: Catalogue, spec: Json, ratings: Iterable[Any]) -> bool | None:
-    """Mark a trial's ratings; None where the trial has no right answer.
+def is_right(study: Study, spec: Json, shown: Sequence[str], ratings: Iterable[Any]) -> bool | None:
+    """Mark the ratings of the conditions `shown`; None where the trial has no right answer.
 
     The answer is not part of the stored plan, so that a correction reaches those under way.
     """
     task = study.setups[spec["task"]]
-    shown = shown_conditions(catalogue, spec)
     answer = expected(study, task, spec["item"], shown)
     if answer is None or answer == Expected():
         return None

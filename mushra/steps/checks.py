@@ -9,7 +9,7 @@ from mushra.kinds.kind import shuffled
 from mushra.steps.catalogue import Catalogue
 from mushra.steps.kind import Draft, Step
 from mushra.steps.trial import TrialKind
-from mushra.study.known_answers import expected
+from mushra.study.known_answers import differences_under_test, expected
 
 
 def mix_in_checks(draft: Draft, task: TaskSetup, steps: list[Step], checks: list[Step]) -> None:
@@ -36,8 +36,9 @@ def with_attempts(draft: Draft, task: TaskSetup, step: Step) -> list[Step]:
         conditions = shuffled(list(dict.fromkeys(shown)), draft.random)
         [again] = task.kind.arrange(task, [conditions], str(draft.random.random()), 1)
         steps.append(TrialKind().step(draft, task, str(step.item), again, training=True))
+    under_test = not differences_under_test(task).isdisjoint(shown)
     for attempt, each in enumerate(steps, 1):
-        each.spec.update(attempt=attempt, attempts=attempts)
+        each.spec.update(attempt=attempt, attempts=attempts, under_test=under_test)
     return steps
 
 

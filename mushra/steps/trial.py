@@ -14,7 +14,6 @@ from mushra.steps.catalogue import Catalogue, Playable
 from mushra.steps.compression import PaddedFlac
 from mushra.steps.kind import Draft, Kind, Rating, Response, Step, View, audio_key, random_keys
 from mushra.study import Study
-from mushra.study.known_answers import must_be_passed
 from mushra.study.wording import task_instructions, task_title
 from stimuli_gen.design import REFERENCE
 
@@ -91,11 +90,18 @@ class TrialKind(Kind):
         return catalogue.flac(source)
 
 
+def must_be_passed(study: Study, spec: Json) -> bool:
+    """Say whether a listener who uses up their attempts at a practice trial is turned away."""
+    # A plan of release 0.2.0 does not say.
+    is_under_test = spec.get("under_test", study.setups[spec["task"]].kind.tests_audibility)
+    return bool(study.screening.training_attempts) and not is_under_test
+
+
 def _attempt(spec: Json, study: Study) -> Json:
     """Return what the page is told of a practice trial that is marked."""
     if "attempt" not in spec:
         return {}
-    must_pass = must_be_passed(study, study.setups[spec["task"]], spec["item"])
+    must_pass = must_be_passed(study, spec)
     return {"attempt": spec["attempt"], "attempts": spec["attempts"], "must_pass": must_pass}
 
 

@@ -35,13 +35,11 @@ def expected(study: Study, task: TaskSetup, name: str, shown: Sequence[str]) -> 
     return task.kind.expect_score(task, task.versions(name), shown, known) if known else None
 
 
-def must_be_passed(study: Study, task: TaskSetup, name: str) -> bool:
-    """Say whether a listener who uses up their attempts at practising on an item is turned away.
-
-    Where the test asks if a difference can be heard, nobody has to hear it in the rated items.
-    """
-    is_under_test = task.kind.tests_audibility and name in task.items
-    return bool(study.screening.training_attempts) and not is_under_test
+def differences_under_test(task: TaskSetup) -> set[str]:
+    """Return the conditions of which a task asks whether they can be heard at all."""
+    if not task.kind.tests_audibility:
+        return set()
+    return {name for versions in task.items.values() for name in versions} - {REFERENCE}
 
 
 def _expect_winner(winner: str, shown: Sequence[str]) -> Expected | None:

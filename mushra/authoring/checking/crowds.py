@@ -7,7 +7,7 @@ from mushra.keys.problems import Remarks
 from mushra.kinds.kind import TaskSetup, with_role
 from mushra.messages import count, listing
 from mushra.study import Study
-from mushra.study.known_answers import checks_by_sort
+from mushra.study.known_answers import checks_by_sort, differences_under_test
 from stimuli_gen.design import REFERENCE
 
 # From this length on, Prolific's attention check policy asks for two failed checks.
@@ -71,19 +71,19 @@ def _winners_over_the_reference(study: Study, task: TaskSetup) -> Remarks:
 def _screening_on_the_difference(study: Study, task: TaskSetup) -> Remarks:
     """Removing those who do not hear a difference makes it seem more audible than it is."""
     cure = "with a difference that everyone hears, under a name of its own"
-    marked = dict(task.check_items)
-    if study.screening.training_attempts and task.training:
-        marked |= task.practice_items
-        if not task.practice_items:
-            message = (
-                f"Practice in `{task.kind.name}` turns nobody away here, as it has the very "
-                f"differences under test. Add an item with `training: true`, {cure}."
-            )
-            yield "warning", ("screening", "training_attempts"), message
-    under_test = {
-        name for versions in task.items.values() for name in with_role(versions, "system")
-    }
-    for name, versions in marked.items():
+    under_test = differences_under_test(task)
+    practised = {name for versions in task.practice_items.values() for name in versions}
+    if (
+        study.screening.training_attempts
+        and task.training
+        and practised <= {*under_test, REFERENCE}
+    ):
+        message = (
+            f"Practice in `{task.kind.name}` turns nobody away here, as it has the very "
+            f"differences under test. Give an item with `training: true` a condition {cure}."
+        )
+        yield "warning", ("screening", "training_attempts"), message
+    for name, versions in task.check_items.items():
         if tested := [each for each in versions if each in under_test]:
             message = (
                 f"This fails listeners who cannot hear {listing(tested)}, which is under test. "

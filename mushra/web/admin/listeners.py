@@ -7,8 +7,8 @@ from typing import Any
 from flask import Blueprint, Response, abort, request, url_for
 from sqlalchemy import Connection, Row
 
+from mushra.running.habits import doubts
 from mushra.running.marking import Vote
-from mushra.running.screening import doubts
 from mushra.storage.dashboard import changes, roster, totals
 from mushra.storage.listeners import study_row
 from mushra.storage.progress import trials_so_far

@@ -74,7 +74,7 @@ def test_the_manuals_prolific_example_keeps_its_rules():
         (
             "test: bs1116\nscreening: {training_attempts: 2}",
             f"{{{AUDIO}, training: true}}",
-            "cannot hear a, b",
+            "turns nobody away",
         ),
         ("test: cmos", f"{{{AUDIO}, check: gold, expect: a}}", "'a' better than the reference"),
         ("test: mushra", f"{{{AUDIO}, check: trap, expect: 20}}", "exactly 20"),

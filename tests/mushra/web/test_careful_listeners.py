@@ -1,10 +1,8 @@
 """Whoever does as a check asks passes it, in every kind of test and in every order."""
 
 import pytest
-from sqlalchemy import select, update
 
 from mushra.kinds import KINDS
-from mushra.storage import schema
 from mushra.study import StudyError, read_study
 from mushra.study.known_answers import expected
 from tests.mushra.commands import mushra, write_text
@@ -168,41 +166,6 @@ def test_a_grade_that_could_be_either_conditions_is_refused_until_there_are_rati
     assert [take(app, honestly)[0] for _ in range(2)] == ["finished", "finished"]
 
 
-def as_planned_by_0_2_0(app):
-    """That release stored the voice's place as the one that must get the grade."""
-    stimuli = app.extensions["experiment"].catalogue.stimuli
-    with app.database.write() as connection:
-        for step in connection.execute(select(schema.steps)).all():
-            if step.check:
-                shown = [stimuli[step.spec["audio"][key]].condition for key in step.spec["stimuli"]]
-                spec = step.spec | {"expected": [[[shown.index("good"), 1.999, 2.001]], None]}
-                own = schema.steps.c.id == step.id
-                connection.execute(update(schema.steps).where(own).values(spec=spec))
-
-
-def test_stored_plans_are_marked_rightly(tmp_path, start_app):
-    write_known(tmp_path, "cmos", "trap", "reference good", "Better")
-    app = start_app()
-    under_way = [Listener(app).start() for _ in range(2)]
-    as_planned_by_0_2_0(app)
-    assert [take(app, pressing(2), each)[0] for each in under_way] == ["finished", "finished"]
-
-
-def test_a_failure_that_rested_on_a_wrong_mark_is_lifted(tmp_path, start_app, database):
-    path = write_known(tmp_path, "cmos", "trap", "reference good", "Worse")
-    app = start_app(database)
-    obedient, careless = Listener(app).start(), Listener(app).start()
-    as_planned_by_0_2_0(app)
-    # Marked with the sign turned, as that release did for every second listener.
-    assert take(app, pressing(2), obedient)[0] == take(app, pressing(0), careless)[0] == "failed"
-    edit_study(path, lambda study: study["items"]["known"].update(expect="Better"))
-    app = start_app(database)
-    assert take(app, pressing(2), Listener(app, obedient.token))[0] == "finished"
-    assert Listener(app, careless.token).next()["outcome"] == "failed"
-    assert list(app.project.table("listeners")["failed"].notna()) == [False, True]
-    assert list(app.project.table("checks")["passed"]) == [True, False]
-
-
 @pytest.mark.parametrize("test", ["abx", "bs1116"])
 @pytest.mark.parametrize("training", [True, "all"])
 def test_nobody_must_hear_the_difference_under_test(tmp_path, start_app, test, training):
@@ -216,6 +179,28 @@ def test_nobody_must_hear_the_difference_under_test(tmp_path, start_app, test, t
     assert listener.next()["must_pass"] is False
     assert take(app, upside_down, listener)[0] == "finished"
     assert list(app.project.table("training")["passed"]) == [False, False]
+
+
+@pytest.mark.parametrize("test", ["abx", "bs1116"])
+def test_a_practice_item_screens_only_on_conditions_that_are_not_tested(tmp_path, start_app, test):
+    path = write_known(tmp_path, test, "practice", "reference good bad", None)
+    edit_study(path, lambda study: study["items"]["one"]["conditions"].update(good="audio/0-1.wav"))
+    assert "turns nobody away" not in mushra("check", path).stdout
+    app = start_app()
+
+    def deaf_to(tone):
+        mixed_up = {tone: REFERENCE, REFERENCE: tone}
+
+        def answer(step, tones):
+            if tone not in tones.values():
+                return honestly(step, tones)
+            if test == "abx":
+                return upside_down(step, tones)
+            return honestly(step, {key: mixed_up[each] for key, each in tones.items()})
+
+        return answer
+
+    assert [take(app, deaf_to(tone))[0] for tone in (GOOD, BAD)] == ["finished", "failed"]
 
 
 def test_practice_that_must_be_passed_says_so_and_counts_its_attempts(tmp_path, start_app):

@@ -8,8 +8,8 @@ import pytest
 
 from analysis import analyze
 from mushra.authoring.checking.advice import advise
+from mushra.running.habits import too_little_variance
 from mushra.running.marking import Vote, failed_checks
-from mushra.running.screening import too_little_variance
 from mushra.steps.plan import draw_plan
 from mushra.study import Study, read_study
 from mushra.study.known_answers import expected
