@@ -38,7 +38,7 @@ def join_factors_into_conditions(draft: Draft) -> None:
         if levels.nunique() > 1 and any(levels.groupby(o).nunique().max() == 1 for o in others):
             continue  # It is a factor of the listeners or the items.
         levels = levels.where(levels.notna(), "")
-        ambiguous = levels.groupby(names).transform("nunique") > 1
+        ambiguous = levels.groupby(names.str.casefold()).transform("nunique") > 1
         if ambiguous.any():
             names = names.mask(ambiguous, (names + " " + levels).str.strip())
             joined.append(heading)

@@ -46,6 +46,9 @@ def assert_same(found, wanted):
 LAYOUTS = {
     "long": lambda f: f,
     "codec and bitrate make the condition": lambda f: f.drop(columns="condition"),
+    "a codec in capitals once": lambda f: f.drop(columns="condition").assign(
+        codec=f["codec"].mask(f.index == 1, "AAC")
+    ),
     "other headings": lambda f: f.rename(columns={"item": "sample"}).rename(columns=str.title),
     "a column for each item": lambda f: (
         f.drop(columns="content")
