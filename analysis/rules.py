@@ -6,6 +6,8 @@ The server imports this when it starts, so it uses no library.
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 
+MOST_CONDITIONS = 300
+"""In a task that is to be analysed."""
 NEARLY_PERFECT = 90
 """BS.1534-3: the hidden reference below this, or the 7 kHz anchor above it, is a slip."""
 PERCENT_OF_SLIPS = 15

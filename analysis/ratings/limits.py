@@ -7,10 +7,11 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.ratings import NAMED
+from analysis.rules import MOST_CONDITIONS
 
 MOST_RATINGS = 2_000_000
 MOST_TASKS = 100
-MOST_IN_A_TASK = {"condition": 300, "item": 50_000, "listener": 20_000}
+MOST_IN_A_TASK = {"condition": MOST_CONDITIONS, "item": 50_000, "listener": 20_000}
 
 _CURES = {
     "condition": "If they are files or clips, give each system's name in a column of its own, or "

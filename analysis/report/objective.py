@@ -128,18 +128,18 @@ def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
     ks = list(panels[measures["k"].sort_values().index].unique())
     width = figure_width(PAGE_WIDTH)
     narrow = width <= COLUMN_WIDTH
-    columns = min(len(ks), 2 if narrow else MOST_COLUMNS)
+    # In a column the components stand side by side, and on the page the values of k do.
+    columns = 1 if narrow else min(len(ks), MOST_COLUMNS)
     rows_each = ceil(len(ks) / columns)
-    panel_height = SMALL_PANEL_HEIGHT if narrow else PANEL_HEIGHT
-    figure = Figure(figsize=(width, panel_height * rows_each * len(components)))
-    grid = figure.add_gridspec(rows_each * len(components), columns)
+    shape = (rows_each, len(components)) if narrow else (rows_each * len(components), columns)
+    figure = Figure(figsize=(width, shape[0] * (SMALL_PANEL_HEIGHT if narrow else PANEL_HEIGHT)))
+    grid = figure.add_gridspec(*shape)
     for block, component in enumerate(components):
         first = None
         for index, k in enumerate(ks):
             row, column = divmod(index, columns)
-            axes = figure.add_subplot(
-                grid[block * rows_each + row, column], sharex=first, sharey=first
-            )
+            place = grid[row, block] if narrow else grid[block * rows_each + row, column]
+            axes = figure.add_subplot(place, sharex=first, sharey=first)
             first = first or axes
             _draw(
                 axes,
@@ -148,7 +148,7 @@ def plot_measure(measures: pd.DataFrame, measure: str) -> Figure:
                 styles,
             )
             axes.set_title(f"{component.capitalize()}, {k}".replace("-", "−"))
-            axes.set_ylabel("" if column else LABELS[measure])
+            axes.set_ylabel(LABELS[measure] if place.is_first_col() else "")
             axes.tick_params(labelleft=not column)
     _add_legend(figure, styles, set(rows["condition"]))
     return figure

@@ -176,3 +176,11 @@ def test_the_method_says_how_scenes_were_mixed(tmp_path):
     assert "decorrelated between the channels" in text
     assert "given the true k and γ" in text
     assert "were not matched in loudness" in text
+
+
+def test_check_warns_of_more_conditions_than_a_report_takes(tmp_path, monkeypatch):
+    study = write_study(tmp_path)
+    for most, warned in [(3, False), (2, True)]:
+        monkeypatch.setattr("mushra.authoring.checking.advice.MOST_CONDITIONS", most)
+        messages = [problem.message for problem in check_study(study).warnings]
+        assert any("A task has 3 conditions" in message for message in messages) == warned

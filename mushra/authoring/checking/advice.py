@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import Any
 
+from analysis.rules import MOST_CONDITIONS
 from mushra.authoring.checking.crowds import advise_on_checks
 from mushra.authoring.checking.wording import advise_on_html, advise_on_labels
 from mushra.keys.conditions import ITEM
@@ -28,6 +29,7 @@ def advise(study: Study) -> Remarks:
         yield from _chosen_kind(study, task)
         yield from task.kind.advise(task)
         yield from _completeness(task)
+        yield from _too_many_to_analyse(task)
         yield from advise_on_checks(study, task)
         yield from advise_on_labels(study, task)
     yield from _one_file_for_all(study)
@@ -79,6 +81,16 @@ def _chosen_kind(study: Study, task: TaskSetup) -> Remarks:
             "and has a scale and rules of its own. Name the `test` to be sure."
         )
         yield "note", task.place("items"), message
+
+
+def _too_many_to_analyse(task: TaskSetup) -> Remarks:
+    conditions = len({name for item in task.items.values() for name in item})
+    if conditions > MOST_CONDITIONS:
+        message = (
+            f"A task has {conditions:,} conditions, and its report can take {MOST_CONDITIONS}. "
+            "Give a system the same name in every item, or divide the items among `tasks`."
+        )
+        yield "warning", task.place("items"), message
 
 
 def _completeness(task: TaskSetup) -> Remarks:
