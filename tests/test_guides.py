@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,21 @@ RATE = 44100
 LISTENERS = 3
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_figures")]
+
+
+class AttentiveListener(Listener):
+    """It scores a stimulus by its error against the reference, and so passes the screening."""
+
+    def answer(self, step):
+        if step["kind"] != "mushra":
+            return super().answer(step)
+        reference, _ = self.hear(step["reference"])
+        scores = {}
+        for stimulus in step["stimuli"]:
+            error = np.std(self.hear(stimulus["url"])[0] - reference) / np.std(reference)
+            slip = zlib.crc32(stimulus["id"].encode()) % 5
+            scores[stimulus["id"]] = round(90 / (1 + error)) - slip if error else 100
+        return {"scores": scores}
 
 
 def follow(guide):
@@ -44,7 +60,7 @@ def run(program, *arguments):
     if arguments[0] == "serve":
         with Server(*arguments[1:], cwd=Path.cwd()) as server:
             for _ in range(LISTENERS):
-                Listener(server.url).start().finish()
+                AttentiveListener(server.url).start().finish()
             return server.output()
     result = mushra(*arguments)
     assert result.exit_code == 0, result.output
