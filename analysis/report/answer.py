@@ -51,6 +51,8 @@ class Answer:
     """The items that `sentence` covers."""
     for_new_items: str = ""
     """How much of `sentence` holds for new items, where its own tests do not cover them."""
+    on_these_items: str = ""
+    """What more the rated items show, where `sentence` speaks of new ones."""
     caveat: str = ""
     """On a `sentence` that speaks of new items, if it rests on very few."""
     questions: Sequence[Answered] = ()
@@ -91,7 +93,12 @@ def answer(task: Task, *, simulated: bool) -> Answer:
         for end, whole in zip(found, task.estimates[name], strict=True)
         if end is not None and whole is not None
     )
-    covered = new_items.scope(task), new_items.verdict(task), new_items.caveat(task)
+    covered = (
+        new_items.scope(task),
+        new_items.verdict(task),
+        new_items.on_these_items(task),
+        new_items.caveat(task),
+    )
     asked = [question for question in task.questions if question.asked]
     return Answer(task.headline(), basis, heading, rows, shared, untested, cut, *covered, asked)
 

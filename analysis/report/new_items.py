@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis import figures
 from analysis.kinds import Task
-from analysis.kinds.shared.findings import Assertion, thin_sample
+from analysis.kinds.shared.findings import Assertion, headline_pairs, thin_sample
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table
 from analysis.ratings.grouping import distinct_within
@@ -52,6 +52,29 @@ def verdict(task: Task) -> str:
         parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
     few = thin_sample(min(each.new_items.n_items for each in holding)) if holding else []
     return " ".join([f"{'; '.join(parts)}.", *few])
+
+
+def on_these_items(task: Task) -> str:
+    """Say what more the rated items show, if the task's own tests speak of new items.
+
+    The headline's other pairs are tested over listeners, with Bonferroni's adjustment over all.
+    """
+    if not task.covers_new_items or not task.pairs:
+        return ""
+    undecided = [pair for pair in headline_pairs(task) if not significant(pair.p_adjusted)]
+    if not undecided:
+        return "the same holds."
+    further = []
+    for pair in undecided:
+        winner, loser = (pair.a, pair.b) if pair.leader == pair.a else (pair.b, pair.a)
+        lead = task.contrasts.on_these_items({winner: 1, loser: -1})
+        if (
+            lead.p is not None
+            and significant(lead.p * len(task.pairs))
+            and (lead.estimate or 0) > 0
+        ):
+            further.append(Assertion(winner, "significantly above", loser, lead))
+    return f"{_statements(further)}." if further else "no more is shown."
 
 
 def caveat(task: Task) -> str:
@@ -100,6 +123,8 @@ def findings(task: Task) -> Iterator[str]:
     elif task.covers_new_items:
         covered = "as a sample, so they speak of new items like these"
         yield f"The tests take the {task.n_items:,} items {covered}. {caveat(task)}".rstrip()
+        if these := on_these_items(task):
+            yield f"On the rated items alone, {these}"
     else:
         yield (
             f"These tests of conditions hold for the {task.n_items:,} items that were rated. "

@@ -48,6 +48,14 @@ def test_a_lead_that_only_varies_in_size_holds_and_is_no_doubt():
     assert not any(DOUBT in warning for warning in analyze(frame).warnings)
 
 
+def test_votes_are_tested_for_new_items_first():
+    found = first_screen(with_leads([30, 25, 20, -10, -15, -5]), test="rating")
+    assert found.scope == "For new items"
+    assert found.sentence == "“a” ranks first, but cannot be told apart from “b”."
+    assert found.on_these_items == "“a” is significantly above “b”."
+    assert first_screen(with_leads([0] * 6), test="rating").on_these_items == "no more is shown."
+
+
 def test_very_few_items_bring_a_caveat_and_one_no_verdict():
     assert "With only 3 items" in first_screen(with_leads([20, 20, 20])).for_new_items
     assert "With only 3 items" in first_screen(synthetic.of_kind("mos")).caveat
