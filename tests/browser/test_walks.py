@@ -126,9 +126,12 @@ class Walk:
             self.page.context.set_offline(False)
             self.other = self.page.context.new_page()
             self.other.goto(self.page.url)
-        stored = self.page.evaluate(REVISIONS)
+        # A tab notices at its next frame that a clip has been heard, and then writes once more.
+        self.page.evaluate("new Promise(requestAnimationFrame)")
         self.page, self.other = self.other, self.page
-        self.page.wait_for_function(f"stored => ({REVISIONS})() === stored", arg=stored)
+        assert any(
+            self.page.evaluate(REVISIONS) == self.other.evaluate(REVISIONS) for _ in range(200)
+        ), self.trail
         self.wait_until_ready()
 
     def finish(self):
