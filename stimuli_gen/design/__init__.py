@@ -11,6 +11,7 @@ from stimuli_gen.design.model import (
     Condition,
     Design,
     Item,
+    MethodChoice,
     factors_in_use,
     parse_value,
 )
@@ -31,7 +32,6 @@ from stimuli_gen.design.shorthands import (
     DesignLike,
     FileItem,
     ItemsDesign,
-    MethodChoice,
     PaeDesign,
 )
 

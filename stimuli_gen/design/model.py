@@ -17,8 +17,8 @@ UPMIX = "upmix"
 # What listeners hear in each usual task of a PAE study: a component, or the 5.1 upmix of both.
 PAE_TASKS = {"primary": "primary", "ambient": "ambient", "diffuseness": "ambient", UPMIX: UPMIX}
 
-# The way whose audio exists already, and its key.
-FILES = "files"
+# Two ways, each with its first key: audio that exists already, and a PAE method in Python.
+FILES, METHOD = "files", "method"
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,20 @@ class Condition:
     @classmethod
     def from_file(cls, path: Path) -> "Condition":
         return cls(FILES, {FILES: path})
+
+
+@dataclass(frozen=True)
+class MethodChoice:
+    """A PAE method with its parameters; `label` is the condition's name."""
+
+    name: str
+    label: str
+    parameters: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def condition(self) -> Condition:
+        keys = {METHOD: self.name, "parameters": self.parameters}
+        return Condition(METHOD, keys, splits=True)
 
 
 @dataclass(frozen=True)
@@ -105,6 +119,16 @@ class Design:
     components: Mapping[str, str] = field(default_factory=PAE_TASKS.copy)
     seed: int = 1
     folder: Path = Path()
+
+    @property
+    def methods(self) -> tuple[MethodChoice, ...]:
+        """The conditions that are PAE methods in Python."""
+        conditions = {n: each for item in self.items for n, each in item.conditions.items()}
+        return tuple(
+            MethodChoice(each.keys[METHOD], label, each.keys["parameters"])
+            for label, each in conditions.items()
+            if each.way == METHOD
+        )
 
     def tasks_of(self, item: Item) -> tuple[str, ...]:
         return self.tasks if item.tasks is None else item.tasks

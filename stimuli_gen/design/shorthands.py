@@ -1,12 +1,12 @@
 """Short ways for a script to write the two commonest designs."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from stimuli_gen import limits
-from stimuli_gen.design.model import MIXTURE, Condition, Design, Item
+from stimuli_gen.design.model import MIXTURE, Condition, Design, Item, MethodChoice
 from stimuli_gen.design.scenes import Grid, GridPoint, MixedScene, Pair
 from stimuli_gen.errors import TooLargeError, require_distinct
 
@@ -15,20 +15,6 @@ class DesignLike(Protocol):
     """A `Design`, or a short way to write one."""
 
     def in_full(self) -> Design: ...
-
-
-@dataclass(frozen=True)
-class MethodChoice:
-    """A PAE method with its parameters; `label` is the condition's name."""
-
-    name: str
-    label: str
-    parameters: Mapping[str, object] = field(default_factory=dict)
-
-    @property
-    def condition(self) -> Condition:
-        keys = {"method": self.name, "parameters": self.parameters}
-        return Condition("method", keys, splits=True)
 
 
 @dataclass(frozen=True)

@@ -49,10 +49,8 @@ def page() -> str:
         stimuli=shown,
         first=first,
         item_facts=_facts(item_factors),
-        facts={
-            number: _facts({**_without(each.all_factors, item_factors), **each.details})
-            for number, each in shown.items()
-        },
+        factors={n: _facts(_without(each.all_factors, item_factors)) for n, each in shown.items()},
+        details={number: _facts(each.details) for number, each in shown.items()},
         layout=LAYOUTS[first.channels],
         total=sum(map(len, played.values())),
         faults=faults,

@@ -29,6 +29,18 @@ def test_each_name_leads_to_its_own_audio_and_picture(start_app):
     assert i == 1
 
 
+def test_factors_stand_with_their_item_or_their_stimulus(start_app, tmp_path):
+    sf.write(tmp_path / "a.wav", tone(440), RATE)
+    study = {
+        "conditions": {"low": {"lowpass": [2000]}},
+        "items": {"a": {"reference": "a.wav", "factors": {"genre": "<b>pop"}}},
+    }
+    (tmp_path / "study.yaml").write_text(json.dumps(study))
+    page = Experimenter(start_app()).page("/stimuli")
+    assert text_of(page.select_one("h2 + .muted")).startswith("genre = <b>pop")
+    assert [text_of(each) for each in page.select(".factors")] == ["family = low · lowpass = 2000"]
+
+
 def test_levels(start_app):
     rows = Experimenter(start_app()).rows("/stimuli")
     # A sine of amplitude 0.3 has an RMS of 0.3 / √2, and its faint noise adds to the peak.
