@@ -40,9 +40,6 @@ def with_facts(
         questions=question_answers(study, connection),
         minutes=minutes_taken(connection),
         stimuli=record.method if record else (),
-        warnings=[
-            *warn_of_old_marks(connection, project.path),
-            *info.warnings,
-            *check_warnings(study, record),
-        ],
+        warnings=[*warn_of_old_marks(connection, project.path), *info.warnings],
+        check_warnings=check_warnings(study, record),
     )

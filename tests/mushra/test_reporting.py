@@ -54,6 +54,7 @@ def test_every_warning_of_check_outlasts_the_audio(too_quiet, tmp_path):
         assert message in document["warnings"]
         assert message[:40].replace("`", "") in page
     assert f"The stimuli were 1.0 s long, in stereo at {RATE / 1000:g} kHz." in document["method"]
+    assert "warned of this" in page
     assert document["interim"] and "1 of the 3 planned listeners has finished" in page
 
 
@@ -65,7 +66,7 @@ def test_an_earlier_database_is_helped_by_its_own_manifest_only(too_quiet, tmp_p
 
     def knows_the_audio():
         _, info = report_input(Project.open(tmp_path / "study.yaml"))
-        return [any("quieter" in warning for warning in info.warnings), bool(info.stimuli)]
+        return [any("quieter" in warning for warning in info.check_warnings), bool(info.stimuli)]
 
     assert knows_the_audio() == [True, True]
     manifest = tmp_path / "stimuli/manifest.json"
