@@ -93,16 +93,10 @@ class FileItem:
 
 
 @dataclass(frozen=True)
-class ItemsDesign:
+class ItemsDesign(Design):
     """A `Design` whose items are all files."""
 
-    items: tuple[FileItem, ...]
-    tasks: tuple[str, ...] = ("overall",)
-    rate: int | None = None
-    align: bool = False
-    match_loudness: bool = False
-    bs1534_tasks: tuple[str, ...] | None = None
-    binaural: bool | Path = False
+    items: tuple[FileItem, ...]  # type: ignore[assignment]
 
     def in_full(self) -> Design:
         options = {name: value for name, value in vars(self).items() if name != "items"}
