@@ -16,7 +16,7 @@ from scipy import special
 
 from analysis.analysis_plan import Claim
 from analysis.kinds import Task
-from analysis.stats.contrast import ONE_ITEM, Contrast
+from analysis.stats.contrast_result import ONE_ITEM, Contrast
 from analysis.stats.conventions import ALPHA, holm, significant
 from analysis.text.names import quoted
 

@@ -26,7 +26,7 @@ from analysis.kinds.shared.tables import (
 from analysis.kinds.shared.task import TaskInput, view_factors
 from analysis.kinds.shared.wording import p_is, sentence
 from analysis.ratings import average_repeats, each, refuse, truth
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.conventions import significant, with_adjustment
 from analysis.stats.description import by_level
 from analysis.stats.detection import LEAST_TRIALS, Detection, chance_to_pass, d_prime, exact_test

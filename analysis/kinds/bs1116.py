@@ -19,7 +19,7 @@ from analysis.kinds.shared.task import TaskInput
 from analysis.kinds.shared.wording import p_value
 from analysis.ratings import Scale, numbers
 from analysis.ratings.exclusions import Screening
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.conventions import ROUNDING, significant, with_adjustment
 from analysis.stats.listener_means import ListenerMean, mean_of, over_listeners
 from analysis.stats.task_results import Interval, ValueAxis, scale_marks

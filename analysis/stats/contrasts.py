@@ -19,7 +19,7 @@ import pandas as pd
 from scipy import special
 
 from analysis.ratings.grouping import group_means, group_numbers
-from analysis.stats.contrast import NO_SPREAD, ONE_ITEM, ONE_LISTENER, Contrast
+from analysis.stats.contrast_result import NO_SPREAD, ONE_ITEM, ONE_LISTENER, Contrast
 from analysis.stats.conventions import ALPHA, ROUNDING, Floats, varies
 from analysis.stats.mixed import Fit, fit_model
 from analysis.stats.reml import indicator

@@ -8,7 +8,7 @@ error stays only where a condition's own votes cannot tell one.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.contrasts import Contrasts, Weights
 from analysis.stats.conventions import ALPHA, t_test, with_adjustment
 from analysis.stats.mixed import Estimate

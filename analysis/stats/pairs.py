@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special
 
 from analysis.ratings.grouping import distinct_within, group_numbers, mean_table
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.conventions import Floats, hochberg, t_test, varies
 from analysis.stats.permutation import median_test
 

@@ -12,7 +12,7 @@ import pandas as pd
 from analysis.ratings.grouping import group_numbers
 from analysis.stats import scaling
 from analysis.stats.comparisons import fit_groups
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.contrasts import Contrasts, Weights, checked
 from analysis.stats.conventions import Floats
 from analysis.stats.reml import indicator

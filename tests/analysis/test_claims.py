@@ -15,7 +15,7 @@ from analysis import AnalysisError, AnalysisPlan, Claim, StudyInfo, analyze, rea
 from analysis.claims.verdicts import outcome_of
 from analysis.kinds import KINDS
 from analysis.report.method import method_paragraph
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.two_way import Mean
 from tests.analysis import synthetic
 from tests.analysis.test_new_items import with_leads

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from analysis.ratings.grouping import distinct_within
-from analysis.stats.contrast import Contrast
+from analysis.stats.contrast_result import Contrast
 from analysis.stats.conventions import ROUNDING, significant
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import TaskResults
