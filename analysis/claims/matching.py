@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.analysis_plan import AnalysisPlan, Claim
 from analysis.claims.verdicts import Outcome, Verdict, adjusted, judge
-from analysis.claims.wording import ceiling_doubts, statement
+from analysis.claims.wording import ceiling_doubts, margin_doubts, statement
 from analysis.errors import AnalysisError
 from analysis.kinds import Task
 from analysis.text.names import listing, resolve
@@ -45,7 +45,8 @@ def judge_claims(
         verdicts.append(replace(verdict, before_first_rating=key in earlier if known else None))
     dropped = sorted({statement(claim) for claim in earlier - set(claims)})
     verdicts = adjusted(verdicts)
-    doubts = list(dict.fromkeys(ceiling_doubts(verdicts, by_name)))
+    found = [*ceiling_doubts(verdicts, by_name), *margin_doubts(verdicts, by_name)]
+    doubts = list(dict.fromkeys(found))
     if dropped:
         doubts.append(
             f"At its first rating, the study also claimed that {listing(dropped, _MOST_LISTED)}. "
@@ -67,11 +68,9 @@ def _place(
     except AnalysisError:
         if strict and any(task.order for task in tasks):
             raise
-        own = [task for task in tasks if claim.task in (None, task.name, _parent(task))] or list(
-            tasks
-        )
+        named = (task for task in tasks if claim.task in (None, task.name, _parent(task)))
         a, b = (renamed.get(name, name) for name in (claim.a, claim.b))
-        return [replace(claim, a=a, b=b, task=own[0].name)]
+        return [replace(claim, a=a, b=b, task=next(named, tasks[0]).name)]
     if a == b:
         raise AnalysisError(
             f"{flag}: the claim compares “{a}” with itself. Name another condition."

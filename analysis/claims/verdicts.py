@@ -35,6 +35,7 @@ class Outcome:
     n_listeners: int = 0
     n_items: int = 0
     reason: str = ""
+    robust: bool = False
     contradicted: bool = False
     """Whether the whole interval lies outside the range that is claimed."""
 
@@ -85,7 +86,7 @@ def judge(claim: Claim, task: Task) -> Verdict:
     if task.item_axis.shares and contrasts.of(weights).estimate is None:
         unmet = Outcome(reason="the two never met in a trial")
         return Verdict(claim, unmet, unmet)
-    bounds_chance = not task.ranks and claim.b in task.constants
+    bounds_chance = not task.ranks and claim.b in contrasts.constants
     new, these = (
         outcome_of(claim, estimate(weights), bounds_chance=bounds_chance)
         for estimate in (contrasts.of, contrasts.on_these_items)
@@ -111,6 +112,8 @@ def _why_untestable(claim: Claim, task: Task) -> str:
     known = {*task.rated, *task.constants}
     if missing := [name for name in (claim.a, claim.b) if name not in known]:
         return f"no analysed listener rated {quoted(missing)}"
+    if {claim.a, claim.b} <= set(task.constants) - set(task.rated):
+        return "both names stand for guessing"
     return ""
 
 
@@ -129,6 +132,7 @@ def outcome_of(claim: Claim, contrast: Contrast, *, bounds_chance: bool = False)
     low, high = _bounds(claim, bounds_chance=bounds_chance)
     estimate, se, df = contrast.estimate, contrast.se, contrast.df
     found = Outcome(estimate, se, df, n_listeners=contrast.n_listeners, n_items=contrast.n_items)
+    found = replace(found, robust=contrast.robust)
     if estimate is None or se is None or df is None:
         # Where every result is the same, the sign test can still show which side of 0 it is on.
         if contrast.p is not None and high == math.inf and (low == 0 or low < 0 < (estimate or 0)):

@@ -1,23 +1,24 @@
 """Claims and their verdicts in words: for the first screen, a table and the method paragraph."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.analysis_plan import Claim
 from analysis.claims.verdicts import Outcome, Verdict
 from analysis.kinds import Task
-from analysis.kinds.shared.findings import thin_sample
+from analysis.kinds.shared.findings import fewest_items, item_errors, thin_sample
 from analysis.kinds.shared.tables import table
 from analysis.kinds.shared.wording import p_is
 from analysis.stats.conventions import significant
 from analysis.stats.task_results import ValueAxis
-from analysis.text.names import count
+from analysis.text.names import count, quoted
 from analysis.text.tables import Table, decimals
 
 _LABELS = {True: "Holds", False: "Not shown", None: "No test"}
 _RELATIONS = {"better": "better than", "no_worse": "no worse than", "equivalent": "equivalent to"}
-_NEAR_THE_END = 0.05
-"""As a share of the scale."""
+_NEAR_THE_END = (0.05, 0.2)
+"""Within the margin of the end is near it, but the margin counts only between these shares."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _worded(verdict: Verdict, task: Task, several: bool) -> Worded:
     if verdict.bounds_chance:
         limit = 100 * (task.constants[claim.b] + (claim.margin or 0))
         text = f"The average listener is right about “{claim.a}” less than {limit:g}% of the time"
-    evidence = [*_evidence(verdict, task, several), *_timing(verdict)]
+    evidence = [*_evidence(verdict, task, several), *_direction(claim, task), *_timing(verdict)]
     return Worded(verdict.holds, _LABELS[verdict.holds], f"{text}.", " ".join(evidence))
 
 
@@ -69,10 +70,10 @@ def _evidence(verdict: Verdict, task: Task, several: bool) -> Iterator[str]:
     new, these = verdict.outcome, verdict.on_these_items
     items = "this one item" if these.n_items == 1 else f"these {count(these.n_items, 'item')}"
     if new.holds is None and these.holds is None:
-        yield f"There is none, as {these.reason or new.reason}."
+        yield f"It cannot be tested, as {these.reason or new.reason}."
         return
     if new.holds is None:
-        yield f"There is none for new items, as {new.reason}."
+        yield f"It cannot be tested for new items, as {new.reason}."
         result = "holds" if these.holds else "is not shown"
         yield f"On {items} it {result}: {_figures(verdict, these, task, several)}."
         return
@@ -85,7 +86,7 @@ def _evidence(verdict: Verdict, task: Task, several: bool) -> Iterator[str]:
     elif not new.holds and these.holds:
         yield f"It holds on {items} alone ({_p(these, several)})."
     if new.holds and new.n_items > 1:
-        yield from thin_sample(new.n_items)
+        yield from thin_sample(new.n_items, fewest_items(task, [verdict.claim.a, verdict.claim.b]))
     if new.holds and verdict.bounds_chance:
         yield "Single listeners may still hear a difference."
 
@@ -105,12 +106,21 @@ def _figures(verdict: Verdict, outcome: Outcome, task: Task, several: bool) -> s
 
 
 def _number(axis: ValueAxis, difference: float) -> str:
-    return decimals(1)(100 * difference) if axis.shares else axis.show(difference)
+    """Show the end of an interval, which between shares stops at all of the choices."""
+    if axis.shares:
+        return decimals(1)(100 * min(1, max(-1, difference)))
+    return axis.show(difference)
 
 
 def _p(outcome: Outcome, several: bool) -> str:
     text = p_is(1 if outcome.p_adjusted is None else outcome.p_adjusted)
     return f"adjusted {text}" if several else text
+
+
+def _direction(claim: Claim, task: Task) -> Iterator[str]:
+    """A scale of the author's own may ask for effort or annoyance, of which less is better."""
+    if claim.claim != "equivalent" and (task.test == "rating" or task.scale_name):
+        yield "A higher score is taken to be better."
 
 
 def _timing(verdict: Verdict) -> Iterator[str]:
@@ -130,13 +140,29 @@ def ceiling_doubts(verdicts: Sequence[Verdict], tasks: Mapping[str, Task]) -> It
             continue
         if task.roles.reference in names or not names <= set(estimates):
             continue
-        room = max(claim.margin or 0, _NEAR_THE_END * (axis.high - axis.low))
+        least, most = (share * (axis.high - axis.low) for share in _NEAR_THE_END)
+        room = min(most, max(least, claim.margin or 0))
         for end, word in ((axis.high, "top"), (axis.low, "bottom")):
             if all(abs(estimates[name].value - end) <= room for name in names):
                 yield (
                     f"“{claim.a}” and “{claim.b}” are both near the {word} of the scale, where any "
                     "two conditions look alike. The claim on them may not hold in a finer test."
                 )
+
+
+def margin_doubts(verdicts: Sequence[Verdict], tasks: Mapping[str, Task]) -> Iterator[str]:
+    """Point out one claim's margin that was applied to scales of different lengths."""
+    places = defaultdict(list)
+    for verdict in verdicts:
+        task = tasks[verdict.claim.task or ""]
+        if verdict.claim.margin is not None and task.listeners:
+            places[replace(verdict.claim, task=None)].append(task)
+    for claim, own in places.items():
+        if len({task.item_axis.high - task.item_axis.low for task in own}) > 1:
+            yield (
+                f"The margin {claim.margin:g} was applied to {quoted([t.title for t in own], 3)}, "
+                "whose scales differ in length. Report only the verdicts for which you chose it."
+            )
 
 
 def claims_table(verdicts: Sequence[Verdict], task: Task) -> Table:
@@ -154,8 +180,8 @@ def claims_table(verdicts: Sequence[Verdict], task: Task) -> Table:
     sizes = ["Margin", "Difference", "CI low", "CI high"]
     return table(
         "claims",
-        "The stated claims: first minus second, with unadjusted 90% intervals, and listeners and "
-        "items as random effects. Tests are one-sided, with Holm's adjustment over the claims.",
+        "The stated claims: first minus second, with unadjusted 90% intervals, for new listeners "
+        "and new items. Tests are one-sided, with Holm's adjustment over the claims.",
         ["First", "Claim", "Second", *sizes, "df", "p", "p adj.", "Verdict"],
         rows,
         dict.fromkeys(sizes, task.item_axis.show),
@@ -169,9 +195,11 @@ def describe(verdicts: Sequence[Verdict]) -> Iterator[str]:
         return
     many = len(tested) > 1
     subject = f"The {len(tested)} stated claims were each" if many else "The stated claim was"
-    random = "listeners and items as crossed random effects (Satterthwaite's degrees of freedom)"
-    if all(verdict.outcome.n_items == 1 for verdict in tested):
-        random = "listeners as a random effect"
+    if len(tested) < len(verdicts):
+        subject = f"Of the {len(verdicts)} stated claims, {len(tested)} could be tested. "
+        subject += "Each was" if many else "It was"
+    robust = [verdict.outcome.robust for verdict in tested if verdict.outcome.n_items > 1]
+    random = item_errors(robust) or "listeners as a random effect"
     adjustment = ", and with Holm's adjustment over the claims" if many else ""
     yield f"{subject} tested one-sided, with {random}{adjustment}."
     if any(v.claim.claim == "equivalent" and not v.bounds_chance for v in tested):

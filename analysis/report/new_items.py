@@ -12,7 +12,13 @@ import numpy as np
 
 from analysis import figures
 from analysis.kinds import Task
-from analysis.kinds.shared.findings import Assertion, headline_pairs, thin_sample
+from analysis.kinds.shared.findings import (
+    Assertion,
+    fewest_items,
+    headline_pairs,
+    item_errors,
+    thin_sample,
+)
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table
 from analysis.ratings.grouping import distinct_within
@@ -50,7 +56,11 @@ def verdict(task: Task) -> str:
     if untested:
         reason = untested[0].new_items.reason
         parts.append(f"there is no test to show that {_statements(untested, 'or')}, as {reason}")
-    few = thin_sample(min(each.new_items.n_items for each in holding)) if holding else []
+    few = []
+    if holding:
+        names = [name for each in holding for name in (each.subject, each.other)]
+        n_items = min(each.new_items.n_items for each in holding)
+        few = thin_sample(n_items, fewest_items(task, names))
     return " ".join([f"{'; '.join(parts)}.", *few])
 
 
@@ -61,9 +71,11 @@ def on_these_items(task: Task) -> str:
     """
     if not task.covers_new_items or not task.pairs:
         return ""
-    undecided = [pair for pair in headline_pairs(task) if not significant(pair.p_adjusted)]
+    pairs = headline_pairs(task)
+    undecided = [pair for pair in pairs if not significant(pair.p_adjusted)]
     if not undecided:
         return "the same holds."
+    relation = "also significantly above" if len(undecided) < len(pairs) else "significantly above"
     further = []
     for pair in undecided:
         winner, loser = (pair.a, pair.b) if pair.leader == pair.a else (pair.b, pair.a)
@@ -73,7 +85,7 @@ def on_these_items(task: Task) -> str:
             and significant(lead.p * len(task.pairs))
             and (lead.estimate or 0) > 0
         ):
-            further.append(Assertion(winner, "significantly above", loser, lead))
+            further.append(Assertion(winner, relation, loser, lead))
     return f"{_statements(further)}." if further else "no more is shown."
 
 
@@ -81,9 +93,8 @@ def caveat(task: Task) -> str:
     """Return a sentence if the task's own tests speak of new items, but rest on very few."""
     if not task.covers_new_items:
         return ""
-    return "".join(
-        thin_sample(int(np.median(distinct_within(task.ratings, ["condition"], "item"))))
-    )
+    usual = int(np.median(distinct_within(task.ratings, ["condition"], "item")))
+    return "".join(thin_sample(task.n_items, usual))
 
 
 def _statements(assertions: Sequence[Assertion], conjunction: str = "and") -> str:
@@ -168,7 +179,7 @@ def section(task: Task) -> Iterator[Block]:
         return
     numbers = table(
         "pairs-new-items",
-        "First minus second, with listeners and items as random effects, so for new listeners on "
+        "First minus second, with listeners and items as samples, so for new listeners on "
         "new items like these. The 95% intervals are unadjusted, and adjustment is Hochberg's.",
         ["First", "Second", "Items", "Difference", "SE", "df", *INTERVAL, "p", "p adj."],
         (
@@ -185,15 +196,10 @@ def section(task: Task) -> Iterator[Block]:
 
 def describe(tasks: Sequence[Task]) -> Iterator[str]:
     """Word the tests for new items for the method paragraph."""
-    retested = [
-        task
-        for task in tasks
-        if not task.covers_new_items
-        and any(pair.new_items and pair.new_items.se is not None for pair in task.pairs)
-    ]
-    if retested:
+    tests = (pair.new_items for task in tasks if not task.covers_new_items for pair in task.pairs)
+    if robust := [test.robust for test in tests if test and test.se is not None]:
         yield (
             "Tests over listeners hold for the items that were used. To generalise to new items, "
-            "each difference was also tested by itself with listeners and items as crossed random "
-            "effects (Satterthwaite's degrees of freedom, Hochberg's adjustment)."
+            f"each difference was also tested by itself, with {item_errors(robust)}, and with "
+            "Hochberg's adjustment."
         )

@@ -27,6 +27,8 @@ class Contrast:
     n_listeners: int = 0
     n_items: int = 0
     reason: str = ""
+    robust: bool = False
+    """Whether `se` is cluster-robust, and not that of a fit with random effects."""
 
     def tested(self, mean: Mean) -> "Contrast":
         """Return a copy with this estimate and its t-test."""

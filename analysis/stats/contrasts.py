@@ -270,7 +270,7 @@ class Contrasts:
 def checked(
     mean: Mean, listeners: Sequence[set[Any]], items: Sequence[set[Any]], *, new_items: bool = True
 ) -> Contrast:
-    """Test a mean, unless one of its conditions has a single listener or, for new items, item."""
+    """Test a `Sandwich`'s mean, unless a condition has one listener or, for new items, item."""
     found = Contrast(
         mean.value, n_listeners=len(set.union(*listeners)), n_items=len(set.union(*items))
     )
@@ -278,7 +278,7 @@ def checked(
         return replace(found, reason=ONE_LISTENER)
     if new_items and min(map(len, items)) < 2:
         return replace(found, reason=ONE_ITEM)
-    return found.tested(mean)
+    return replace(found.tested(mean), robust=True)
 
 
 def _fit_table(table: Floats) -> Contrast | None:

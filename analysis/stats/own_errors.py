@@ -42,13 +42,13 @@ def _own_test(contrasts: Contrasts, weights: Weights, for_new_items: Contrast) -
     return for_new_items if contrasts.n_items > 1 else contrasts.on_these_items(weights)
 
 
-def unanimous_interval(vote: float, n_votes: int, low: float, high: float) -> tuple[float, float]:
+def unanimous_interval(vote: float, n: int, low: float, high: float) -> tuple[float, float]:
     """Return the exact 95% interval of a mean whose votes, on a scale, were all the same.
 
-    Clopper and Pearson's bound gives the share of votes that could have differed, and each of
-    those could lie at an end of the scale.
+    Clopper and Pearson's bound gives the share of listeners who could have differed from these
+    `n`, and each of those could vote at an end of the scale.
     """
-    differing = 1 - (ALPHA / 2) ** (1 / n_votes)
+    differing = 1 - (ALPHA / 2) ** (1 / n)
     return vote - differing * max(0, vote - low), vote + differing * max(0, high - vote)
 
 

@@ -61,7 +61,10 @@ def with_claim_history(info: StudyInfo, project: Project, first_text: str | None
     if first_text is None or project.simulated:
         return info
     has_claims = "claims" in first_text.casefold()  # Most have none, and need no parsing.
-    claims = _plan(_read(project.path, first_text)).claims if has_claims else []
+    try:
+        claims = _plan(_read(project.path, first_text)).claims if has_claims else []
+    except MushraError:  # It may name files that are gone. The verdicts then claim no timing.
+        return info
     return replace(info, plan=replace(info.plan, claims_at_first_rating=claims))
 
 

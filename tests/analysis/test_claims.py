@@ -162,6 +162,48 @@ def test_mistakes(test, claim, message):
         judged(synthetic.of_kind(test), Claim(*claim))
 
 
+def test_one_margin_on_two_scales_is_a_doubt_and_a_wide_one_makes_no_ceiling():
+    votes = synthetic.votes({"ours": 3.5, "old": 3}, items=6).assign(task="a", test="mos")
+    frame = pd.concat([votes, SCORES.assign(task="b", test="mushra")])
+    warnings = " ".join(analyze(frame, claims=[Claim("equivalent", "ours", "old", 3)]).warnings)
+    assert "The margin 3 was applied to “a” and “b”" in warnings
+    assert "both near the" not in warnings
+
+
+def test_a_scale_of_ones_own_says_which_way_is_better():
+    for test, said in [("rating", True), ("mushra", False)]:
+        (found,) = judged(SCORES, Claim("better", "ours", "old"), test=test)
+        assert ("A higher score is taken to be better." in found["sentence"]) == said
+
+
+def test_an_interval_between_shares_stops_at_all_of_the_choices():
+    (found,) = judged(synthetic.of_kind("pairs", listeners=16), Claim("better", "top", "low"))
+    assert found["ci90_high"] > 1
+    assert " to 100.0, " in found["sentence"]
+
+
+def test_conditions_with_few_items_each_bring_the_caveat():
+    frame = synthetic.votes({"a": 4.5, "b": 2}, listeners=20, items=6)
+    frame = frame[(frame["item"] <= "i3") == (frame["condition"] == "a")]
+    (found,) = judged(frame, Claim("better", "a", "b"), test="mos")
+    assert "With only 3 items for a condition" in found["sentence"]
+
+
+def test_the_method_names_the_errors_that_were_used_and_counts_every_claim():
+    claims = [Claim("better", "top", "low"), Claim("better", "top", "gone")]
+    study = StudyInfo(plan=AnalysisPlan(claims=claims))
+    method = method_paragraph(analyze(synthetic.of_kind("cmos"), study=study))
+    assert "Of the 2 stated claims, 1 could be tested." in method
+    assert method.count("cluster-robust by listener and by item") == 2
+    assert "crossed random effects" not in method
+
+
+def test_abx_compares_with_a_rated_reference_and_not_with_chance():
+    frame = synthetic.abx({"x": 0.7, "reference": 0.7}, items=6)
+    (found,) = judged(frame, Claim("equivalent", "x", "reference", 0.1))
+    assert "“x” is equivalent to “reference”" in found["sentence"]
+
+
 def test_two_systems_at_the_ceiling_are_a_doubt():
     frame = synthetic.votes({"a": 5.7, "b": 5.7, "c": 3}).assign(test="mos")
     results = analyze(frame, claims=[Claim("equivalent", "a", "b", 0.5)])

@@ -56,9 +56,17 @@ def test_votes_are_tested_for_new_items_first():
     assert first_screen(with_leads([0] * 6), test="rating").on_these_items == "no more is shown."
 
 
+def test_what_the_rated_items_show_comes_on_top_of_the_headline():
+    frame = with_leads([30, 25, 20, -10, -15, -5])
+    worst = frame.query("condition == 'b'").assign(condition="c", score=lambda c: c["score"] / 5)
+    found = first_screen(pd.concat([frame, worst]), test="rating")
+    assert found.on_these_items == "“a” is also significantly above “b”."
+
+
 def test_very_few_items_bring_a_caveat_and_one_no_verdict():
     assert "With only 3 items" in first_screen(with_leads([20, 20, 20])).for_new_items
     assert "With only 3 items" in first_screen(synthetic.of_kind("mos")).caveat
+    assert "weak evidence" in first_screen(with_leads([20, 20])).for_new_items
     found = first_screen(with_leads([20]))
     assert (found.scope, found.for_new_items) == ("On this one item", "")
 
@@ -127,7 +135,7 @@ def test_a_mid_scale_mos_has_a_wider_interval_than_one_at_the_ceiling():
     mid, top, unanimous = (task.conditions[name] for name in ("mid", "top", "max"))
     assert mid.se > 2 * top.se
     assert len({round(found.se, 9) for found in task.mixed_model.estimates.values()}) == 1
-    other_votes = stats.binomtest(0, unanimous.n).proportion_ci().high
+    other_votes = stats.binomtest(0, unanimous.n_listeners).proportion_ci().high
     assert (unanimous.ci95_low, unanimous.ci95_high) == pytest.approx((5 - 4 * other_votes, 5))
 
 

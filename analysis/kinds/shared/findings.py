@@ -20,11 +20,35 @@ _FEW_ITEMS = 5
 """With fewer, the variance between items is often estimated at zero when it is not."""
 
 
-def thin_sample(n_items: int) -> list[str]:
-    """Return a sentence if the items are too few to vouch for others, else none."""
-    if n_items >= _FEW_ITEMS:
+def thin_sample(n_items: int, n_of_each: int) -> list[str]:
+    """Return a sentence if the items are too few to vouch for others, else none.
+
+    Args:
+        n_items: Those that a test rests on.
+        n_of_each: Those of one of its conditions, which can be fewer.
+    """
+    n = min(n_items, n_of_each)
+    if n >= _FEW_ITEMS:
         return []
-    return [f"With only {count(n_items, 'item')}, a test for new items can err in more than 5%."]
+    items = count(n, "item") + (" for a condition" if n < n_items else "")
+    risk = "is weak evidence: it can err twice as often as" if n <= 2 else "can err more often than"
+    return [f"With only {items}, a test for new items {risk} its p-value says."]
+
+
+def fewest_items(task: TaskResults, names: Iterable[str | None]) -> int:
+    """Return the number of items of whichever of these conditions was rated on the fewest."""
+    rows = task.ratings[task.ratings["condition"].isin(list(names))]
+    return int(distinct_within(rows, ["condition"], "item").min(initial=task.n_items))
+
+
+def item_errors(robust: Iterable[bool]) -> str:
+    """Word how some tests for new items got their errors, given which of them are robust."""
+    methods = {
+        False: "listeners and items as crossed random effects (Satterthwaite's degrees of freedom)",
+        True: "errors that are cluster-robust by listener and by item",
+    }
+    used = [methods[each] for each in sorted(set(robust))]
+    return " or, where the design does not allow that, with ".join(used)
 
 
 class Assertion(NamedTuple):

@@ -338,7 +338,7 @@ def _describe(
         found = replace(found, estimate=numbers.pop("mean"), **numbers)
     if plain.n_listeners > 1 and not varies(averaged["score"]):
         ends = scale.range.low, scale.range.high
-        low, high = unanimous_interval(found.mean, len(averaged), *ends)
+        low, high = unanimous_interval(found.mean, plain.n_listeners, *ends)
         low, high = min(low, found.estimate), max(high, found.estimate)
         found = replace(found, ci95_low=low, ci95_high=high, se=None, df=None)
     return found

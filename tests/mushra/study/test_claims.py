@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from analysis import StudyInfo
+from mushra.running.study_info import with_claim_history
 from mushra.study import read_study
 from mushra.web.report import report_response
 from tests.analysis import synthetic
@@ -47,8 +49,8 @@ def test_only_a_claim_that_was_served_at_the_first_rating_came_before_it(start_a
     assert any("also claimed that “opus” is no worse" in doubt for doubt in analysed(path)[1])
 
 
-def test_a_running_dashboard_follows_the_claims(start_app, blank_figures):
-    app = start_app(legend={"opus": "Ours"}, **stating(BETTER))
+def test_a_running_dashboard_follows_the_claims(start_app, database, blank_figures):
+    app = start_app(database, legend={"opus": "Ours"}, **stating(BETTER))
     rate_all(app, 50)
     edit_study(app.project.path, stating(BETTER, NO_WORSE))
     with app.test_request_context():
@@ -56,6 +58,12 @@ def test_a_running_dashboard_follows_the_claims(start_app, blank_figures):
     assert "“Ours” is no worse than “aac”" in page
     assert page.count("was written before the first rating") == 1
     assert page.count("was not in the study as it was served") == 1
+
+
+def test_a_first_study_that_can_no_longer_be_read_leaves_the_timing_unknown(start_app):
+    project = start_app(**stating(BETTER)).project
+    info = with_claim_history(StudyInfo(), project, "analysis: {claims: [")
+    assert info.plan.claims_at_first_rating is None
 
 
 @pytest.mark.parametrize(
