@@ -16,6 +16,7 @@ from analysis.planning.plan import USUAL_ITEMS
 from analysis.text.names import count, quoted, resolve
 from mushra.authoring.checking.audio import inspect_audio
 from mushra.kinds import KINDS, TaskSetup
+from mushra.kinds.scale import Scale
 from mushra.project import Project
 from mushra.reporting import report_input
 from mushra.steps.duration import estimate_effort
@@ -78,10 +79,11 @@ def outline_of_study(project: Project, task: str | None, analysing: Mapping[str,
     """Outline a study, with its real ratings so far as the pilot. Its audio need not exist yet."""
     study = read_study(project.path, check_sources=False).require_sound().study
     notes: list[str] = []
+    no_scale: list[Scale | None] = [None]
     scales = {
         f"{name}/{scale.name}" if scale and len(setup.scales) > 1 else name: (setup, scale)
         for name, setup in study.setups.items()
-        for scale in setup.scales or [None]
+        for scale in [*setup.scales] or no_scale
     }
     if task in study.setups:
         task = next(name for name, (setup, _) in scales.items() if setup.name == task)

@@ -36,7 +36,7 @@ def power_figure(
         values, lows, highs = np.transpose([power(panel, count) for panel in listeners])
         axes.plot(listeners, values, marker, color=ink, label=f"{count} items", zorder=3)
         if np.any(highs > lows):
-            label = "Range" if count == items[-1] else None
+            label = "Range" if count == items[-1] else "_nolegend_"
             axes.vlines(places, lows, highs, color=ink, linewidth=1.6, alpha=0.3, label=label)
     axes.axhline(POWER, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
     axes.set(xlabel="Listeners", ylabel=f"Power for {difference}", ylim=(0, 1.03))

@@ -188,7 +188,7 @@ def _differences(
     With `trials`, the listeners add to the error. A small group whose spread is low by chance
     would get too many degrees of freedom, so they are at most those of its usual spread.
     """
-    spreads = defaultdict(list)
+    spreads: dict[str, list[float]] = defaultdict(list)
     for members in values.values():
         for group, own in members.items():
             spreads[group] += [own.var(ddof=1)] if len(own) > 1 else []

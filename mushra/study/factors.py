@@ -25,7 +25,8 @@ def study_factors(study: "Study") -> list[FactorInfo]:
     for item in items.values():
         for name, condition in item.conditions.items():
             for factor, level in condition.factors.items():
-                given[factor, "condition"][name].add(level)
+                if level is not None:
+                    given[factor, "condition"][name].add(level)
     return [
         FactorInfo(factor, unit, {name: own.pop() for name, own in levels.items()})
         if all(len(own) == 1 for own in levels.values())

@@ -25,6 +25,7 @@ from analysis.stats.conventions import DRAWS, significant
 from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, describe, find_outliers
 from analysis.stats.factorial import factorial
+from analysis.stats.mixed import MixedModel
 from analysis.stats.pairs import Pair, compare_pairs
 from analysis.stats.power import SampleSize, sample_sizes
 from analysis.stats.repeated_measures import AnovaResults, Omnibus, omnibus
@@ -192,8 +193,8 @@ def _sample_sizes(
     """Plan from the ratings that `test` is of. The spread of simulated scores is made up."""
     if given.ratings["simulated"].any():
         return []
-    model = test.mixed_model
-    spread = (model and model.reason) or spread_of_scores(ratings, model and model.variances)
+    model = test.mixed_model or MixedModel()
+    spread = model.reason or spread_of_scores(ratings, model.variances)
     return sample_sizes(
         [pair for pair in pairs if {pair.a, pair.b} <= set(test.conditions)],
         given.differences or [(scale.high - scale.low) * part for part in (0.02, 0.05, 0.1, 0.2)],
