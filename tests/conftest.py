@@ -8,8 +8,6 @@ from tests import quick
 from tests.figures import figures_left_blank
 from tests.files import ROOT
 
-pytest_plugins = ["tests.shortcuts"]
-
 SHARED = ROOT.parent / "shared"
 
 settings.register_profile(
