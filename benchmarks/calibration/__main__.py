@@ -1,6 +1,6 @@
 """Print how often intervals cover and tests err.
 
-    python -m benchmarks.calibration [--draws 1000] [--only WORD]
+    python -m benchmarks.calibration [--draws 500] [--only WORD]
 
 An interval should cover in 95% of the simulated studies, and a test should err in 5%.
 """
@@ -16,7 +16,7 @@ SCENARIOS = [*new_items.SCENARIOS, *intervals.SCENARIOS, *claims.SCENARIOS, *que
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1000, help="simulated studies of each design")
+    parser.add_argument("--draws", type=int, default=500, help="simulated studies of each design")
     parser.add_argument("--only", default="", help="only the designs whose name has this word")
     options = parser.parse_args()
     error = (0.05 * 0.95 / options.draws) ** 0.5

@@ -131,7 +131,9 @@ def test_an_abx_interval_stops_at_all_answers_right():
 
 
 def test_a_mid_scale_mos_has_a_wider_interval_than_one_at_the_ceiling():
-    task = analyze(synthetic.votes({"mid": 3, "top": 5.6, "max": 9}), test="mos").tasks["overall"]
+    results = analyze(synthetic.votes({"mid": 3, "top": 5.6, "max": 9}), test="mos")
+    assert "all equal has an exact" in method_paragraph(results)
+    task = results.tasks["overall"]
     mid, top, unanimous = (task.conditions[name] for name in ("mid", "top", "max"))
     assert mid.se > 2 * top.se
     assert len({round(found.se, 9) for found in task.mixed_model.estimates.values()}) == 1

@@ -35,6 +35,14 @@ def leaves(node, path=()):
     return {k: v for key, child in node.items() for k, v in leaves(child, (*path, key)).items()}
 
 
+def is_interval_of_equal_votes(results, path):
+    match path:
+        case ("tasks", task, "conditions", name, "ci95_low" | "ci95_high"):
+            condition = results["tasks"][task]["conditions"][name]
+            return "counts" in condition and condition["sd"] == 0
+    return False
+
+
 def test_the_files_stay(report):
     folder, found, expected = report
     assert set(expected["files"]) <= set(found["files"])
@@ -55,4 +63,7 @@ def test_the_same_listeners_give_the_same_figures(report):
     figures = {path: value for path, value in leaves(expected).items() if path[-1] in FIGURES}
     assert len(figures) > 20
     today = leaves(found)
-    assert {path: today[path] for path in figures} == pytest.approx(figures)
+    for path, value in figures.items():
+        if value is None and is_interval_of_equal_votes(expected, path):
+            continue  # The release gave none, and there is now an exact bound.
+        assert today[path] == pytest.approx(value), path

@@ -304,8 +304,10 @@ class VotesTask(Task):
                 "Where two conditions were not rated by the same listeners on the same items, the "
                 "error of their difference is cluster-robust by listener and by item."
             )
-        if any(c.ci95_low is not None for task in others for c in task.conditions.values()):
+        if any(c.ci95_low is not None and c.sd for t in others for c in t.conditions.values()):
             yield "Where no model could be fitted, intervals (95%) are t intervals over listeners."
+        if any(c.ci95_low is not None and not c.sd for t in tasks for c in t.conditions.values()):
+            yield "A condition whose votes were all equal has an exact (Clopper-Pearson) bound."
         if any(pair.p is not None for task in others for pair in task.pairs):
             yield "Without a model, pairs had paired t-tests, with Hochberg's adjustment."
         if any((task.ratings["repeats"] > 1).any() for task in tasks):
