@@ -1,6 +1,7 @@
 """The manual keeps up with the product."""
 
 import re
+import tomllib
 
 import click
 import pytest
@@ -65,3 +66,14 @@ def test_links_lead_somewhere(file):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [file.name for file in PAGES[1:] if f"(docs/{file.name})" not in readme] == []
+
+
+def test_the_readme_is_short():
+    assert len(PAGES[0].read_text(encoding="utf-8").split()) <= 750
+
+
+def test_the_changelog_and_the_citation_name_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert re.findall(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)[0] == version
+    assert f"version: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"version {version}." in PAGES[0].read_text("utf-8")
