@@ -1,9 +1,6 @@
 """A measured head from a SOFA file (AES69), read with netCDF4 from the optional `sofa` extra."""
 
 import math
-import mmap
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,7 +35,7 @@ class MeasuredHead(Head):
 
 
 def read_sofa(path: str | Path) -> MeasuredHead:
-    """Reads only the responses that loudspeakers need, so the file may be of any size."""
+    """Decode only the responses that loudspeakers need, as a file may have many thousands."""
     path = Path(path)
     try:
         import netCDF4  # noqa: F401
@@ -64,15 +61,14 @@ def read_sofa(path: str | Path) -> MeasuredHead:
         ) from error
 
 
-@contextmanager
-def _open(path: Path) -> Iterator[Any]:
-    """Open the file as mapped memory: on Windows, netCDF misreads a path that is not ASCII."""
+def _open(path: Path) -> Any:
     from netCDF4 import Dataset
 
-    with path.open("rb") as file:
-        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    with Dataset("head.sofa", memory=memory) as sofa:
-        yield sofa
+    name = str(path.absolute())  # which netCDF cannot take for a URL
+    if name.isascii():
+        return Dataset(name)
+    # On Windows it misreads any other name, so it gets the content.
+    return Dataset("head.sofa", memory=path.read_bytes())
 
 
 def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
