@@ -127,9 +127,6 @@ def floors(folder: Path, items: int) -> dict[str, float]:
     from scipy.fft import irfft, rfft
     from scipy.signal import butter, sosfilt
 
-    from stimuli_gen.machine.heap import keep_freed_memory
-
-    keep_freed_memory()
     clips, weighting = write_clips(folder, items), butter(4, 38, "high", fs=RATE, output="sos")
     files = [file for each in clips for file in each]
     totals = {

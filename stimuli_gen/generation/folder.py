@@ -20,7 +20,6 @@ from stimuli_gen.errors import StimulusError
 from stimuli_gen.file_cache import FileCache, file_hash
 from stimuli_gen.generation.item_files import MadeItem
 from stimuli_gen.generation.item_plan import settings_hash
-from stimuli_gen.generation.recordings import hash_ahead
 from stimuli_gen.manifest import (
     FORMATS,
     MANIFEST,
@@ -61,11 +60,6 @@ class StimulusFolder:
                 if stimulus.item in items:
                     items[stimulus.item].stimuli.append(stimulus)
             yield from items.items()
-
-    def verify(self) -> None:
-        """Hash the manifest's files now, which is quicker than one by one in `locate`."""
-        files = {each.file for each in self.manifest.stimuli if OUR_FILE.fullmatch(each.file)}
-        hash_ahead("Hashing the stimuli", map(self._measured, map(self._path, files)))
 
     def locate(self, stimulus: Stimulus) -> Path | None:
         """Where the stimulus is, if it is intact."""

@@ -11,7 +11,6 @@ from stimuli_gen.errors import TooLargeError as TooLargeError
 from stimuli_gen.generation import surround
 from stimuli_gen.generation.file_items import plan_file_item
 from stimuli_gen.generation.item_plan import ItemPlan, Survey
-from stimuli_gen.generation.recordings import hash_ahead
 from stimuli_gen.phases import phase
 
 
@@ -38,8 +37,6 @@ def plan_each(items: Sequence[Item], design: Design, survey: Survey) -> Iterator
     """Plan these items, whether or not anyone hears them, and however large they are."""
     head = surround.find_head(design.binaural, survey)
     options = replace(design, items=())  # each plan takes them along to its process
-    paths = (path for item in items for path in item.files.values())
-    hash_ahead("Hashing the recordings", map(survey.measured, dict.fromkeys(paths)))
     for item in phase("Reading the headers", items):
         with survey.collecting(item.name):
             _check_names(item, design)

@@ -1,7 +1,5 @@
 """What is known of a recording without its samples: its header, its length and its hash."""
 
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -11,11 +9,6 @@ from stimuli_gen.audio import open_audio
 from stimuli_gen.dsp.layouts import speakers_of
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import FileCache, Measured, Stamp, file_hash
-from stimuli_gen.phases import phase
-
-# In bytes. A larger file may be past a limit, which its header tells sooner.
-LARGEST_AHEAD = 50 * 10**6
-WORTH_THREADS = 50 * 10**6
 
 
 @dataclass(frozen=True)
@@ -67,26 +60,6 @@ def file_length(file: Path | Measured) -> Length:
             "Cut out a passage; about 10 s is best.",
         )
     return Length(seconds, header.rate)
-
-
-def hash_ahead(title: str, files: Iterable[Measured]) -> None:
-    """Finds the hashes that are not known, on all cores. What fails is left for later."""
-    unknown = [
-        (file, file.stamp.size)
-        for file in files
-        if file.stamp and file.stamp.size < LARGEST_AHEAD and "sha256" not in file.values
-    ]
-
-    def measure(file: Measured) -> None:
-        with suppress(OSError):
-            if file.path.is_file():
-                file.measure("sha256", file_hash)
-
-    if sum(size for _, size in unknown) > WORTH_THREADS:
-        from joblib import Parallel, delayed
-
-        parallel = Parallel(-1, require="sharedmem", return_as="generator")
-        list(phase(title, parallel(delayed(measure)(file) for file, _ in unknown), len(unknown)))
 
 
 def _header(file: Measured) -> _Header:

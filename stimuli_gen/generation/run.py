@@ -129,7 +129,6 @@ def _take_stock(
     plans: list[ItemPlan], folder: StimulusFolder, *, rated: bool
 ) -> tuple[dict[str, MadeItem], list[Job]]:
     """The items that are up to date, and a job for each of the others."""
-    folder.verify()
     earlier = defaultdict(list)
     for name, item in folder.earlier_items():
         earlier[name].append(item)

@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, TypeVar
 from stimuli_gen.errors import StimulusError
 from stimuli_gen.generation.item_files import Job
 from stimuli_gen.machine.blas import one_blas_thread
-from stimuli_gen.machine.heap import keep_freed_memory, reusing_memory
 
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method
@@ -48,7 +47,7 @@ def work_through(
     count = effective_n_jobs(processes) if processes else min(effective_n_jobs(-1), fit_in_memory)
     seconds: list[float] = []
     try:
-        with one_blas_thread(), reusing_memory():
+        with one_blas_thread():
             for done, job in enumerate(jobs):
                 left = len(jobs) - done
                 if min(count, left) > 1 and (processes or _takes_long(seconds, left)):
@@ -136,6 +135,5 @@ def _start_worker(parent: int, run: str) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    keep_freed_memory()
     if os.name == "posix":  # elsewhere a process's parent id never changes
         threading.Thread(target=watch, daemon=True).start()

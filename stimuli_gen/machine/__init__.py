@@ -1,1 +1,1 @@
-"""Making good use of the cores and the memory."""
+"""How array work uses the cores."""

@@ -1,4 +1,8 @@
-"""Array work on all cores of one process. numpy and hashing run outside the interpreter's lock."""
+"""Working on a stream's blocks in threads, which lets one long `extract` use a second core.
+
+Separate items go to processes instead: see `generation.workers`. joblib cannot serve here, as it
+does not wait for the reader of its results, and an hour of audio would pile up in memory.
+"""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -10,37 +14,20 @@ Made = TypeVar("Made")
 
 
 def in_threads(
-    function: Callable[[Given], Made], inputs: Iterable[Given], count: int, ahead: int = 2
+    function: Callable[[Given], Made], inputs: Iterable[Given], count: int
 ) -> Generator[Made]:
-    """`map` in `count` threads, each of which gets so many inputs `ahead` of the reader.
+    """Yield `function` of each input in order, with at most `count` made ahead of the reader.
 
     Closing it waits for those under way: a thread that Python's exit finds in C++ aborts it.
     """
     if count == 1:
         yield from map(function, inputs)
         return
-    pool = ThreadPoolExecutor(count)
-    try:
-        yield from in_order(lambda each: pool.submit(function, each), inputs, ahead * count)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def in_order(
-    submit: Callable[[Given], Future[Made]], inputs: Iterable[Given], ahead: int
-) -> Generator[Made]:
-    """Only so many results are made ahead, so a slow reader, such as a disk, costs no memory."""
     waiting: deque[Future[Made]] = deque()
-    for each in inputs:
-        waiting.append(submit(each))
-        if len(waiting) > ahead:
+    with ThreadPoolExecutor(count) as pool:
+        for each in inputs:
+            waiting.append(pool.submit(function, each))
+            if len(waiting) > count:
+                yield waiting.popleft().result()
+        while waiting:
             yield waiting.popleft().result()
-    while waiting:
-        yield waiting.popleft().result()
-
-
-def cpu_count() -> int:
-    """The cores that this process may use, within a container's quota."""
-    import joblib
-
-    return int(joblib.cpu_count())

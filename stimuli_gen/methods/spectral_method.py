@@ -118,7 +118,7 @@ class SpectralMethod(Method):
         # A loop would hold on to each block's spectra until the next were done.
         threads = self.threads(mixture)
         pieces = blocks(mixture, transform, context, estimate, self.uses, threads)
-        yield from starmap(to_samples, in_threads(work_on, pieces, threads, ahead=1))
+        yield from starmap(to_samples, in_threads(work_on, pieces, threads))
 
     def _components(self, block: Block, options: Mapping[str, Any]) -> list[np.ndarray]:
         """The function's results. A source of fixed direction stays mono: half the inverse."""

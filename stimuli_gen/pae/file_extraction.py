@@ -18,7 +18,6 @@ from stimuli_gen.audio import AudioFile, open_audio
 from stimuli_gen.audio.drafts import Drafts
 from stimuli_gen.errors import AudioFileError
 from stimuli_gen.machine.blas import one_blas_thread
-from stimuli_gen.machine.heap import reusing_memory
 from stimuli_gen.methods import find_method
 from stimuli_gen.methods.base import Estimation, Method, Mixture, Parts
 from stimuli_gen.methods.estimation import Estimate, Layout
@@ -66,7 +65,7 @@ def extract_file(
     """
     found = find_method(method)
     settings = found.settings(parameters)
-    with open_audio(source) as audio, one_blas_thread(), reusing_memory():
+    with open_audio(source) as audio, one_blas_thread():
         _check_source(audio, found)
         _check_outputs(source, outputs, audio.frames)
         mixture = Mixture(lambda: audio.blocks(READ_FRAMES), audio.rate, k=k, gamma=gamma)
