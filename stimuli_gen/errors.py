@@ -24,14 +24,18 @@ class AudioFileError(StimulusError):
 
 
 class ConditionError(StimulusError):
-    """A `condition` cannot be made."""
+    """A `condition` of an `item` cannot be made."""
 
-    def __init__(self, condition: str, message: str) -> None:
-        super().__init__(condition, message)  # both, so that it unpickles after leaving a worker
-        self.condition, self.message = condition, message
+    def __init__(self, item: str, condition: str, message: str) -> None:
+        super().__init__(item, condition, message)  # so that it unpickles after leaving a worker
+        self.item, self.condition, self.message = item, condition, message
 
     def __str__(self) -> str:
         return self.message
+
+
+class CodeNotRunError(ConditionError):
+    """Only the user's own command or function could make a condition, and none was to be run."""
 
 
 class TooLargeError(StimulusError):

@@ -9,7 +9,6 @@ from mushra.study.design import build_design, locate_condition
 from mushra.study.files import named_files, resolve
 from mushra.study.items import ItemSetup
 from stimuli_gen.design import FILES, REFERENCE
-from stimuli_gen.errors import AudioFileError
 
 
 def write_inputs(study_path: Path, folder: Path, jobs: int | None = None) -> list[Path]:
@@ -26,10 +25,8 @@ def write_inputs(study_path: Path, folder: Path, jobs: int | None = None) -> lis
         )
     design = build_design(study, home)
     keep = [resolve(home, typed) for _, typed in named_files(study)]
-    try:
+    with file.blaming_lines():
         return inputs.write_inputs(design, folder, wanted, keep=keep, jobs=jobs)
-    except AudioFileError as error:
-        raise file.blaming(error) from None
 
 
 def _inputs_of(name: str, item: ItemSetup, study: Study, home: Path) -> list[str | None]:

@@ -1,7 +1,7 @@
 """A study together with its stimuli and its ratings."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -27,7 +27,6 @@ from mushra.study.design import build_design
 from mushra.study.document import read_text
 from mushra.study.files import typed_path
 from stimuli_gen.design import Design
-from stimuli_gen.errors import AudioFileError
 from stimuli_gen.file_cache import open_cache
 
 if TYPE_CHECKING:
@@ -120,13 +119,9 @@ class Project(WorkFolder):
         """Write `folder/ITEM.wav`, which an outside system is to process, and return the files."""
         return write_inputs(self.path, Path(folder), jobs)
 
-    @contextmanager
-    def blaming_lines(self) -> Iterator[None]:
-        """Adds the study's line to an error about one of its audio files."""
-        try:
-            yield
-        except AudioFileError as error:
-            raise self.file.blaming(error) from None
+    def blaming_lines(self) -> AbstractContextManager[None]:
+        """Add the study's line to an error about one of its audio files or conditions."""
+        return self.file.blaming_lines()
 
     def table(self, name: str = "ratings") -> "pd.DataFrame":
         """`ratings`, `answers`, `playback`, `listeners`, `training` or `checks`, possibly empty."""

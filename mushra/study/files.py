@@ -123,11 +123,12 @@ def explain_missing(path: Path, typed: str) -> str:
     if os.path.isdir(path):
         return f"'{typed}' is a folder. Name the file in it."
     missing = next((each for each in (path, *path.parents) if os.path.isdir(each.parent)), path)
+    likeness = 0.6 if missing == path else 0.75  # folders' names are short, and alike by chance
     if "://" in typed:
         cure = "Download it, and give its path."
     elif PureWindowsPath(typed).drive and os.name != "nt":
         cure = "That is a path on a Windows computer. Write it relative to the study file."
-    elif match := nearest(missing.name, _entries(missing.parent)):
+    elif match := nearest(missing.name, _entries(missing.parent), likeness):
         cure = f"Did you mean {'' if missing == path else 'the folder '}'{match}'?"
     else:
         cure = "Paths are relative to the study file."

@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
@@ -15,7 +17,7 @@ from mushra.study.error_recovery import salvage
 from mushra.study.files import explain_missing, is_file, named_files, resolve
 from mushra.study.known_answers import with_english_labels
 from mushra.study.model import Study
-from stimuli_gen.errors import AudioFileError
+from stimuli_gen.errors import AudioFileError, ConditionError
 
 MAX_PROBLEMS = 200
 
@@ -54,9 +56,19 @@ class StudyFile:
                 return self.document.line(*setup.made.places[condition])
         return 0
 
-    def blaming(self, error: AudioFileError) -> StudyError:
-        """Return an error about an audio file with the line that names the file."""
-        return StudyError(self.path, [Problem(self.line_of_file(error.path), str(error))])
+    @contextmanager
+    def blaming_lines(self) -> Iterator[None]:
+        """Add the study's line to an error about one of its audio files or conditions."""
+        try:
+            yield
+        except AudioFileError as error:
+            problem = Problem(self.line_of_file(error.path), str(error))
+            raise StudyError(self.path, [problem]) from None
+        except ConditionError as error:
+            # It stays a StimulusError, which is what a script expects of a failing method.
+            if line := self.line_of_condition(error.condition, error.item):
+                error.message = f"{self.path}, line {line}: {error}"
+            raise
 
     def require_sound(self) -> "StudyFile":
         if self.problems:

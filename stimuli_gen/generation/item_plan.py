@@ -110,7 +110,8 @@ class ItemPlan(ABC):
 
     Conditions are placed in `layout`, and `channels` is the most that a stimulus has in the end.
     A `head` renders surround sound for headphones. `options` is the design without its items.
-    `manifest_settings` is what the manifest says of such items.
+    `manifest_settings` is what the manifest says of such items. With `check_only`, a way that is
+    not `tried_in_check` raises `CodeNotRunError` in place of running.
     """
 
     name: str
@@ -127,6 +128,7 @@ class ItemPlan(ABC):
     manifest_settings: dict[str, Any]
     own_frames: dict[str, int] = field(default_factory=dict)
     head: Head | None = None
+    check_only: bool = False
 
     @property
     def lengths(self) -> list[int]:

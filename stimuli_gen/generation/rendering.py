@@ -15,7 +15,7 @@ from stimuli_gen.dsp import anchors
 from stimuli_gen.dsp.layouts import smallest_layout
 from stimuli_gen.dsp.loudness import loudness
 from stimuli_gen.dsp.signals import amplitude, excerpt, is_silent, peak
-from stimuli_gen.errors import AudioFileError, ConditionError, StimulusError
+from stimuli_gen.errors import AudioFileError, CodeNotRunError, ConditionError, StimulusError
 from stimuli_gen.generation.components import level_doubt, with_remainder
 from stimuli_gen.generation.item_plan import (
     Adjustments,
@@ -165,6 +165,9 @@ class ItemAudio:
         if condition in self._outputs:
             return self._outputs[condition]
         step = self.plan.steps[condition]
+        if self.plan.check_only and not step.way.tried_in_check:
+            message = f"In {self.plan.name}, {condition} has to be made again by its own code."
+            raise CodeNotRunError(self.plan.name, condition, message)
         inputs = {} if step.recordings or step.splits else self.as_input(str(step.input))
         try:
             outputs = self._split(step) if step.splits else self._make(step, inputs)
@@ -174,7 +177,7 @@ class ItemAudio:
             raise
         except StimulusError as error:
             message = f"In {self.plan.name}, {condition} could not be made: {error}"
-            raise ConditionError(condition, message) from error
+            raise ConditionError(self.plan.name, condition, message) from error
         is_input = any(other.input == condition for other in self.plan.steps.values())
         if is_input or not self._has_source:
             self._outputs[condition] = outputs

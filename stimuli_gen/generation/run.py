@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from stimuli_gen.design import Design, DesignLike
-from stimuli_gen.errors import ProtectedStimuliError
+from stimuli_gen.errors import CodeNotRunError, ProtectedStimuliError
 from stimuli_gen.file_cache import FileCache
 from stimuli_gen.generation import surround
 from stimuli_gen.generation.fairness import fairness_notes, level_notes
@@ -99,18 +99,34 @@ def endangered(
 ) -> list[Key]:
     """The protected stimuli for whose sake `generate` would refuse, found without writing.
 
-    It raises `MethodChangedError` as `generate` would.
+    It raises `MethodChangedError` as `generate` would. No command or function of the user's is run:
+    where only that could tell, it raises `CodeNotRunError`.
     """
     rated = {item for _, item, _ in protected}
     cache = cache or FileCache()
-    plans = _plans(design.in_full(), cache)
+    plans = [replace(plan, check_only=True) for plan in _plans(design.in_full(), cache)]
     made, todo = _take_stock(plans, StimulusFolder(Path(folder), cache), rated=bool(protected))
     require_same_methods(plans, made, todo, None)
     known = {job.plan.name: recall(job, cache) for job in todo if job.plan.name in rated}
     unknown = [job for job in todo if job.plan.name in rated and not known[job.plan.name]]
-    again = phase("Comparing with what was rated", work_through(make_item, unknown), len(unknown))
-    items = [*made.values(), *filter(None, known.values()), *(item for item, _ in again)]
-    return _changed(protected, items)
+    items = [*made.values(), *filter(None, known.values())]
+    not_run = {}
+    for result in phase("Comparing with what was rated", work_through(_try, unknown), len(unknown)):
+        if isinstance(result, CodeNotRunError):
+            not_run[result.item] = result
+        else:
+            items.append(result)
+    changed = [key for key in _changed(protected, items) if key[1] not in not_run]
+    if not_run and not changed:
+        raise next(iter(not_run.values()))
+    return changed
+
+
+def _try(job: Job) -> MadeItem | CodeNotRunError:
+    try:
+        return make_item(job)[0]
+    except CodeNotRunError as error:
+        return error
 
 
 def _plans(design: Design, cache: FileCache) -> list[ItemPlan]:

@@ -102,7 +102,7 @@ def _step(
         # Items share most of their conditions, and so the work of checking and hashing them.
         fingerprint, version, runs_code = survey.once(
             (id(condition), rate, channels),
-            lambda: _examine(name, condition, way, (rate, channels), design, survey),
+            lambda: _examine(name, item, way, (rate, channels), design, survey),
         )
         channels = way.channels_from(channels)
 
@@ -135,25 +135,27 @@ def _hashes(recordings: Mapping[str | None, Source]) -> list[str]:
 
 def _examine(
     name: str,
-    condition: Condition,
+    item: Item,
     way: Way,
     audio_format: tuple[int, int],
     design: Design,
     survey: Survey,
 ) -> tuple[list[Any], str, bool]:
     """Check a way, and return its fingerprint, its version and whether it runs a user's code."""
-    if condition.splits:
+    splits = item.conditions[name].splits
+    if splits:
         way.check_split()
-    else:
-        try:
+    try:
+        if not splits:
             way.check(*audio_format)
-        except AudioFileError:
-            raise
-        except StimulusError as error:
-            raise ConditionError(name, f"{name} cannot be made: {error}") from error
+        paths = way.inputs(design.folder)
+    except AudioFileError:
+        raise
+    except StimulusError as error:
+        raise ConditionError(item.name, name, f"{name} cannot be made: {error}") from error
     hashes = [
         survey.once(("content", path), lambda path=path: _content_hash(path, survey))  # type: ignore[misc]
-        for path in way.inputs(design.folder)
+        for path in paths
     ]
     fingerprint = way.fingerprint(hashes)
     if way.uses_seed:

@@ -77,10 +77,10 @@ def test_a_single_value_is_a_factor_where_another_condition_has_that_factor(stud
 
 
 def test_what_goes_wrong_with_a_condition_is_told_on_its_own_line(study):
-    stderr = mushra(
-        "check", study("conditions:\n  x: {lowpass: 3000}\n  y: {lowpass: 9000}")
-    ).stderr
-    assert "line 3: y cannot be made" in stderr
+    for entry in ("{lowpass: 9000}", '{command: [./gone, "{input}", "{output}"]}'):
+        path = study(f"conditions:\n  x: {{lowpass: 3000}}\n  y: {entry}")
+        for command in ("check", "generate"):
+            assert "line 3: y cannot be made" in mushra(command, path).stderr
 
 
 def test_an_items_own_condition_replaces_the_studys_and_a_check_has_only_its_own(study):
@@ -139,6 +139,29 @@ conditions:
     assert (path.parent / "stimuli/manifest.json").read_bytes() == before
 
 
+def test_check_runs_no_code_of_a_rated_study_either(study, tmp_path):
+    save(tmp_path / "theirs.wav", SAMPLES["b"])
+    path = study("""training: false
+conditions:
+  theirs: theirs.wav
+  soft: {function: "mine.py:scale"}""")
+    simulate(Project.open(path), listeners=1)
+    path.with_name("simulated.sqlite3").rename(path.with_name("ratings.sqlite3"))
+    calls(path)
+
+    write_text(tmp_path / "mine.py", CODE + "# a comment")
+    result = mushra("check", path)
+    assert "line 4: In a, soft has to be made again" in result.stdout
+    assert "nothing in it alters" not in result.stdout
+    assert (result.exit_code, calls(path)) == (0, [])
+    assert generate(path).built == ["a", "b"]
+    calls(path)
+
+    save(tmp_path / "theirs.wav", SAMPLES["a"])
+    assert "the audio of the item 'a' would differ" in mushra("check", path).stderr
+    assert calls(path) == []
+
+
 def test_a_function_that_loads_its_model_once_gets_the_new_one(study):
     path = study('conditions: {net: {function: "net.py:run", depends: weight}}')
     code = "from pathlib import Path\nW = float(Path(__file__).with_name('weight').read_text())\n"
@@ -165,7 +188,7 @@ def test_a_function_that_loads_its_model_once_gets_the_new_one(study):
 def test_a_function_that_goes_wrong_is_named_with_its_item(study, result, said):
     path = study('conditions: {ours: {function: "bad.py:f"}}')
     write_text(path.with_name("bad.py"), f"def f(x, rate):\n    return {result}\n")
-    with pytest.raises(StimulusError, match=f"In a, ours could not be made: .*{said}"):
+    with pytest.raises(StimulusError, match=f"line 1: In a, ours could not be made: .*{said}"):
         generate(path)
 
 

@@ -21,7 +21,7 @@ from mushra.steps.length import length_problems
 from mushra.steps.media import media_problems
 from mushra.study import Problem, Study, StudyError, read_study
 from mushra.study.known_answers import unclear_answers
-from stimuli_gen.errors import StimulusError
+from stimuli_gen.errors import CodeNotRunError, StimulusError
 from stimuli_gen.file_cache import open_cache
 from stimuli_gen.generation import endangered
 from stimuli_gen.generation.inspection import ItemFacts
@@ -157,6 +157,13 @@ def _check_ratings(project: Project, checkup: Checkup) -> bool:
             raise protection.refusal(project, keys)
     except MeaningChangedError as error:
         checkup.errors.append(Problem(0, error.on_one_line()))
+    except CodeNotRunError as error:
+        message = (
+            f"{error} `check` does not run that. The study has ratings, so `generate` and `serve` "
+            "will refuse unless the audio comes out the same."
+        )
+        line = project.file.line_of_condition(error.condition, error.item)
+        checkup.warnings.append(Problem(line, message))
     except (MushraError, StimulusError) as error:
         checkup.errors.append(Problem(0, str(error)))
     else:
