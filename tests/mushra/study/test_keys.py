@@ -31,11 +31,12 @@ FIELDS = {
     for key, field in section.model_fields.items()
     if not f"{path}{key}.".startswith(SHARED)
 }
+TABLES = MANUAL.split("## Keys")[1].split("## Spelling")[0]
+# A row may have several keys with one default.
 ROWS = {
     re.sub(r"\.\*|\[\]", "", key): default.strip()
-    for key, default in re.findall(
-        r"^\| `(\S+)` \|([^|]*)\|", MANUAL.split("## Keys")[1].split("## Spelling")[0], re.MULTILINE
-    )
+    for keys, default in re.findall(r"^\| (`[^|]*`) \|([^|]*)\|", TABLES, re.MULTILINE)
+    for key in re.findall(r"`(\S+)`", keys)
 }
 
 
@@ -51,7 +52,8 @@ def faults(validator, text):
 
 
 def test_every_key_is_documented_and_no_other():
-    assert set(ROWS) == set(FIELDS)
+    sections = {key.rpartition(".")[0] for key in FIELDS}  # their keys' rows name them
+    assert set(FIELDS) - sections <= set(ROWS) <= set(FIELDS)
 
 
 def test_the_manual_lists_the_keys_that_a_task_can_set():
@@ -61,9 +63,10 @@ def test_the_manual_lists_the_keys_that_a_task_can_set():
 
 def test_documented_defaults_are_true():
     for key, field in FIELDS.items():
-        assert (ROWS[key] == "Required") == field.is_required(), key
-        if isinstance(field.default, str | int) and ROWS[key] not in ("Built in", "By kind"):
-            assert ROWS[key].strip("`").casefold() == str(field.default).casefold(), key
+        default = ROWS.get(key, "")
+        assert (default == "Required") == field.is_required(), key
+        if isinstance(field.default, str | int) and default not in ("Built in", "By kind"):
+            assert default.strip("`").casefold() == str(field.default).casefold(), key
 
 
 @pytest.mark.parametrize("text", EXAMPLES, ids=range(len(EXAMPLES)))
