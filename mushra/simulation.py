@@ -1,7 +1,8 @@
 """Simulated listeners, to try a study and its report before anyone is invited.
 
 They hear nothing. Their scores follow a stimulus's objective measure where it has one, and are
-otherwise made up from its condition's name, so they say nothing about the audio.
+otherwise made up from its condition's name and its place on the study's curve, so they say nothing
+about the audio.
 """
 
 import math
@@ -10,6 +11,7 @@ from random import Random
 
 from analysis.outputs import drafting_file
 from mushra.errors import MushraError, StorageError
+from mushra.keys.conditions import FAMILY
 from mushra.keys.flow import Recruiting, Screening
 from mushra.keys.questions import Question
 from mushra.kinds import KINDS
@@ -63,12 +65,13 @@ def _fill(project: Project, listeners: int, seed: int) -> None:
         each for each in experiment.study.questions if each.name in experiment.study.analysis.by
     ]
     study = experiment.study.model_copy(update=_NO_HURDLES | {"questions": asked})
+    qualities = _qualities(experiment, seed)
     with experiment.database:
         for number in range(listeners):
-            _take_test(replace(experiment, study=study), number, seed)
+            _take_test(replace(experiment, study=study), qualities, number, seed)
 
 
-def _take_test(experiment: Experiment, number: int, seed: int) -> None:
+def _take_test(experiment: Experiment, qualities: dict[int, float], number: int, seed: int) -> None:
     token, random = enrol(experiment), Random(f"{seed}/{number}")
     questions = {question.name: question for question in experiment.study.questions}
     bias, noise, taste_seed = random.gauss(0, 6), random.uniform(6, 12), random.random()
@@ -83,12 +86,13 @@ def _take_test(experiment: Experiment, number: int, seed: int) -> None:
             assert row is not None
             impressions = {}
             for key in row.spec["stimuli"]:
-                stimulus = experiment.catalogue.stimuli[row.spec["audio"][key]]
+                stimulus_id = row.spec["audio"][key]
+                stimulus = experiment.catalogue.stimuli[stimulus_id]
                 taste = Random(f"{taste_seed}/{stimulus.condition}").gauss(0, 4)
                 impressions[key] = (
                     random.gauss(101, 3)
                     if stimulus.role == "reference"
-                    else random.gauss(_quality(stimulus, seed) + bias + taste, noise)
+                    else random.gauss(qualities[stimulus_id] + bias + taste, noise)
                 )
             task = experiment.study.setups[row.task]
             body = task.kind.pretend(task, impressions, random)
@@ -104,8 +108,22 @@ def _answer(question: Question, listener: int) -> str | float:
     return high if listener % 2 else low
 
 
-def _quality(stimulus: Stimulus, seed: int) -> float:
-    """The score that simulated listeners scatter around."""
+def _qualities(experiment: Experiment, seed: int) -> dict[int, float]:
+    """Return the score that simulated listeners scatter around, by the id of each stimulus."""
+    stimuli, curve = experiment.catalogue.stimuli, experiment.study.analysis.curve or ""
+    values = {stimulus.factors.get(curve) for stimulus in stimuli.values()}
+    levels = sorted(value for value in values if isinstance(value, int | float))
+    places: dict[object, float] = {
+        level: (rank + 0.5) / len(levels) for rank, level in enumerate(levels)
+    }
+    return {
+        stimulus_id: _quality(stimulus, places.get(stimulus.factors.get(curve)), seed)
+        for stimulus_id, stimulus in stimuli.items()
+    }
+
+
+def _quality(stimulus: Stimulus, place: float | None, seed: int) -> float:
+    """`place` is from 0 to 1 along the study's curve, where each family's scores rise."""
     of_item = Random(f"{seed}/{stimulus.item}/{stimulus.condition}").gauss(0, 4)
     icc, esr = stimulus.measures.get("icc"), stimulus.measures.get("esr")
     if stimulus.condition in _ANCHOR_QUALITY:
@@ -114,4 +132,7 @@ def _quality(stimulus: Stimulus, seed: int) -> float:
         return 85 - 65 * abs(icc)
     if esr is not None:
         return 20 + 70 / (1 + math.exp((esr + 5) / 4))
+    if place is not None:
+        family = stimulus.factors.get(FAMILY, stimulus.condition)
+        return Random(f"{seed}/{family}").uniform(20, 40) + 55 * place + of_item
     return Random(f"{seed}/{stimulus.condition}").uniform(40, 85) + of_item

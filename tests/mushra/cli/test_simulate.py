@@ -9,7 +9,7 @@ from mushra.project import Project
 from mushra.simulation import simulate
 from tests.mushra.commands import mushra
 from tests.scripted import Listener
-from tests.studies import write_study
+from tests.studies import edit_study, write_study
 
 
 def test_simulated_listeners_are_seeded_marked_and_kept_apart(start_app, tmp_path):
@@ -24,6 +24,17 @@ def test_simulated_listeners_are_seeded_marked_and_kept_apart(start_app, tmp_pat
     assert (first.groupby(["listener", "trial"]).score.max() == 100).all()
     assert app.project.ratings().equals(real)
     assert not real.simulated.any()
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_simulated_scores_rise_along_the_curve(tmp_path, seed):
+    study = write_study(tmp_path, item_names="abcd", conditions=(), analysis={"curve": "snr"})
+    noises = {name: {"noise": name, "snr": [-5, 0, 10, 30]} for name in ("white", "pink")}
+    edit_study(study, {"conditions": noises})
+    ratings = simulate(Project.open(study), 8, seed=seed).ratings()
+    means = ratings.pivot_table("score", "snr", "family")
+    assert means.shape == (4, 2)
+    assert (means.diff().iloc[1:] > 0).all(axis=None)
 
 
 def test_simulated_and_real_ratings_never_share_a_file(start_app, tmp_path):
