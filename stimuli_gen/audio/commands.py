@@ -181,7 +181,6 @@ def _run(
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             bufsize=0,
-            start_new_session=True,  # a group that can be ended as one; Windows ignores it
         )
     except OSError as error:
         raise CommandError(
@@ -213,17 +212,15 @@ def _keep_end(pipe: IO[bytes], last_output: deque[bytes]) -> None:
 
 
 def _end_with_children(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform == "win32":
-        import psutil
+    import psutil
 
+    children = []
+    with suppress(psutil.Error):
+        children = psutil.Process(process.pid).children(recursive=True)
+    process.kill()  # first, or a script would go on to its next step
+    for child in children:
         with suppress(psutil.Error):
-            for child in psutil.Process(process.pid).children(recursive=True):
-                with suppress(psutil.Error):
-                    child.kill()
-    else:
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
+            child.kill()
     process.wait()
 
 
@@ -240,7 +237,9 @@ def _read_output(path: Path, shape: tuple[int, int], rate: int, tolerance: float
                 )
             frames = file.frames_up_to(limits.MAX_SECONDS * file.rate + 1)
             seconds, expected = frames / file.rate, shape[0] / rate
-            if abs(seconds - expected) > tolerance or seconds > limits.MAX_SECONDS:
+            # In a short clip, the same samples under another rate can be within the tolerance.
+            wrong_rate = frames == shape[0] and file.rate != rate and math.isfinite(tolerance)
+            if wrong_rate or abs(seconds - expected) > tolerance or seconds > limits.MAX_SECONDS:
                 raise CommandError(
                     f"wrote {seconds:.2f} s at {file.rate} Hz to {name}, and was given "
                     f"{expected:.2f} s at {rate} Hz. Check the rate that it writes. If lengths "

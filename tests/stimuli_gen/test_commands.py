@@ -1,6 +1,7 @@
 """Outside programs get the audio and their arguments unchanged, and their faults are explained."""
 
 import json
+import os
 import sys
 
 import numpy as np
@@ -75,6 +76,7 @@ def test_an_output_at_another_rate_is_resampled(tmp_path):
         ("open(sys.argv[2], 'w').write('text' * 99)", "is not audio"),
         ("sf.write(sys.argv[2], x[:, 0], rate)", "wrote 1 channel to {output}, not 2"),
         ("sf.write(sys.argv[2], x, 2 * rate)", "0.50 s at 32000 Hz .* 1.00 s at 16000 Hz"),
+        ("sf.write(sys.argv[2], x, 17000)", "0.94 s at 17000 Hz"),
         ("sf.write(sys.argv[2], x * 0, rate)", "only silence"),
         ("sf.write(sys.argv[2], x * float('nan'), rate, 'FLOAT')", "NaN"),
     ],
@@ -107,6 +109,13 @@ def test_the_time_limit_ends_the_command_and_its_children(tmp_path):
     assert "working" in str(caught.value)
     with FileLock(tmp_path / "held", timeout=10) as lock:
         assert lock.is_locked
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no process groups")
+def test_a_command_gets_the_signals_of_the_terminal(tmp_path):
+    """Closing a terminal, like Ctrl+C, signals only its own process group."""
+    run(tmp_path, COPY + "import os; open('group', 'w').write(str(os.getpgrp()))")
+    assert int((tmp_path / "group").read_text()) == os.getpgrp()
 
 
 def test_a_command_that_asks_a_question_does_not_wait(tmp_path):
