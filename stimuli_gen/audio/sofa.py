@@ -17,6 +17,7 @@ from stimuli_gen.file_cache import file_hash
 
 # Room for the ringing of a fractional delay or a change of rate.
 _MARGIN_SECONDS = 0.001
+_UPWARDS = np.array([[0.0], [0.0], [1.0]])
 _USE_HRIRS = "Use one of the convention SimpleFreeFieldHRIR."
 
 
@@ -29,6 +30,7 @@ class MeasuredHead(Head):
     rate: float
     responses: dict[int, np.ndarray]
     degrees_off: dict[int, float]
+    is_tilted: bool
 
     def response(self, azimuth: int, rate: int) -> np.ndarray:
         return resample(self.responses[azimuth], self.rate, rate)
@@ -91,7 +93,8 @@ def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
     margin = round(_MARGIN_SECONDS * rate)
     delays = delays - delays.min() + margin
     size = taps + math.ceil(delays.max()) + margin
-    azimuths, elevations, distances = _directions(sofa, count)
+    axes = _head_axes(sofa)
+    azimuths, elevations, distances = _directions(sofa, axes, count)
     if np.isnan(azimuths).all():
         raise AudioFileError(
             path, "does not say which way the head faces. Correct ListenerView and ListenerUp."
@@ -109,38 +112,54 @@ def _head(path: Path, sha256: str, sofa: Any) -> MeasuredHead:
         shift = np.exp(-2j * np.pi * fft.rfftfreq(size)[:, None] * delays[nearest])
         responses[azimuth] = fft.irfft(fft.rfft(response, size, axis=0) * shift, size, axis=0)
         degrees_off[azimuth] = float(off[nearest])
-    return MeasuredHead(path, sha256, rate, responses, degrees_off)
+    is_tilted = not np.allclose(axes[2], _UPWARDS)
+    return MeasuredHead(path, sha256, rate, responses, degrees_off, is_tilted)
 
 
-def _directions(sofa: Any, count: int) -> list[np.ndarray]:
+def _directions(sofa: Any, axes: list[np.ndarray], count: int) -> list[np.ndarray]:
     """Each source's azimuth and elevation in radians and its distance, as the listener faces."""
     offset = _cartesian(sofa["SourcePosition"]) - _cartesian(sofa["ListenerPosition"])
-    x, y, z = ((offset * axis).sum(axis=0) for axis in _head_axes(sofa))
+    x, y, z = ((offset * axis).sum(axis=0) for axis in axes)
     found = (np.arctan2(y, x), np.arctan2(z, np.hypot(x, y)), np.sqrt(x**2 + y**2 + z**2))
     return [np.broadcast_to(each, count) for each in found]
 
 
-def _head_axes(sofa: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _head_axes(sofa: Any) -> list[np.ndarray]:
     """Return the unit vectors ahead of the head, to its left and above it, however it is tilted."""
-    view = sofa["ListenerView"]
-    ahead, up = _cartesian(view), np.array([[0.0], [0.0], [1.0]])
+    # The standard states the type of both on ListenerView.
+    spherical = _is_spherical(sofa["ListenerView"])
+    ahead, up = _coordinates(sofa["ListenerView"]), _UPWARDS
+    if spherical:
+        ahead = _unit_vectors(ahead)  # files often give a direction the radius 0
     if "ListenerUp" in sofa.variables:
-        # The standard states the type of both on ListenerView.
-        up = _cartesian(sofa["ListenerUp"], getattr(view, "Type", "cartesian"))
+        stated = _coordinates(sofa["ListenerUp"])
+        # Beside a spherical view, files often keep the default (0, 0, 1), which is cartesian.
+        if stated.any() and not (stated == _UPWARDS).all():
+            up = _unit_vectors(stated) if spherical else stated
     left = np.cross(up, ahead, axis=0)
     with np.errstate(invalid="ignore"):
         ahead, left = (axis / np.linalg.norm(axis, axis=0) for axis in (ahead, left))
-    return ahead, left, np.cross(ahead, left, axis=0)
+    return [ahead, left, np.cross(ahead, left, axis=0)]
 
 
-def _cartesian(variable: Any, default_type: str = "cartesian") -> np.ndarray:
-    """Positions as (3, measurements), or (3, 1) where all measurements share one."""
-    values = _values(variable[:]).reshape(-1, 3).T
-    if getattr(variable, "Type", default_type).casefold() != "spherical":
-        return values
-    (azimuth, elevation), radius = np.radians(values[:2]), values[2]
-    flat = radius * np.cos(elevation)
-    return np.stack([flat * np.cos(azimuth), flat * np.sin(azimuth), radius * np.sin(elevation)])
+def _cartesian(position: Any) -> np.ndarray:
+    values = _coordinates(position)
+    return values[2] * _unit_vectors(values) if _is_spherical(position) else values
+
+
+def _coordinates(variable: Any) -> np.ndarray:
+    """Return them as (3, measurements), or (3, 1) where all measurements share one."""
+    return _values(variable[:]).reshape(-1, 3).T
+
+
+def _is_spherical(variable: Any) -> bool:
+    return getattr(variable, "Type", "cartesian").casefold() == "spherical"
+
+
+def _unit_vectors(spherical: np.ndarray) -> np.ndarray:
+    azimuth, elevation = np.radians(spherical[:2])
+    flat = np.cos(elevation)
+    return np.stack([flat * np.cos(azimuth), flat * np.sin(azimuth), np.sin(elevation)])
 
 
 def _values(data: Any) -> np.ndarray:

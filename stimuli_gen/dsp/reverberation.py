@@ -46,9 +46,8 @@ def in_room(
         delay = start + int(direct.argmax())
         heard = convolved(samples, response)[delay : delay + len(samples)]
     else:
-        heard = samples + _as_strong(reverberation(samples, response, rate), samples) / amplitude(
-            drr
-        )
+        reverberant = _as_strong(reverberation(samples, response, rate), samples)
+        heard = samples + reverberant / amplitude(drr)
     return _as_strong(heard, samples)
 
 

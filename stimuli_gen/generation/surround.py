@@ -1,6 +1,7 @@
 """What an item of more than two channels needs: a layout, and for headphones a head."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from stimuli_gen.audio.sofa import MeasuredHead, read_sofa
@@ -21,6 +22,13 @@ def find_head(binaural: bool | Path, survey: Survey) -> Head | None:
         with survey.collecting():
             return read_sofa(binaural)
     return SphericalHead() if binaural else None
+
+
+def with_head_revision(plan: ItemPlan) -> ItemPlan:
+    """Outdate the unrated stimuli of a tilted head that releases before 0.3.0 took as level."""
+    if not (isinstance(plan.head, MeasuredHead) and plan.head.is_tilted):
+        return plan
+    return replace(plan, slots=[replace(slot, code=f"{slot.code}.tilted") for slot in plan.slots])
 
 
 def head_settings(plans: Iterable[ItemPlan]) -> dict[str, object]:

@@ -163,6 +163,24 @@ def test_a_tilted_head_hears_the_ring_that_is_tilted_with_it(tmp_path, angles, s
         assert left.max() == pytest.approx(2 + np.sin(np.radians(azimuth)) / 2)
 
 
+@pytest.mark.parametrize("up", [[0, 0, 1], [0, 90, 1], [0, 0, 0]])
+@pytest.mark.parametrize("radius", [0, 1])
+def test_a_turning_head_with_a_carelessly_stated_top_is_level(tmp_path, up, radius):
+    path = write_sofa(
+        tmp_path / "head.sofa",
+        SourcePosition=[[0, 0, 1.5]] * 72,
+        ListenerView=[[-azimuth, 0, radius] for azimuth in range(0, 360, 5)],
+        ListenerView_Type="spherical",
+        ListenerView_Units="degree, degree, metre",
+        ListenerUp=up,
+    )
+    head = read_sofa(path)
+    assert not head.is_tilted
+    for azimuth in (30, -110, 135):
+        left = head.response(azimuth, RATE)[:, 0]
+        assert left.max() == pytest.approx(2 + np.sin(np.radians(azimuth)) / 2)
+
+
 def test_a_level_ring_is_far_from_a_tilted_heads_loudspeakers(tmp_path):
     path = write_sofa(tmp_path / "head.sofa", ListenerView=[1, 0, 1], ListenerUp=[-1, 0, 1])
     assert read_sofa(path).degrees_off[0] == 45

@@ -193,6 +193,23 @@ def test_binaural_renders_surround_and_leaves_stereo_alone(tmp_path):
     assert generate(replace(design, binaural=False), tmp_path / "out").manifest.stimuli[1] == two
 
 
+@pytest.mark.parametrize(("up", "remade"), [([0, 0, 1], []), ([0, 0, -1], ["one"])])
+def test_unrated_stimuli_of_a_head_that_was_taken_as_level_are_made_again(
+    tmp_path, monkeypatch, up, remade
+):
+    item = FileItem("one", write(tmp_path / "a.wav", tones(FIVE_ONE) / 4), {})
+    design = ItemsDesign((item,), binaural=write_sofa(tmp_path / "head.sofa", ListenerUp=up))
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("stimuli_gen.audio.sofa._head_axes", lambda _: np.eye(3)[..., None])
+        before = generate(design, tmp_path / "out").manifest.stimuli
+    rated = {(each.task, each.item, each.condition): each.sha256 for each in before}
+    assert not generate(design, tmp_path / "out", protected=rated).built
+    after = generate(design, tmp_path / "out")
+    assert after.built == remade
+    assert (after.manifest.stimuli[0].sha256 != before[0].sha256) == bool(remade)
+    assert not generate(design, tmp_path / "out").built
+
+
 def test_the_content_of_the_sofa_file_decides_what_is_made_again(tmp_path):
     item = FileItem("one", write(tmp_path / "a.wav", tones(FIVE_ONE) / 4), {})
 
