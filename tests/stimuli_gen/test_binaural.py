@@ -71,7 +71,7 @@ def test_the_model_is_near_a_measured_head():
 
 @needs_kemar
 def test_a_rendering_is_the_sum_of_each_channel_through_its_measurement():
-    with netCDF4.Dataset(KEMAR) as file:
+    with netCDF4.Dataset(KEMAR.absolute()) as file:
         places, responses = np.array(file["SourcePosition"][:]), np.array(file["Data.IR"][:])
     feeds = np.random.default_rng(1).normal(size=(3000, 6)) * [1, 1, 1, 0, 1, 1]
     expected = np.zeros((3000, 2))
