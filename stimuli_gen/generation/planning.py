@@ -41,7 +41,7 @@ def plan_each(items: Sequence[Item], design: Design, survey: Survey) -> Iterator
         with survey.collecting(item.name):
             _check_names(item, design)
             if plan := _plan(item, options, survey, head):
-                yield plan
+                yield surround.with_head_revision(plan)
 
 
 def _plan(item: Item, design: Design, survey: Survey, head: Head | None) -> ItemPlan | None:
