@@ -1,8 +1,6 @@
-"""The curve of the scores against a numeric factor, and the rates that score alike."""
+"""What the report says of the curve against a numeric factor, and of rates that score alike."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,62 +10,24 @@ from analysis.kinds import Task
 from analysis.kinds.shared.answered import Answered
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, table, value_formats
-from analysis.questions.families import find_families, is_logarithmic, quantities
-from analysis.questions.values import estimates, estimator, scope, systems
-from analysis.stats.equal_quality import EqualQuality, equal_quality
+from analysis.questions.curve_points import Curve, find_curve
+from analysis.questions.values import scope
+from analysis.stats.equal_quality import EqualQuality
 from analysis.stats.task_results import Interval
 from analysis.study_info import FactorInfo
-from analysis.text.factors import factor_label
 from analysis.text.names import quoted
 from analysis.text.tables import Table
 
 _MOST_IN_ANSWER = 2
 _MOST_OPEN_ROWS = 24
 _MOST_LEVEL_LINES = 4
-_MOST_MATCHES = 400
 _FAR = 10
 """A rate that is this many times beyond the tested ones is given only as a bound."""
 
 
-@dataclass(frozen=True)
-class Point:
-    condition: str
-    value: float
-    """Of the factor."""
-    estimate: float
-    ci95_low: float | None
-    ci95_high: float | None
-
-
-@dataclass(frozen=True)
-class Curve:
-    """`reason` says why there is no curve."""
-
-    factor: str
-    unit: str = ""
-    logarithmic: bool = False
-    families: Mapping[str, Sequence[Point]] | None = None
-    equal_quality: Sequence[EqualQuality] = ()
-    reason: str = ""
-    of: str | None = None
-    """`condition` or `item`."""
-
-    @property
-    def name(self) -> str:
-        return factor_label(self.factor).name
-
-
 def answer_curve(task: Task, factor: FactorInfo, of_conditions: Sequence[FactorInfo]) -> Answered:
-    """Draw a line for each family or, against a factor of the items, for each condition."""
-    if factor.of == "condition":
-        others = [other for other in of_conditions if other.name != factor.name]
-        curve = _of_conditions(task, factor, others)
-    elif factor.of == "item":
-        curve = _of_items(task, factor)
-    else:
-        curve = Curve(factor.name, reason="it is no factor of the conditions or of the items")
-
-    curve, method = replace(curve, of=factor.of), []
+    """Word and draw the curve of the scores against a factor."""
+    curve, method = find_curve(task, factor, of_conditions), []
     if curve.reason:
         answer = f"There is no curve against {curve.name}, as {curve.reason}."
     elif factor.of == "item":
@@ -94,69 +54,6 @@ def answer_curve(task: Task, factor: FactorInfo, of_conditions: Sequence[FactorI
         key=("curve",),
         results=curve,
     )
-
-
-def _of_conditions(task: Task, factor: FactorInfo, others: Sequence[FactorInfo]) -> Curve:
-    found = quantities(factor, systems(task))
-    if reason := _unfit(found, "system"):
-        return Curve(factor.name, reason=reason)
-    numbers, unit = found or ({}, "")
-    if task.apart or (len(getattr(task, "groups", ())) > 1 and task.modelled):
-        return Curve(factor.name, reason="the conditions are not all on one scale")
-    families = find_families(numbers, others)
-    if families is None:
-        reason = "two conditions of one family have the same value. Name a further factor"
-        return Curve(factor.name, reason=reason)
-
-    on_lines = [number for own in families.values() if len(own) > 1 for number in own.values()]
-    logarithmic = is_logarithmic(factor.name, unit, on_lines or numbers.values())
-    if logarithmic:  # A lone condition's 0 says that it has no rate.
-        families = {family: own for family, own in families.items() if min(own.values()) > 0}
-    shown = task.shown
-    if baseline := getattr(task, "baseline", None):
-        shown = {baseline: Interval(task.axis.neutral or 0)} | shown
-    lines = {
-        family: [Point(name, number, *shown[name]) for name, number in own.items() if name in shown]
-        for family, own in families.items()
-    }
-    wanted = [
-        (name, family)
-        for family, own in families.items()
-        for name in systems(task)
-        if len(own) > 1 and name not in own and name in task.roles.systems
-    ]
-    matches = [
-        equal_quality(name, family, families[family], estimator(task), logarithmic=logarithmic)
-        for name, family in wanted[:_MOST_MATCHES]
-    ]
-    unsought = f"only the first {_MOST_MATCHES} matches are sought"
-    matches += [EqualQuality(*each, reason=unsought) for each in wanted[_MOST_MATCHES:]]
-    return Curve(factor.name, unit, logarithmic, lines, matches)
-
-
-def _of_items(task: Task, factor: FactorInfo) -> Curve:
-    found = quantities(factor, task.ratings["item"].unique().tolist())
-    if reason := _unfit(found, "item"):
-        return Curve(factor.name, reason=reason)
-    numbers, unit = found or ({}, "")
-    lines = defaultdict(list)
-    for number, rows in task.ratings.groupby(task.ratings["item"].map(numbers)):
-        means = estimates(task, task.contrasts_in(rows), new_items=rows["item"].nunique() > 1)
-        for name in systems(task):
-            if name in means:
-                lines[name].append(Point(name, float(str(number)), *means[name]))
-    values = set(numbers.values())
-    # No rate is interpolated, so the axis only has to spread the values well.
-    wide = is_logarithmic(factor.name, unit, values) and max(values) >= 10 * min(values)
-    return Curve(factor.name, unit, wide, dict(lines))
-
-
-def _unfit(found: tuple[dict[str, float], str] | None, noun: str) -> str:
-    if found is None:
-        return "its values are not all numbers in one unit"
-    if len(set(found[0].values())) < 2:
-        return f"the {noun}s do not have two different values of it"
-    return ""
 
 
 def _answer(curve: Curve) -> Iterator[str]:
@@ -272,9 +169,14 @@ def _blocks(task: Task, curve: Curve) -> Iterator[Block]:
     others = [name for name in task.shown if name not in on_a_line and curve.of == "condition"]
     levels = {name: task.shown[name].value for name in others[:_MOST_LEVEL_LINES]}
     caption = f"{task.axis.plural} against {curve.name}, with 95% intervals."
+    sentences = [caption]
+    if curve.logarithmic:
+        sentences.append("The horizontal axis is logarithmic.")
+    if levels:
+        sentences.append(f"Grey lines are conditions with no {curve.name}.")
     yield Plot(
         "curve",
-        f"{caption} Grey lines are conditions with no {curve.name}." if levels else caption,
+        " ".join(sentences),
         partial(
             figures.questions.curve_figure,
             task,

@@ -1,10 +1,8 @@
 """By group: experts against naive listeners, or speech against music."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import partial
-from statistics import median
 from typing import Any
 
 from analysis import figures
@@ -14,36 +12,23 @@ from analysis.kinds.shared.answered import Answered
 from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, table, value_formats
 from analysis.kinds.shared.wording import f_is, p_is
+from analysis.questions.group_members import Group, describe_groups, split_at_median
 from analysis.questions.values import (
-    estimates,
     is_relative,
     ordered_levels,
     systems,
     values,
     with_interval,
 )
-from analysis.ratings.exclusions import FAILED, FAILED_CHECK
 from analysis.stats.conventions import significant
 from analysis.stats.description import level_name
 from analysis.stats.group_tests import GroupComparison, GroupDifference, GroupTest, compare_groups
-from analysis.stats.task_results import Interval
 from analysis.study_info import FactorInfo
 from analysis.text.factors import factor_label
 from analysis.text.names import count, listing, quoted
 from analysis.text.tables import Table
 
-_MOST_NUMBERS = 5
-"""Listeners whose answers are more different numbers than this are split at the median."""
 _NO_LEVEL = "these trials only set the conditions against each other"
-
-
-@dataclass(frozen=True)
-class Group:
-    n_listeners: int
-    n_items: int
-    screened_out: int
-    """Of a group of listeners: how many failed screening or a check."""
-    conditions: dict[str, Interval]
 
 
 def answer_groups(task: Task, factor: FactorInfo) -> Answered:
@@ -53,7 +38,7 @@ def answer_groups(task: Task, factor: FactorInfo) -> Answered:
         reason = "no listener, item or condition has one value of it throughout"
         return _unanswered(factor, reason)
     analysed = list(task.ratings[unit].unique())
-    factor = _split_at_median(factor, analysed)
+    factor = split_at_median(factor, analysed)
     everyone = [*analysed, *task.excluded] if unit == "listener" else analysed
     order = ordered_levels(factor, everyone)
     if not order:
@@ -65,7 +50,7 @@ def answer_groups(task: Task, factor: FactorInfo) -> Answered:
         return _unanswered(factor, reason)
 
     group_of = {member: level_name(level) for member, level in factor.levels.items()}
-    groups = _describe(task, unit, group_of, order)
+    groups = describe_groups(task, unit, group_of, order)
     scores = values(task)
     found = compare_groups(scores.assign(group=scores[unit].map(group_of)), unit, order)
     if is_relative(task):
@@ -96,35 +81,6 @@ def _unanswered(factor: FactorInfo, reason: str) -> Answered:
     )
 
 
-def _split_at_median(factor: FactorInfo, analysed: list[str]) -> FactorInfo:
-    """Make two groups of listeners whose answers are many different numbers, as ages are."""
-    numbers = {name: x for name, x in factor.levels.items() if not isinstance(x, str)}
-    given = [numbers[name] for name in analysed if name in numbers]
-    if factor.of != "listener" or len(set(given)) <= _MOST_NUMBERS:
-        return factor
-    cut = max(x for x in given if x <= median(given) and x < max(given))
-    lower, upper = f"{level_name(cut)} or less", f"more than {level_name(cut)}"
-    return replace(factor, levels={n: lower if x <= cut else upper for n, x in numbers.items()})
-
-
-def _describe(
-    task: Task, unit: str, group_of: dict[str, str], order: list[str]
-) -> dict[str, Group]:
-    failed = Counter(
-        group_of.get(listener)
-        for listener, reason in task.excluded.items()
-        if unit == "listener" and reason.partition(":")[0] in (FAILED, FAILED_CHECK)
-    )
-    groups, rows_group = {}, task.ratings[unit].map(group_of)
-    for level in order:
-        rows = task.ratings[rows_group == level]
-        n_listeners, n_items = rows["listener"].nunique(), rows["item"].nunique()
-        new_items = unit == "item" and n_items > 1
-        means = estimates(task, task.contrasts_in(rows), new_items=new_items) if len(rows) else {}
-        groups[level] = Group(n_listeners, n_items, failed[level], means)
-    return groups
-
-
 def _size(unit: str, group: Group) -> int:
     return group.n_listeners if unit == "listener" else group.n_items
 
@@ -133,10 +89,11 @@ def _sentences(
     task: Task, unit: str, groups: dict[str, Group], found: GroupComparison
 ) -> Iterator[str]:
     overall, interaction = found.overall, found.interaction
-    sizes = listing(f"“{level}” ({count(_size(unit, g), unit)})" for level, g in groups.items())
+    named = {level: f"“{level}” ({count(_size(unit, g), unit)})" for level, g in groups.items()}
     if overall.p is None and interaction.p is None:
-        yield f"There is no test of {sizes}, as {interaction.reason}."
+        yield f"There is no test of {listing(named.values())}, as {interaction.reason}."
         return
+    sizes = listing(named[level] for level, group in groups.items() if _size(unit, group) > 1)
     noun = "systems" if set(systems(task)) <= set(task.roles.systems) else "conditions"
     where = ", on these items" if unit == "listener" else ""
     if interaction.p is None:
@@ -222,7 +179,7 @@ def _blocks(
     if lone := [level for level, group in groups.items() if _size(unit, group) < 2]:
         yield f"A group needs two {unit}s to be tested, which leaves out {quoted(lone)}."
     if unplaced:
-        yield f"In no group, as they have no {name}: {listing(unplaced)}."
+        yield f"In no group, as their {name} is not known: {listing(unplaced)}."
     if unit == "listener" and any(group.screened_out for group in groups.values()):
         yield table(
             f"groups-{factor.name}-screening",

@@ -87,6 +87,13 @@ def test_the_sentence_names_the_condition_that_a_group_hears_otherwise():
     assert "“a” does better with “y” than with “x”" in answer(raised(frame, -25))
 
 
+def test_the_sentence_speaks_only_of_the_groups_that_were_tested():
+    frame = grouped(synthetic.ratings(SYSTEMS), "listener", 5)
+    frame.loc[frame["listener"] == "L12", "group"] = "alone"
+    assert "for “x” (5 listeners) and “y” (6 listeners), on" in answer(frame)
+    assert "alone" not in answer(frame)
+
+
 def test_screening_is_reported_by_group():
     frame = grouped(synthetic.ratings(), "listener", 5)
     levels = by(synthetic.rate(frame, "L02", "reference", [10] * 4))["levels"]
