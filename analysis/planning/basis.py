@@ -36,6 +36,8 @@ class Basis:
     span: float
     """From the scale's lowest score to its highest; 1 for shares."""
     shares: bool = False
+    from_half: bool = False
+    """Whether a difference is one share's distance from a half, as in a choice between two."""
     source: str
     """Where the spreads come from, in whole sentences."""
     kept: float | None = None
@@ -69,6 +71,7 @@ def pilot_basis(task: Task) -> Basis | str:
         spreads=[spread, *spread_range(spread, ratings)],
         span=axis.high - axis.low,
         shares=axis.shares,
+        from_half=_is_choice(type(task)),
         source=(
             f"The spread is the pilot's ({count(task.n_listeners, 'listener')}, "
             f"{count(task.n_items, 'item')}). A pilot tells it only roughly, so each power has the "
@@ -88,13 +91,18 @@ def published_basis(kind: type[Task], span: float | None = None, repeats: int = 
         raise AnalysisError(
             "No real study of preference trials is known to plan from. Give a pilot's ratings."
         )
-    if not {"choice", "correct"}.isdisjoint(kind.columns):
+    if _is_choice(kind):
         choice = PAIRS_STUDY
+        times = "once" if repeats == 1 else f"{repeats} times"
         return Basis(
             spreads=[Spread(choice.listener, choice.item, choice.residual / repeats)],
             span=1,
             shares=True,
-            source="The spread is that of one real paired comparison. Yours may differ widely.",
+            from_half=True,
+            source=(
+                "The spread is that of one real paired comparison. Yours may differ widely. A "
+                f"listener gets each trial {times}, which a study sets with `repeats`."
+            ),
         )
     span = span or _USUAL_SPANS.get(kind.test, 4)
     if span > SHORT_SCALE:
@@ -113,6 +121,10 @@ def published_basis(kind: type[Task], span: float | None = None, repeats: int = 
         span=span,
         source="The spread is that of one real MOS study. Yours may differ widely.",
     )
+
+
+def _is_choice(kind: type[Task]) -> bool:
+    return not {"choice", "correct"}.isdisjoint(kind.columns)
 
 
 def _cell_means(ratings: pd.DataFrame) -> pd.DataFrame:

@@ -116,6 +116,8 @@ class Plan:
     def _question(self) -> str:
         level = f"{ALPHA}" if self.comparisons == 1 else f"{ALPHA}/{self.comparisons}"
         scale = "" if self.basis.shares else f" on a scale that spans {self.basis.span:g}"
+        if self.basis.from_half:
+            scale = f" from chance (a share of {100 * (0.5 + self.difference):g}%)"
         text = (
             f"The chance of finding a true difference of {self._amount()}{scale}, so that it holds "
             f"for new listeners and new items (two-sided, at {level})."
@@ -204,6 +206,11 @@ def make_plan(
         duration: How long a listener takes.
     """
     difference = basis.span / 10 if difference is None else difference
+    if basis.from_half and not 0 < difference <= 0.5:
+        raise AnalysisError(
+            "--difference: give the share's distance from a half, above 0 and at most 0.5. For a "
+            "share of 60%, that is 0.1."
+        )
     if not 0 < difference <= basis.span:
         unit = "a share, such as 0.1 for 10 percentage points" if basis.shares else "a difference"
         raise AnalysisError(f"--difference: give {unit}, above 0 and at most {basis.span:g}.")

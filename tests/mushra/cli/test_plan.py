@@ -79,11 +79,19 @@ def test_every_kind_can_be_planned(test):
     assert "Minutes" in planned("--test", test)
 
 
+def test_a_plan_of_choices_says_how_often_each_is_made(tmp_path):
+    text = planned("--test", "abx", "--difference", 0.2)
+    assert "each trial once" in text
+    assert "20 percentage points from chance (a share of 70%)" in text
+    study = write_study(tmp_path, seconds=0.1, test="abx", anchors=[], repeats=16)
+    assert "each trial 16 times" in planned(study)
+
+
 def test_mistakes_are_named(tmp_path):
     synthetic.ratings().to_csv(pilot := tmp_path / "pilot.csv", index=False)
     before = pilot.read_bytes()
     assert "holds the ratings" in mushra("plan", pilot, "--out", pilot).stderr
     assert pilot.read_bytes() == before
     assert "--items: give a whole number from 2" in mushra("plan", "--items", 1).stderr
-    assert "a share, such as 0.1" in mushra("plan", "--test", "pairs", "--difference", 10).stderr
+    assert "from a half" in mushra("plan", "--test", "pairs", "--difference", 0.6).stderr
     assert "Give a pilot" in mushra("plan", "--test", "preference").stderr
