@@ -14,7 +14,7 @@ from analysis.kinds import Task, TaskInput, kind_named
 from analysis.questions import with_questions
 from analysis.ratings import COMMENTS, KEY, NAMED, condition_names, is_export
 from analysis.ratings.exclusions import Screening
-from analysis.ratings.factors import FactorSources, with_factors
+from analysis.ratings.factors import FactorSources
 from analysis.ratings.limits import require_few_ratings, require_small_tasks
 from analysis.report import new_items
 from analysis.report.notes_and_warnings import merge_by_task, remarks
@@ -129,7 +129,7 @@ def analyze(
         own_factors = sources.of_task(own)
         given = replace(
             given,
-            ratings=with_factors(own, own_factors),
+            ratings=sources.with_columns(own, own_factors),
             roles=kind.find_roles(given.ratings, reference, anchors, mid_anchor).renamed(names),
             order=[names.get(condition, condition) for condition in [*order, *looks]],
             colours=colours,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import AnalysisError
+from analysis.ratings import is_export
 from analysis.study_info import FactorInfo, StudyInfo, Unit
 from analysis.text.factors import factor_column, usual_factors
 from analysis.text.names import quoted, resolve, simplify
@@ -19,6 +20,11 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?")
 _SLOT = re.compile(r"\{([^{}]*)\}")
 _MOST_SLOTS = 5
 _NO_FACTORS = ("listener", "item", "condition", "score", "task")
+_NO_ANSWERS = (
+    " An export does not hold the listeners' answers: to group them by a question, analyse the "
+    "study file in its place."
+)
+_NO_FREE_TEXT = " A question makes groups only if it has `choices` or a number, and is asked once."
 
 
 def is_pattern(name: str) -> bool:
@@ -61,6 +67,7 @@ class FactorSources:
         renamed: Mapping[str, str],
     ) -> None:
         self._frame = frame.reset_index(drop=True)
+        self._of_study = bool(study.details)
         plan, known = study.plan, [*study.factors]
         for question in study.questions:
             labels = {
@@ -92,8 +99,28 @@ class FactorSources:
                 numeric = usual[name].numeric if name in usual and name not in asked else None
                 levels = factor_levels(self._frame[name].loc[ratings.index], numeric=numeric)
                 first: Unit = "item" if name in usual or name in plan.by else "condition"
-                found.append(_from_column(name, levels, ratings, first))
+                factor = _from_column(name, levels, ratings, first)
+                if factor.of == "item" or name in asked or name not in usual:
+                    found.append(factor)
         return [factor for factor in found if factor.name in asked or (factor.of and factor.levels)]
+
+    def with_columns(self, ratings: pd.DataFrame, factors: Sequence[FactorInfo]) -> pd.DataFrame:
+        """Add a column for each factor of the items or the conditions that `of_task` found.
+
+        A PAE study's own factor may also change within an item, as when listeners get it at
+        different k. Each rating then keeps its level, so that the scores are still shown by it.
+        """
+        columns = {
+            factor_column(factor.name, factor.of): ratings[factor.of].map(dict(factor.levels))
+            for factor in factors
+            if factor.of in ("item", "condition")
+        }
+        placed = {factor.name for factor in factors if factor.of in ("item", "condition")}
+        for name, label in usual_factors(self._frame.columns).items():
+            if name not in placed:
+                cells = self._frame[name].loc[ratings.index]
+                columns[factor_column(name)] = factor_levels(cells, numeric=label.numeric)
+        return ratings.assign(**{name: cells for name, cells in columns.items() if cells.count()})
 
     def _resolve(self, names: Iterable[str], flag: str) -> list[str]:
         columns = [str(column) for column in self._frame if column not in _NO_FACTORS]
@@ -115,18 +142,17 @@ class FactorSources:
                     f'conditions\' names, give a pattern such as --factor "{{family}}_{{{name}}}".'
                 )
             else:
-                found.append(resolve(name, choices.values(), "column or factor", flag))
+                found.append(self._resolve_unknown(name, choices.values(), flag))
         return list(dict.fromkeys(found))
 
-
-def with_factors(ratings: pd.DataFrame, factors: Sequence[FactorInfo]) -> pd.DataFrame:
-    """Add a column for each factor of the items or the conditions."""
-    columns = {
-        factor_column(factor.name, factor.of): ratings[factor.of].map(dict(factor.levels))
-        for factor in factors
-        if factor.of in ("item", "condition")
-    }
-    return ratings.assign(**{name: cells for name, cells in columns.items() if cells.count()})
+    def _resolve_unknown(self, name: str, choices: Iterable[str], flag: str) -> str:
+        try:
+            return resolve(name, choices, "column or factor", flag)
+        except AnalysisError as error:
+            if flag != "--by" or not is_export(self._frame):
+                raise
+            hint = _NO_FREE_TEXT if self._of_study else _NO_ANSWERS
+            raise AnalysisError(f"{error}{hint}") from None
 
 
 def _from_column(name: str, levels: pd.Series, ratings: pd.DataFrame, first: Unit) -> FactorInfo:

@@ -91,3 +91,13 @@ def test_objective_means_are_given_at_each_level():
     assert "room" not in objective_summary(table)
     titles = [axes.get_title() for axes in plot_measure(table, "esr").axes]
     assert titles[:2] == ["Primary, k = 1", "Primary, several k"]
+
+
+@pytest.mark.parametrize("changes_with", ["listener and item", "listener", "condition"])
+def test_a_k_that_changes_within_an_item_is_still_shown(changes_with):
+    frame = rated(grid(gamma=[0.5] * 4))
+    turns = sum(pd.factorize(frame[column])[0] for column in changes_with.split(" and "))
+    frame["k"] = 1 + 2 * (turns % 2)
+    means = frame.groupby(["k", "condition"])["score"].mean()
+    shown = {(int(cell.level), cell.condition): cell.mean for cell in task_of(frame).views["k"]}
+    assert shown == pytest.approx(means.to_dict())

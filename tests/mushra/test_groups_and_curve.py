@@ -57,6 +57,11 @@ def test_a_study_and_its_export_answer_alike(tmp_path, blank_figures):
     again = task_in(tmp_path / "again")
     assert (again["by"]["genre"], again["curve"]) == (task["by"]["genre"], task["curve"])
 
+    refusal = mushra("analyze", tmp_path / "r.csv", "--by", "experience").stderr
+    assert "analyse the study file in its place" in " ".join(refusal.split())
+    refusal = mushra("analyze", study, "--simulated", "--by", "headphones").stderr
+    assert "only if it has `choices` or a number" in " ".join(refusal.split())
+
 
 def test_a_question_that_was_added_after_the_ratings_has_no_groups(tmp_path, blank_figures):
     study = write_codec_study(tmp_path)
