@@ -129,7 +129,8 @@ class Plan:
         def cell(found: Power) -> str:
             if len(self.basis.spreads) == 1:
                 return percent(found.power)
-            return f"{percent(found.power)} ({100 * found.low:.0f} to {100 * found.high:.0f})"
+            low, high = (percent(end).removesuffix("%") for end in (found.low, found.high))
+            return f"{percent(found.power)} ({low} to {high})"
 
         rows = [["Listeners", *(f"{items} items" for items in self.items)]]
         for listeners in self.listeners:
@@ -158,7 +159,9 @@ class Plan:
             return
         with_listeners = self.power(2 * listeners, items).power
         with_items = self.power(listeners, 2 * items).power
-        if self.power(MOST_PLANNED, items).power < POWER and with_items > with_listeners:
+        if self.power(MOST_PLANNED, MOST_PLANNED).power < POWER:
+            verdict = "The difference is too small for any test of a practical size"
+        elif self.power(MOST_PLANNED, items).power < POWER and with_items > with_listeners:
             verdict = "More items would help, and more listeners alone would not"
         elif with_items > with_listeners:
             verdict = "More items help more than more listeners"

@@ -13,27 +13,30 @@ from mushra.cli.reading_options import reading_options, study_among, take_readin
 if TYPE_CHECKING:
     from analysis.figures.style import Width
 
+# Checked here too, since a large pilot takes a while to analyse.
+_SIZE = click.IntRange(2, 100_000)
+
 
 @click.command("plan")
 @click.argument("sources", metavar="[STUDY_OR_PILOT]", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
     "--difference",
     metavar="X",
-    type=float,
+    type=click.FloatRange(0, min_open=True),
     help="The smallest difference that matters, in points or as a share such as 0.1.  "
     "[default: a tenth of the scale]",
 )
 @click.option(
     "--listeners",
     metavar="N",
-    type=int,
+    type=_SIZE,
     multiple=True,
     help="A number of listeners to try. Repeatable.  [default: 10, 20, 40 and 100]",
 )
 @click.option(
     "--items",
     metavar="N",
-    type=int,
+    type=_SIZE,
     multiple=True,
     help="A number of items to try. Repeatable.  [default: 5, 10, 20, 40 and a study's own]",
 )

@@ -91,6 +91,9 @@ def test_the_advice_names_what_helps():
     assert "More items would help, and more listeners alone would not" in mushra
     mos = make_plan(published_basis(KINDS["mos"]), difference=0.3).summary()
     assert "More listeners help more than more items" in mos
+    tiny = make_plan(published_basis(KINDS["mushra"]), difference=0.3).summary()
+    assert "too small for any test" in tiny
+    assert "would help" not in tiny
 
 
 def test_more_claims_cost_power():

@@ -92,6 +92,6 @@ def test_mistakes_are_named(tmp_path):
     before = pilot.read_bytes()
     assert "holds the ratings" in mushra("plan", pilot, "--out", pilot).stderr
     assert pilot.read_bytes() == before
-    assert "--items: give a whole number from 2" in mushra("plan", "--items", 1).stderr
+    assert "'--items': 1 is not in the range" in mushra("plan", "unread.csv", "--items", 1).stderr
     assert "from a half" in mushra("plan", "--test", "pairs", "--difference", 0.6).stderr
     assert "Give a pilot" in mushra("plan", "--test", "preference").stderr
