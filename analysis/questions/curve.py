@@ -146,7 +146,7 @@ def _remark(match: EqualQuality) -> str:
     if match.extrapolated:
         remarks.append("extrapolated")
     if match.unbounded:
-        remarks.append(f"unbounded, as {match.reason}")
+        remarks.append("unbounded")
     elif match.reason:
         remarks.append(match.reason)
     if match.crossings > 1:
@@ -205,7 +205,8 @@ def _matches_table(task: Task, curve: Curve, label: str) -> Table:
         "equal-quality",
         f"The {label} at which a family scores as a condition does, taking the scores as linear in "
         f"{axis} between the family's two nearest conditions. The 95% intervals are Fieller's, for "
-        f"{scope(task)}, and are unadjusted.",
+        f"{scope(task)}, and are unadjusted. One is unbounded if those two conditions do not "
+        "clearly differ.",
         ["Condition", "Family", "Matches at", *INTERVAL, "Remark"],
         ([m.condition, m.family, *_figures(curve, m), _remark(m)] for m in curve.equal_quality),
         dict.fromkeys(["Matches at", *INTERVAL], _number),
