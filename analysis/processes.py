@@ -4,11 +4,14 @@ Its processes start afresh and do not import the main script. So they work alike
 in a server, in a notebook and in a script without a main guard.
 """
 
+import gc
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
@@ -16,6 +19,8 @@ from joblib import Parallel, delayed, parallel_config
 Result = TypeVar("Result")
 
 _IDLE_SECONDS = 10
+# A figure is about this many objects. At Python's 700, collecting takes a tenth of the time.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def in_processes(
@@ -25,20 +30,56 @@ def in_processes(
 
     The jobs are taken from `jobs` in the calling thread, while the first ones already run.
     """
+    # The processes start here, and load the function while the first job is made.
+    with _deaf_to_interrupts():
+        loading = _parallel(processes)([delayed(callable)(function)] * processes)
+    with _dropped_quietly(loading):
+        results = _parallel(processes)(delayed(function)(*arguments) for arguments in jobs)
+        with _dropped_quietly(results):
+            list(loading)
+            # `yield from` would close the results itself, with that warning.
+            for result in results:  # noqa: UP028
+                yield result
+
+
+def _parallel(processes: int) -> Parallel:
+    """Those with the same number of processes share them."""
     with parallel_config("loky", idle_worker_timeout=_IDLE_SECONDS):
-        parallel = Parallel(
+        return Parallel(
             processes,
             return_as="generator",
             pre_dispatch="all",
             batch_size=1,
             max_nbytes=None,  # Else large arrays pass through temporary files.
-            initializer=_follow_parent,
+            initializer=_start_process,
             initargs=(os.getpid(),),
         )
-    yield from parallel(delayed(function)(*arguments) for arguments in jobs)
 
 
-def _follow_parent(parent: int) -> None:
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Processes that start meanwhile inherit this, so Ctrl+C does not hit them mid-import."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _dropped_quietly(results: Generator[Any]) -> Iterator[None]:
+    """Cancel what is left of the work at the end, without joblib's warning about it."""
+    try:
+        yield
+    finally:
+        with warnings.catch_warnings(action="ignore"):
+            results.close()
+
+
+def _start_process(parent: int) -> None:
     """Leave Ctrl+C to the parent, and end if it is killed."""
 
     def watch() -> None:
@@ -46,6 +87,7 @@ def _follow_parent(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere the parent's id never changes.
         threading.Thread(target=watch, daemon=True).start()

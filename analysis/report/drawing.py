@@ -76,9 +76,10 @@ def draw_all(
     """Draw each figure, and return it by its key. `names` are the users' texts in the figures."""
     characters = "".join(set("".join(names)))
     drawn: dict[Hashable, Drawn] = {}
-    with figure_style(characters):
+    with figure_style(characters), collector_paused():
         for drawing, files in zip(drawings, _draw_each(drawings, characters), strict=True):
             drawn[drawing.key] = files
+            gc.collect(0)  # Only the collector can free a figure, with its megabytes of pixels.
             if progress:
                 progress(len(drawn), len(drawings), drawing.name)
     return drawn
@@ -96,7 +97,4 @@ def _draw_each(drawings: Sequence[Drawing], characters: str) -> Iterator[Drawn]:
                 yield drawn
                 done += 1
     for drawing in drawings[done:]:
-        with collector_paused():
-            drawn = draw_files(*drawing.build(), drawing.formats, characters)
-            gc.collect(0)  # Only the collector can free a figure, with its megabytes of pixels.
-        yield drawn
+        yield draw_files(*drawing.build(), drawing.formats, characters)

@@ -120,3 +120,37 @@ def test_a_script_needs_no_main_guard(tmp_path):
     parent, *workers = json.loads(ran.stdout)
     assert (len(workers), ran.stderr) == (3, "")
     assert parent not in workers
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="Ctrl+C is sent to a process group")
+@pytest.mark.parametrize("moment", ["starting", "working"])
+def test_ctrl_c_ends_the_processes_without_a_word(moment):
+    """A terminal sends it to every process, also to those that are still loading Python."""
+    script = (
+        "import os, signal, sys, time\n"
+        "from analysis.processes import in_processes\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "def interrupt():\n"
+        "    os.killpg(0, signal.SIGINT)\n"
+        "    time.sleep(600)\n"
+        "def jobs():\n"
+        "    yield from [(0,), (600,), (600,), (600,)]\n"
+        "    if sys.argv[1] == 'starting':\n"
+        "        time.sleep(0.1)\n"
+        "        interrupt()\n"
+        "try:\n"
+        "    for _ in in_processes(time.sleep, jobs(), 2):\n"
+        "        interrupt()\n"
+        "except KeyboardInterrupt:\n"
+        "    print('stopped')\n"
+    )
+    ran = subprocess.run(
+        [sys.executable, "-c", script, moment],
+        cwd=Path(__file__).parents[2],
+        capture_output=True,  # This waits for every process that shares the pipes.
+        text=True,
+        start_new_session=True,
+        timeout=120,
+    )
+    assert (ran.stdout, ran.stderr) == ("stopped\n", "")
