@@ -17,6 +17,7 @@ from typing import Any, Literal
 import matplotlib.style
 import numpy as np
 from matplotlib import font_manager, rcsetup
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -117,9 +118,11 @@ def render(figure: Figure, formats: Iterable[str] = FORMATS) -> dict[str, bytes]
     with _DRAWING, no_layout:
         canvas = FigureCanvasAgg(figure)
         if engine := figure.get_layout_engine():
-            _leave_data_out_of_layout(figure)
+            _leave_out_of_layout(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
+            for axes in figure.axes:
+                _pin_labels(axes)
         return {suffix: _file(canvas, suffix) for suffix in formats}
 
 
@@ -135,13 +138,26 @@ def _file(canvas: FigureCanvasAgg, suffix: str) -> bytes:
     return content.getvalue()
 
 
-def _leave_data_out_of_layout(figure: Figure) -> None:
-    """What is cut off at the axes' edge needs no margin, and so no measuring."""
+def _leave_out_of_layout(figure: Figure) -> None:
+    """What is empty, or cut off at the axes' edge, needs no margin, and so no measuring."""
     for axes in figure.axes:
         for artist in (*axes.lines, *axes.patches, *axes.collections):
             artist.set_in_layout(not artist.get_clip_on())
         for spine in axes.spines.values():
             spine.set_in_layout(False)
+        for axis in (axes.xaxis, axes.yaxis):
+            if not axis.get_label_text():
+                axis.set_label_coords(0.5, 0.5)
+
+
+def _pin_labels(axes: Axes) -> None:
+    """Place the axes' labels once. Else each format measures every tick's label again for them."""
+    axes.apply_aspect()  # A colour bar gets its final width only here.
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_label_text():
+            axis.get_tightbbox()  # This moves the label clear of the ticks.
+            pixels = axis.label.get_transform().transform(axis.label.get_position())
+            axis.set_label_coords(*axes.transAxes.inverted().transform(pixels))
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:

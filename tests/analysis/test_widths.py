@@ -7,6 +7,7 @@ from itertools import combinations
 from unittest.mock import patch
 
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 from PIL import Image
@@ -120,6 +121,21 @@ def test_the_files_have_the_width_and_a_phone_gets_a_column():
     narrow = re.findall('<source [^>]*base64,(.*?)"', report.html)
     assert len(narrow) == len(report.drawings)
     assert all(b'width="252pt"' in base64.b64decode(svg) for svg in narrow)
+
+
+def test_the_axes_labels_stand_where_matplotlib_would_put_them():
+    def label_places(lay_out):
+        with figure_style():
+            figure = Figure(figsize=(3.5, 3))
+            axes = figure.add_subplot(xlabel="Item")
+            figure.colorbar(axes.pcolormesh([[0, 1], [2, 300]]), label="Mean", aspect=30)
+            lay_out(figure)
+            figure.draw_without_rendering()
+        labels = axes.xaxis.label, figure.axes[1].yaxis.label
+        return [pixels for label in labels for pixels in label.get_window_extent().extents]
+
+    own = label_places(lambda figure: render(figure, []))
+    assert own == pytest.approx(label_places(lambda figure: None), abs=1)
 
 
 def test_an_unknown_width_is_refused():
