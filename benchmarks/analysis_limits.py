@@ -1,9 +1,10 @@
 """How a report's time and memory grow up to the limits of `analyze`, and how soon it refuses.
 
-    python -m benchmarks.analysis_limits [--only KIND ...] [--share 0.1]
+    python -m benchmarks.analysis_limits [--all | --only KIND ...] [--share 0.1]
 
-For each kind of test, `mushra analyze` runs on a large table of simulated ratings and on a tenth of
-its listeners. Seconds are processor time, imports and drawing included.
+`mushra analyze` runs on a million simulated votes and on a tenth of their listeners, which takes a
+few minutes. `--all` adds a large table of each kind of test, and takes much longer.
+Seconds are processor time on one core, imports and drawing included.
 """
 
 import argparse
@@ -30,8 +31,9 @@ class Design(NamedTuple):
     trials: int
 
 
+MILLION_VOTES = Design("mos", 8000, 1000, 50, 125)
 LARGE = [
-    Design("mos", 8000, 1000, 50, 125),
+    MILLION_VOTES,
     Design("mos", 2000, 100, 250, 125),
     Design("mushra", 2000, 100, 10, 10),
     Design("mushra", 500, 20, 100, 10),
@@ -104,6 +106,7 @@ def measure(design: Design, *, refused: bool = False) -> tuple[int, float, float
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", action="store_true")
     parser.add_argument("--only", nargs="+", metavar="KIND")
     parser.add_argument("--share", type=float, default=1, help="of the listeners, for a quick try")
     parser.add_argument("--write", nargs=6, help=argparse.SUPPRESS)
@@ -113,9 +116,10 @@ def main() -> None:
         simulated(Design(test, *map(int, sizes))).to_csv(path, index=False)
         return
     table = []
-    for design in LARGE:
-        if options.only and design.test not in options.only:
-            continue
+    designs = LARGE if options.all else [MILLION_VOTES]
+    if options.only:
+        designs = [design for design in LARGE if design.test in options.only]
+    for design in designs:
         design = design._replace(listeners=round(options.share * design.listeners))
         rows, seconds, megabytes = measure(design)
         _, few_seconds, few_megabytes = measure(design._replace(listeners=design.listeners // 10))
