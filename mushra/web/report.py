@@ -132,7 +132,10 @@ def report_archive(experiment: Experiment, width: "Width | None") -> bytes | Non
 def _report_input(
     experiment: Experiment, *, for_listeners: bool
 ) -> tuple["pd.DataFrame", "StudyInfo"]:
-    """Listeners are not shown what others wrote or answered, or why they were left out."""
+    """Listeners are not shown what others wrote or answered, or why they were left out.
+
+    Nor do they get the warnings of `check`, which can name the traps and how screening works.
+    """
     from mushra.reporting import with_facts
     from mushra.running.study_info import study_info, with_claim_history, with_current_legend
     from mushra.storage.revisions import text_at_first_rating
@@ -149,5 +152,5 @@ def _report_input(
             ratings.loc[ratings[column].notna(), column] = "reason not shown"
         asked = {question.name for question in info.questions}
         plan = replace(info.plan, by=[name for name in info.plan.by if name not in asked])
-        info = replace(info, questions=(), minutes={}, plan=plan)
+        info = replace(info, questions=(), minutes={}, plan=plan, check_warnings=())
     return ratings, info

@@ -103,10 +103,12 @@ def test_the_method_sums_up_answers_and_times_but_not_for_listeners(tmp_path, st
     assert "“trained” were “yes” (2)." in method
     assert "took a median of 12 minutes" in method
     assert "Elm" not in method
-    assert "ranged from 20" in text_of(Experimenter(app).page("/report"))
+    page = text_of(Experimenter(app).page("/report"))
+    assert "ranged from 20" in page and "one slip excludes" in page
     for_listeners = app.test_client().get(listener.next()["report"]).text
     assert "Ratings were collected" in for_listeners
     assert "ranged from 20" not in for_listeners
+    assert "one slip excludes" not in for_listeners
     assert "/admin" not in for_listeners
 
 
