@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -203,6 +204,14 @@ def test_downloads_and_the_report(open_dashboard, page):
     link(page, "Open the current report").click(timeout=600_000)
     expect(page.locator("body")).to_contain_text("3 listeners")
     assert page.evaluate("document.images[0].naturalWidth") > 0
+    with page.expect_download(timeout=600_000) as download:
+        link(page, "Download").click(timeout=600_000)
+    assert download.value.suggested_filename == "report.zip"
+    assert "report/figures/boxplots.pdf" in ZipFile(download.value.path()).namelist()
+    link(page, "← Dashboard").click()
+    expect(link(page, "Report, figures and tables as ZIP")).to_have_attribute(
+        "href", "/lab/admin/report.zip"
+    )
 
 
 def test_making_and_copying_an_invitation(open_dashboard, page):
