@@ -173,7 +173,8 @@ def _blocks(task: Task, curve: Curve) -> Iterator[Block]:
     if curve.logarithmic:
         sentences.append("The horizontal axis is logarithmic.")
     if levels:
-        sentences.append(f"Grey lines are conditions with no {curve.name}.")
+        some = f"the first {len(levels)} of {len(others)} " if len(others) > len(levels) else ""
+        sentences.append(f"Grey lines are {some}conditions with no {curve.name}.")
     yield Plot(
         "curve",
         " ".join(sentences),
