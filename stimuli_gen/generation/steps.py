@@ -14,6 +14,7 @@ from stimuli_gen.file_cache import file_hash
 from stimuli_gen.generation.item_plan import REVISION, Source, Step, Survey, settings_hash
 from stimuli_gen.notes import listing
 from stimuli_gen.ways import WAYS, Way
+from stimuli_gen.ways.method import Method
 
 MOST_FILES_IN_A_FOLDER = 100_000
 
@@ -144,6 +145,11 @@ def _examine(
     """Check a way, and return its fingerprint, its version and whether it runs a user's code."""
     splits = item.conditions[name].splits
     if splits:
+        if isinstance(way, Method) and way.depends:
+            from stimuli_gen.methods.loading import forget_files
+
+            # It may have been loaded earlier in this process, before what it depends on changed.
+            survey.once("forget files", forget_files)
         way.check_split()
     try:
         if not splits:

@@ -17,6 +17,10 @@ from stimuli_gen.methods.waveform_method import WaveformMethod
 
 ENTRY_POINT_GROUP = "mushra_lab.methods"
 
+# The names in `sys.modules` when a folder's first file was run.
+_imported_before: dict[Path, set[str]] = {}
+_added_to_path: list[str] = []
+
 
 def as_method(function: object, name: str) -> Method:
     if isinstance(function, Method):
@@ -79,8 +83,27 @@ def load_function(name: str) -> Any:
 
 
 def forget_files() -> None:
-    """Let each file run again when it is next needed, as what it reads may have changed."""
+    """Let each file run again when it is next needed, as what it reads may have changed.
+
+    That goes for the modules beside it too, if they were imported after it.
+    """
     _module.cache_clear()
+    while _added_to_path:  # or the next study would import this one's modules
+        if (entry := _added_to_path.pop()) in sys.path:
+            sys.path.remove(entry)
+    while _imported_before:
+        folder, earlier = _imported_before.popitem()
+        packages = {name.partition(".")[0] for name in sys.modules.keys() - earlier} - earlier
+        beside = {name for name in packages if _is_beside(sys.modules.get(name), name, folder)}
+        for name in [name for name in sys.modules if name.partition(".")[0] in beside]:
+            del sys.modules[name]
+
+
+def _is_beside(module: ModuleType | None, name: str, folder: Path) -> bool:
+    """Tell whether a top-level module or package comes from `folder` itself."""
+    spec = getattr(module, "__spec__", None)
+    places = [spec.origin, *(spec.submodule_search_locations or ())] if spec else []
+    return str(folder / f"{name}.py") in places or str(folder / name) in places
 
 
 @cache
@@ -89,8 +112,10 @@ def _module(path: Path, source: bytes) -> ModuleType:
     module = ModuleType(f"_method_{sha256(source).hexdigest()[:16]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # Dataclasses look their module up there.
+    _imported_before.setdefault(path.parent, set(sys.modules))
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # so that it can import the files beside it
+        _added_to_path.append(str(path.parent))
     try:
         exec(compile(source, path, "exec"), vars(module))
     except SystemExit as error:

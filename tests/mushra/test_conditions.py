@@ -1,6 +1,7 @@
 """Conditions that a study names once for all items: patterns, functions, chains, lists, factors."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -169,6 +170,17 @@ def test_a_function_that_loads_its_model_once_gets_the_new_one(study):
     for weight in (0.5, 0.25):
         write_text(path.with_name("weight"), str(weight))
         assert audio(path, "net") == pytest.approx(SAMPLES["a"] * weight, abs=1e-7)
+
+
+def test_a_function_gets_the_module_beside_it_as_that_is_now(study, tmp_path_factory):
+    path = study('conditions: {net: {function: "net.py:run", depends: net_weights.py}}')
+    write_text(path.with_name("net.py"), "from net_weights import W\nrun = lambda x, rate: x * W")
+    for weight in (0.5, 0.25):
+        write_text(path.with_name("net_weights.py"), f"W = {weight}")
+        assert audio(path, "net") == pytest.approx(SAMPLES["a"] * weight, abs=1e-7)
+    other = shutil.copytree(path.parent, tmp_path_factory.mktemp("other") / "study")
+    write_text(other / "net_weights.py", "W = 0.125")
+    assert audio(other / path.name, "net") == pytest.approx(SAMPLES["a"] / 8, abs=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -143,6 +143,7 @@ def test_a_python_method_is_run_again_when_what_it_depends_on_changes(study):
         manifest = generate(path)
         net, mixture = (heard(path.parent / "stimuli", manifest, n) for n in ("net", "mixture"))
         assert net == pytest.approx(mixture * share, abs=1e-6)
+        read_study(path)  # which loads the method, with the share that is about to change
 
 
 def test_a_recording_is_heard_only_where_no_reference_is_needed(study):
