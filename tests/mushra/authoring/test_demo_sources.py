@@ -25,7 +25,7 @@ def test_the_demo_takes_five_minutes_and_keeps_the_papers_unequal_loudness(study
     design = build_design(loaded, study.parent)
     inspection = inspect(design)
     assert ["in loudness" in finding.message for finding in inspection.findings] == [True]
-    conditions = ["reference", *design.anchors, *(choice.label for choice in design.methods)]
+    conditions = list(design.items[0].roles)
     clips = {
         name: (item.seconds, item.bytes_per_stimulus) for name, item in inspection.items.items()
     }
