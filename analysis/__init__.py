@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from analysis.reading import read_ratings
     from analysis.report.results import Results
     from analysis.reuse import Reuse
-    from analysis.study_info import ConditionInfo, ScaleInfo, StudyInfo, TaskInfo
+    from analysis.study_info import ConditionInfo, MeasureInfo, ScaleInfo, StudyInfo, TaskInfo
 
 __all__ = [
     "AnalysisError",
@@ -29,6 +29,7 @@ __all__ = [
     "Claim",
     "ConditionInfo",
     "MeansTask",
+    "MeasureInfo",
     "Results",
     "Reuse",
     "ScaleInfo",
@@ -44,7 +45,9 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(["AnalysisPlan", "Claim"], "analysis_plan"),
     **dict.fromkeys(["MeansTask", "Task", "register_kind"], "kinds"),
-    **dict.fromkeys(["ConditionInfo", "ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"),
+    **dict.fromkeys(
+        ["ConditionInfo", "MeasureInfo", "ScaleInfo", "StudyInfo", "TaskInfo"], "study_info"
+    ),
     **dict.fromkeys(["analyze", "screen_listeners"], "pipeline"),
     "Results": "report.results",
     "Reuse": "reuse",

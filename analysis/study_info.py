@@ -58,6 +58,21 @@ class FactorInfo:
 
 
 @dataclass(frozen=True)
+class MeasureInfo:
+    """How an objective measure is shown, and which way it is meant to run."""
+
+    title: str
+    unit: str = ""
+    higher_is_better: bool | None = None
+    """None if that is not known, or if neither end is the better one."""
+
+    @property
+    def label(self) -> str:
+        """The title with its unit, as on an axis."""
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+@dataclass(frozen=True)
 class QuestionInfo:
     """A question about the listeners, which has `choices` or else asks for a number."""
 
@@ -92,6 +107,8 @@ class StudyInfo:
     """By their names in the ratings, in the order in which they are shown."""
     factors: Sequence[FactorInfo] = ()
     """Of the items and the conditions."""
+    measures: Mapping[str, MeasureInfo] = field(default_factory=dict)
+    """By the NAME of the column `measure_NAME`. The usual names are known without an entry."""
     questions: Sequence[QuestionInfo] = ()
     minutes: Mapping[str, float] = field(default_factory=dict)
     """How long each listener who finished took, from the start to the last answer."""
