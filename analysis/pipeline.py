@@ -138,10 +138,13 @@ def analyze(
             screen=screening,
             differences=differences,
             plan=sources.plan,
+            measures=study.measures,
         )
         key = reuse and (kind, _source(given), repr(own_factors))
         task = reuse.tasks.get(key) if reuse else None
-        task = task or with_questions(kind.analyze(given).with_new_items(), own_factors)
+        if task is None:
+            task = kind.analyze(given).with_new_items().with_measures(given)
+            task = with_questions(task, own_factors)
         tasks[given.name] = kept[key] = task
         by_result.loc[given.ratings.index, "task"] = given.name
 

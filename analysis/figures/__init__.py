@@ -9,9 +9,18 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from analysis.figures import axes, diagnostics, grids, panels, questions, reversals, scores
+    from analysis.figures import (
+        axes,
+        diagnostics,
+        grids,
+        measures,
+        panels,
+        questions,
+        reversals,
+        scores,
+    )
 
-__all__ = ["axes", "diagnostics", "grids", "panels", "questions", "reversals", "scores"]
+__all__ = ["axes", "diagnostics", "grids", "measures", "panels", "questions", "reversals", "scores"]
 
 
 def __getattr__(name: str) -> ModuleType:

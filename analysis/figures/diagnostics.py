@@ -1,6 +1,5 @@
-"""Scatter plots: residuals, scores against measures, and how each listener votes."""
+"""Scatter plots: residuals, and how each listener votes."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,32 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import special
 
-from analysis.figures.axes import (
-    LINE_CHARACTERS,
-    colour,
-    distinct_labels,
-    legend_below,
-    value_axis,
-)
 from analysis.figures.style import (
-    COLOURS,
-    COLUMN_WIDTH,
     GREY,
-    MARKERS,
-    PAGE_WIDTH,
     SMALL_TYPE,
     figure_width,
 )
 from analysis.stats.checks import residuals
-from analysis.stats.correlations import measure_points
 from analysis.stats.repeated_measures import AnovaResults
 from analysis.stats.subject_model import Subject
-from analysis.stats.task_results import TaskResults
-from analysis.text.labels import measure_name, wrap
-from analysis.text.tables import decimals
+from analysis.text.labels import wrap
 
 _MOST_QUANTILES = 400
-_NARROWEST_PANEL = 1.7  # inches
 
 
 def residuals_figure(task: AnovaResults) -> Figure:
@@ -67,34 +51,4 @@ def subjects_figure(subjects: Mapping[str, Subject]) -> Figure:
     axes.set(xlabel="Bias", ylabel="Inconsistency (SD)")
     axes.set_ylim(0, 1.15 * max(spread for _, spread in known.values()))
     axes.grid(True)
-    return figure
-
-
-def measures_figure(task: TaskResults) -> Figure:
-    width = figure_width(COLUMN_WIDTH if len(task.measures) < 3 else PAGE_WIDTH)
-    rows = math.ceil(len(task.measures) / int(width / _NARROWEST_PANEL))
-    columns = math.ceil(len(task.measures) / rows)
-    figure = Figure(figsize=(width, 0.4 + 1.9 * rows))
-    systems = task.ratings[task.ratings["condition"].isin(task.roles.systems)]
-    names = [name for name in task.rated if name in task.roles.systems]
-    apart = len(names) <= len(COLOURS)
-    chosen = any(name in task.colours for name in names)
-    measured = {name: (stimuli, means) for name, stimuli, means in measure_points(systems)}
-    for index, (name, found) in enumerate(task.measures.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        stimuli, means = measured[name]
-        conditions = stimuli.get_level_values("condition").to_numpy()
-        for number, system in enumerate(names):
-            scores, values = means[conditions == system].T
-            look = number if apart else 0
-            ink = colour(task, system) if chosen else COLOURS[look]
-            axes.plot(values, scores, MARKERS[look], c=ink, ms=3.2, mew=0, alpha=0.8)
-        value_axis(axes, axes.yaxis, task, task.axis.estimate)
-        axes.set(xlabel=wrap(measure_name(name), 24), title=f"r = {decimals(2)(found.pearson)}")
-        axes.locator_params(axis="x", nbins=3)
-        if index % columns:
-            axes.set_ylabel("")
-            axes.tick_params(labelleft=False)
-    if apart:
-        legend_below(figure, axes.lines[: len(names)], distinct_labels(names, LINE_CHARACTERS))
     return figure

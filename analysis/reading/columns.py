@@ -188,6 +188,8 @@ def is_bookkeeping(heading: str) -> bool:
 
 def standard_name(heading: str) -> str:
     """A further column's heading as `mushra export` would write it."""
+    if measure := re.fullmatch(r"measure[\s_-]+(.+)", heading, re.IGNORECASE):
+        return f"measure_{measure[1]}"
     return re.sub(r"[\s-]+", "_", heading.lower()).replace("γ", "gamma")
 
 

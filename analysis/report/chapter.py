@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED, FAILED_CHECK, UNFINISHED
-from analysis.report import new_items
+from analysis.report import measures, new_items
 from analysis.text.names import count, listing
 
 _SMALL_PANEL = 8
@@ -19,6 +19,7 @@ _KEEPING = {
 def findings(task: Task, *, simulated: bool) -> list[str]:
     own = [*task.findings(), *new_items.findings(task)] if task.listeners else []
     own += [f"{each.heading}: {each.answer}" for each in task.questions if each.asked]
+    own += measures.findings(task)
     return [panel(task, simulated=simulated), *own, *_too_few(task)]
 
 
@@ -69,6 +70,7 @@ def task_sections(task: Task) -> dict[str, list[Block]]:
         first, *others = task.sections().items()
         questions = [(each.heading, [each.answer, *each.blocks]) for each in task.questions]
         sections = dict([first, (new_items.HEADING, new_items.section(task)), *questions, *others])
+        sections[measures.HEADING] = measures.section(task)
     else:
         sections = task.empty_sections()
     filled = {title: list(blocks) for title, blocks in sections.items()}

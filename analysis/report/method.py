@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from analysis.claims import wording as claims
 from analysis.kinds import Task
 from analysis.ratings.exclusions import BY_EXPERIMENTER, FAILED_CHECK, UNFINISHED
-from analysis.report import new_items
+from analysis.report import measures, new_items
 from analysis.report.content import Content
 from analysis.report.interim import interim_sentence
 from analysis.report.participants import describe_duration, describe_listeners
@@ -31,6 +31,7 @@ def method_paragraph(results: Content) -> str:
     statistics += dict.fromkeys(
         sentence for task in analysed for each in task.questions for sentence in each.method
     )
+    statistics += measures.describe(analysed)
     sentences += statistics
     if any(re.search("test|compared", sentence) for sentence in statistics):
         others = "other " if any("one-sided" in sentence for sentence in sentences) else ""

@@ -16,6 +16,7 @@ from analysis.claims.wording import claims_table, worded
 from analysis.figures.style import Width, undrawable
 from analysis.kinds import Task
 from analysis.kinds.shared.sections import Block, Folded, Plot
+from analysis.report import measures
 from analysis.report.answer import Answer, answer, doubts
 from analysis.report.chapter import findings, task_sections
 from analysis.report.content import Content
@@ -120,6 +121,7 @@ def build_report(
                 "title": task.title,
                 "answer": first,
                 "claims": claims,
+                "on_measures": measures.first_screen(task),
                 "findings": found,
                 "sections": {
                     heading: [report.add(block, *where) for block in blocks]
@@ -169,7 +171,7 @@ def _source(task: Task) -> Hashable:
     """Changes whenever the task's figures could. Those who are left out are in none of them."""
     ratings = digest(task.ratings.drop(columns="finished", errors="ignore"))
     looks = task.test, task.title, task.roles, task.order, task.colours, task.axis, task.estimates
-    source = ratings, repr(looks), repr(task.questions)
+    source = ratings, repr(looks), repr(task.questions), repr(task.measures_verdict)
     # Where nobody is analysed, the figure may show the excluded listeners after all.
     return source if task.listeners or not task.excluded else object()
 
@@ -206,7 +208,7 @@ def _drawn_names(results: Content) -> list[str]:
             task.title,
             *task.order,
             *task.axis.marks.values(),
-            *task.measures,
+            *(info.label for info in task.measures_verdict.info.values()),
         ]
         names += {cell.level for cells in task.views.values() for cell in cells}
         names += [*task.views, *(name for question in task.questions for name in question.names)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.claims.wording import in_task, worded
 from analysis.kinds import Task
+from analysis.report import measures
 from analysis.report.chapter import findings
 from analysis.report.content import Content
 from analysis.report.interim import is_interim
@@ -31,6 +32,7 @@ def serialise(results: Content) -> dict[str, Any]:
             "pairs": task.pairs,
             "views": task.views,
             "claims": _claims(results, task),
+            **measures.to_dict(task),
             **_questions(task),
         }
         for name, task in results.tasks.items()

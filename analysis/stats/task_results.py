@@ -11,8 +11,8 @@ import pandas as pd
 
 from analysis.ratings.grouping import distinct_within
 from analysis.ratings.roles import Roles
-from analysis.stats.correlations import MeasureCorrelation
 from analysis.stats.description import Level
+from analysis.stats.measures import MeasureCorrelation, MeasuresVerdict
 from analysis.stats.pairs import Pair
 from analysis.study_info import ScaleInfo, TaskInfo
 from analysis.text.tables import decimals, percent
@@ -103,6 +103,8 @@ class TaskResults(ABC):
     colours: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Of the conditions for which the author chose one."""
     measures: dict[str, MeasureCorrelation] = field(default_factory=dict)
+    """Those objective measures that could be judged."""
+    measures_verdict: MeasuresVerdict = field(default_factory=MeasuresVerdict, repr=False)
 
     reference_noun: ClassVar[str] = "reference"
 

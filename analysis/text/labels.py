@@ -28,11 +28,6 @@ def wrap(name: str, width: int, lines: int = 2) -> str:
     return "\n".join(broken)
 
 
-def measure_name(name: str) -> str:
-    """Abbreviations as papers print them."""
-    return "LeSR" if name == "lesr" else name.upper() if len(name) <= 4 else name
-
-
 def file_stems(names: Iterable[str]) -> dict[str, str]:
     """A short stem for each name, safe in LaTeX and distinct on case-blind file systems."""
     stems: dict[str, str] = {}

@@ -7,6 +7,8 @@ from dataclasses import replace
 from analysis.study_info import MeasureInfo
 
 PREFIX = "measure_"
+RECORDED_UNASKED = {"loudness", "esr", "lsr", "dsr", "isr", "lesr", "icc", "icld", "ictd"}
+"""A study records the first for all stimuli, and the others for those of PAE."""
 
 _HIGHER_IS_BETTER = {
     "dB": ["SI-SDR", "SI-SNR", "SDR", "SIR", "SAR", "SNR", "segSNR", "fwSegSNR"],

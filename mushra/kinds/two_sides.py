@@ -138,11 +138,19 @@ def side_by_side(rows: "pd.DataFrame", mine: "pd.Series") -> tuple["pd.DataFrame
 
 
 def comparisons(rows: "pd.DataFrame") -> "pd.DataFrame":
-    """A row a trial, with `a` heard first. What describes a single stimulus is left empty."""
+    """A row a trial, with `a` heard first. What describes a single stimulus is left empty.
+
+    But where a version met the reference, the measures are that version's.
+    """
     a, b = side_by_side(rows, rows["position"] == 1)
     single = ["condition", "role", "sha256", "heard_seconds"]
-    single += [name for name in rows if name.startswith("measure_")]
+    measures = {
+        name: a[name].where(b["role"] == "reference", b[name].where(a["role"] == "reference"))
+        for name in rows
+        if name.startswith("measure_")
+    }
     return a.drop(columns=single).assign(
+        **measures,
         a=a["condition"],
         b=b["condition"],
         a_seconds=a["heard_seconds"],

@@ -22,7 +22,6 @@ from analysis.ratings.exclusions import Screening
 from analysis.ratings.grouping import distinct_within
 from analysis.stats.checks import agreement, check_residuals
 from analysis.stats.conventions import DRAWS, significant
-from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, describe, find_outliers
 from analysis.stats.factorial import factorial
 from analysis.stats.mixed import MixedModel
@@ -70,7 +69,6 @@ class AnovaTask(Task, AnovaResults):
             "pairs": pairs,
             "residuals": check_residuals(main),
             "agreement": agreement(main),
-            "measures": correlate_measures(systems),
             "sample_sizes": _sample_sizes(
                 given, scale, main, pairs, systems_only or all_conditions
             ),
@@ -106,7 +104,6 @@ class AnovaTask(Task, AnovaResults):
             "Screening": self.screening_section(),
             "Analysis of variance": anova_sections.variance(self),
             "Assumptions and agreement": anova_sections.checks(self),
-            "Objective measures": sections.measures(self),
             "Listeners needed": anova_sections.planning(self),
         }
 
@@ -135,7 +132,6 @@ class AnovaTask(Task, AnovaResults):
             "screening": self.screening,
             "residuals": self.residuals,
             "agreement": self.agreement,
-            "measures": self.measures,
             "sample_sizes": self.sample_sizes,
         }
 

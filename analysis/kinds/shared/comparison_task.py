@@ -132,6 +132,15 @@ class ComparisonTask(Task):
         tests = with_adjustment(tests)
         return replace(self, pairs=[replace(p, new_items=tests[p.a, p.b]) for p in self.pairs])
 
+    @property
+    def stimulus_ratings(self) -> pd.DataFrame:
+        """Only a baseline gives the other stimulus a score. Of two systems, neither is one."""
+        systems = super().stimulus_ratings
+        if len(self.rated) < 3 and self.baseline != self.roles.reference:
+            return systems[:0]
+        met_baseline = systems["other"] == self.baseline
+        return systems[met_baseline & (systems["condition"] != self.baseline)]
+
     def assertions(self) -> list[Assertion]:
         if self.baseline is None:
             return super().assertions()

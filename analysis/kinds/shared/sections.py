@@ -125,13 +125,3 @@ def left_out(task: TaskResults) -> Iterator[Block]:
             "--keep-unfinished."
         )
     yield tables.exclusions_table(task) if task.excluded else "Nobody is left out."
-
-
-def measures(task: TaskResults) -> Iterator[Block]:
-    if task.measures:
-        yield Plot(
-            "measures",
-            "The mean score of each system on each item, against its objective measures.",
-            partial(figures.diagnostics.measures_figure, task),
-        )
-        yield tables.measures_table(task)

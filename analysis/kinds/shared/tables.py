@@ -1,7 +1,6 @@
 """The tables that most kinds have. Captions explain the columns, as a paper's would."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import astuple
 from itertools import combinations
 
 import pandas as pd
@@ -11,7 +10,6 @@ from analysis.stats.listener_means import ListenerMean
 from analysis.stats.pairs import Pair
 from analysis.stats.task_results import Interval, TaskResults
 from analysis.text.factors import factor_label
-from analysis.text.labels import measure_name
 from analysis.text.tables import Table, decimals
 
 _TWO = decimals(2)
@@ -105,16 +103,6 @@ def levels_table(task: TaskResults, factor: str) -> Table:
 def exclusions_table(task: TaskResults) -> Table:
     return table(
         "excluded", "Who is left out, and why.", ["Listener", "Reason"], task.excluded.items()
-    )
-
-
-def measures_table(task: TaskResults) -> Table:
-    return table(
-        "measures",
-        "Pearson's r and Spearman's ρ between each objective measure and the mean scores of the "
-        "systems' stimuli. Within items, each item's mean is removed first.",
-        ["Measure", "Stimuli", "r", "ρ", "r within items"],
-        ([measure_name(name), *astuple(found)] for name, found in task.measures.items()),
     )
 
 

@@ -19,10 +19,12 @@ from analysis.ratings.exclusions import FAILED, Screening, set_aside
 from analysis.ratings.roles import Roles, find_roles, named_roles
 from analysis.stats.contrasts import Contrasts
 from analysis.stats.conventions import with_adjustment
+from analysis.stats.measures import ONLY_PAIRS, MeasuresVerdict, judge_measures
 from analysis.stats.reversals import Reversal, find_reversals
 from analysis.stats.task_results import TaskResults, ValueAxis
-from analysis.study_info import ScaleInfo, StudyInfo, TaskInfo
+from analysis.study_info import MeasureInfo, ScaleInfo, StudyInfo, TaskInfo
 from analysis.text.factors import factor_column, factors_in
+from analysis.text.measures import PREFIX, measure_info, measures_in
 from analysis.text.names import count, listing, natural_order, quoted
 from analysis.text.tables import Table
 
@@ -53,6 +55,7 @@ class TaskInput:
     """If the task has several scales."""
     colours: Mapping[str, str] = field(default_factory=dict)
     plan: AnalysisPlan = field(default_factory=AnalysisPlan)
+    measures: Mapping[str, MeasureInfo] = field(default_factory=dict)
 
     @cached_property
     def aside(self) -> dict[str, str]:
@@ -128,6 +131,8 @@ class Task(TaskResults):
     """Whether `responses` are about whole trials, and not about the stimulus in a row's place."""
     ranks: ClassVar[bool] = True
     """Whether a higher score is better. In ABX it only means that a difference is heard."""
+    any_attribute: ClassVar[bool] = False
+    """Whether the scale may ask about something other than quality, such as effort."""
     constants: ClassVar[Mapping[str, float]] = {}
     """Names for known scores, such as chance, with which a condition can be compared."""
 
@@ -202,6 +207,24 @@ class Task(TaskResults):
             {(p.a, p.b): self.contrasts.of({p.a: 1, p.b: -1}) for p in self.pairs}
         )
         return replace(self, pairs=[replace(p, new_items=tests[p.a, p.b]) for p in self.pairs])
+
+    @property
+    def stimulus_ratings(self) -> pd.DataFrame:
+        """The rows that give a system's stimulus a score, by which measures are judged."""
+        return self.ratings[self.ratings["condition"].isin(self.roles.systems)]
+
+    def with_measures(self, given: TaskInput) -> Self:
+        """Return a copy in which the columns `measure_NAME` are judged against the scores."""
+        info = {name: measure_info(name, given.measures) for name in measures_in(self.ratings)}
+        if not info or not self.listeners:
+            return self
+        ratings = self.stimulus_ratings
+        if ratings.empty and "a" in self.columns:
+            meant = [n for n in info if n in given.measures or self.ratings[PREFIX + n].count()]
+            verdict = MeasuresVerdict(info=info, not_judged=dict.fromkeys(meant, ONLY_PAIRS))
+            return replace(self, measures_verdict=verdict)
+        found, verdict = judge_measures(ratings, info, high_is_good=self.ranks, seed=given.seed)
+        return replace(self, measures=found, measures_verdict=verdict)
 
     @cached_property
     def reversals(self) -> list[Reversal]:

@@ -23,7 +23,6 @@ from analysis.ratings.grouping import distinct_within
 from analysis.stats.anova import is_complete
 from analysis.stats.contrasts import Contrasts
 from analysis.stats.conventions import varies
-from analysis.stats.correlations import correlate_measures
 from analysis.stats.description import by_level, find_outliers
 from analysis.stats.listener_means import over_listeners
 from analysis.stats.mixed import Estimate, MixedModel, fit_model
@@ -107,7 +106,6 @@ class VotesTask(Task):
             joint_pairs=joint_pairs,
             own_contrasts=contrasts,
             views={factor: by_level(ratings, factor) for factor in view_factors(ratings)},
-            measures=correlate_measures(systems),
         )
 
     @property
@@ -213,7 +211,6 @@ class VotesTask(Task):
             "Which conditions differ": sections.differences(self, tests, pairs),
             "Mixed model": self._model(),
             "Listeners": self._listeners(),
-            "Objective measures": sections.measures(self),
         }
 
     def own_sections(self) -> Sections:
@@ -273,7 +270,6 @@ class VotesTask(Task):
             "mixed_model": {**asdict(self.mixed_model), "pairs": self.joint_pairs},
             "systems_only": self.systems_only,
             "subjects": self.subjects,
-            "measures": self.measures,
         }
 
     @classmethod
