@@ -91,6 +91,6 @@ def _draw_points(
     ends, scaled = [x.argmin(), x.argmax()], standardised(x)
     line = np.polyval(np.polyfit(scaled, y, 1), scaled[ends])
     axes.plot(x[ends], line, color=GREY, linewidth=0.8, zorder=1.5)
-    axes.locator_params(axis="x", nbins=3)
+    axes.locator_params(axis="x", nbins=4)
     axes.ticklabel_format(axis="x", scilimits=(-3, 5))
     axes.xaxis.get_offset_text().set_fontsize(SMALL_TYPE)

@@ -49,9 +49,8 @@ def sentence(task: Task) -> str:
     if not set(verdict.ranking) <= set(verdict.wrong_way):
         clauses.insert(0, _best(task))
     elif len(task.measures) > 1:
-        clauses.insert(
-            0, f"{'no' if provisos else 'No'} measure is shown to follow these listeners"
-        )
+        none = "no measure" if provisos else "No measure"
+        clauses.insert(0, f"{none} is shown to follow these listeners")
     # A measure's name keeps its spelling, even at the start.
     opening = f"{', '.join(provisos).capitalize()}, " if provisos else ""
     return f"{opening}{'; '.join(clauses)}."

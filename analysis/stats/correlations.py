@@ -24,6 +24,7 @@ LEAST_ITEMS = 5
 _LINE_PARAMETERS = 2
 _MOST_DRAWS, _LEAST_DRAWS = 2000, 200
 _WEIGHTS_AT_ONCE = 500_000
+_MOST_JACKKNIFED_ITEMS = 100
 _LEAST_DEFINED = 0.9
 # Of a measure's magnitude. Averaging equal numbers leaves differences below this.
 _RESOLUTION = 1e-14
@@ -92,6 +93,11 @@ class Points:
             counts = random.multinomial(n_items, np.full(n_items, 1 / n_items), batch)
             yield counts[:, self.items].astype(float)
 
+    def without_each_item(self) -> Floats:
+        """Return the jackknife's weights, a row for each item; with many items, none."""
+        left_out = np.arange(self.n_items if self.n_items <= _MOST_JACKKNIFED_ITEMS else 0)
+        return np.where(self.items == left_out[:, None], 0.0, 1.0)
+
 
 def measure_varies(values: Floats) -> bool:
     """Whether the values differ by more than rounding, however small they are."""
@@ -123,6 +129,7 @@ def bootstrap_intervals(points: Points, seed: int) -> dict[str, Tested]:
     if points.n_items < LEAST_ITEMS:
         return {}
     batches = [points.weighted_figures(weights) for weights in points.draws(seed)]
+    jackknife = points.weighted_figures(points.without_each_item())
     found = {}
     for name, value in points.figures.items():
         drawn = np.concatenate([batch[name] for batch in batches])
@@ -130,8 +137,12 @@ def bootstrap_intervals(points: Points, seed: int) -> dict[str, Tested]:
         if value is None or (name in ERRORS and not np.nanstd(drawn) > ROUNDING):
             continue
         forth, back = _SCALES[name]
-        if tested := _t_interval(forth(value), forth(drawn), points.n_items):
-            found[name] = Tested(float(back(tested.low)), float(back(tested.high)), tested.p)
+        estimate, drawn = float(forth(value)), forth(drawn)
+        if not (tested := _t_interval(estimate, drawn, forth(jackknife[name]), points.n_items)):
+            continue
+        # The line was fitted to these items, so it fits new ones worse. The draws show how much.
+        optimism = max(0, estimate - np.nanmean(drawn)) if name in ERRORS else 0
+        found[name] = Tested(float(back(tested.low)), float(back(tested.high + optimism)), tested.p)
     return found
 
 
@@ -145,7 +156,8 @@ def difference_p(first: Points, second: Points, seed: int) -> float | None:
         return np.asarray(_fisher(a) - _fisher(b))
 
     drawn = np.concatenate([lead(weights) for weights in first.draws(seed)])
-    tested = _t_interval(lead(np.ones((1, len(first.scores))))[0], drawn, first.n_items)
+    (estimate,) = lead(np.ones((1, len(first.scores))))
+    tested = _t_interval(estimate, drawn, lead(first.without_each_item()), first.n_items)
     return tested.p if tested else None
 
 
@@ -168,12 +180,15 @@ def _root_mean_square(errors: Floats, weights: Floats) -> Floats:
     return np.sqrt((weights * errors**2).sum(axis=1) / np.where(freedom > 0, freedom, np.nan))
 
 
-def _t_interval(estimate: float, drawn: Floats, n_items: int) -> Tested | None:
+def _t_interval(estimate: float, drawn: Floats, jackknife: Floats, n_items: int) -> Tested | None:
     defined = drawn[np.isfinite(drawn)]
     if len(defined) < _LEAST_DEFINED * len(drawn):
         return None
     # The bootstrap's variance has the divisor n, where n − 1 is unbiased.
     error = defined.std() * np.sqrt(n_items / (n_items - 1))
+    # With few items it is still too small where single items weigh much. The jackknife's is not.
+    if len(others := jackknife[np.isfinite(jackknife)]):
+        error = max(error, others.std() * np.sqrt(n_items - 1))
     low, high, _, p = t_test(float(estimate), max(float(error), ROUNDING), n_items - 1)
     return Tested(low, high, p)
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from analysis import StudyInfo, analyze
 from tests.analysis.synthetic import TRICKY, of_kind, votes, with_tricky_names
+from tests.analysis.test_measures import measured, rated
 from tests.browser.layout import assert_fits, each_font
 
 A4_WITHIN_MARGINS = {"width": 688, "height": 1009}
@@ -110,4 +111,18 @@ def test_a_phone_gets_narrow_figures_and_the_top_of_a_long_ranking(new_page):
     expect(rows).to_have_count(10)
     page.get_by_label("Show all 20 conditions").check()
     expect(rows).to_have_count(20)
+    assert_fits(page)
+
+
+def test_the_verdict_on_measures_is_on_the_first_screen_and_leads_to_the_plot(new_page, tmp_path):
+    frame = measured(rated(), pesq=(1, 5), stoi=(-1, 9), **{"<b>mine</b>": (1, 20)})
+    (tmp_path / "report.html").write_text(analyze(frame).html(), encoding="utf-8")
+    page = new_page(viewport={"width": 1280, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    verdict = page.locator(".further", has_text="PESQ follows these listeners best")
+    expect(verdict).to_be_in_viewport(ratio=0.99)
+    expect(verdict).to_contain_text("<b>mine</b>")
+    verdict.get_by_role("link").click()
+    expect(page.get_by_role("img", name="against each measure")).to_be_visible()
+    page.set_viewport_size({"width": 390, "height": 800})
     assert_fits(page)
