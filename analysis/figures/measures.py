@@ -94,3 +94,7 @@ def _draw_points(
     axes.locator_params(axis="x", nbins=4)
     axes.ticklabel_format(axis="x", scilimits=(-3, 5))
     axes.xaxis.get_offset_text().set_fontsize(SMALL_TYPE)
+    formatter = axes.xaxis.get_major_formatter()
+    formatter.set_locs(list(axes.get_xticks()))
+    if formatter.get_offset():  # A factor such as 1e−9 needs a line of its own.
+        axes.xaxis.labelpad += SMALL_TYPE

@@ -129,7 +129,9 @@ def _in_order(task: Task) -> list[str]:
 
 
 def _titles(task: Task, names: Iterable[str]) -> str:
-    return listing(task.measures_verdict.info[name].title for name in names)
+    """List measures in a sentence. A title that could pass for a word of it is quoted."""
+    titles = (task.measures_verdict.info[name].title for name in names)
+    return listing(title if title[:1].isupper() else f"“{title}”" for title in titles)
 
 
 def _best(task: Task) -> str:
@@ -165,9 +167,13 @@ def _wrong_way(task: Task) -> Iterator[str]:
     clear = [name for name in wrong if significant(task.measures[name].p_adjusted)]
     unclear = [name for name in wrong if name not in clear]
 
+    def with_r(name: str) -> str:
+        found = task.measures[name]
+        own = "" if found.n == task.measures_verdict.n_shared else f" on {found.n:,} stimuli"
+        return f"{_titles(task, [name])} (r = {_TWO(found.pearson)}{own})"
+
     def named(names: list[str]) -> str:
-        each = (f"{_titles(task, [n])} (r = {_TWO(task.measures[n].pearson)})" for n in names)
-        return listing(each, _MOST_NAMED)
+        return listing(map(with_r, names), _MOST_NAMED)
 
     if clear:
         goes = "goes" if len(clear) == 1 else "go"
@@ -185,9 +191,9 @@ def _limits(task: Task) -> Iterator[str]:
     if unknown := [name for name in measures if verdict.info[name].higher_is_better is None]:
         yield f"No direction is known for {_titles(task, unknown)}, so only the size of r counts."
     if partly := [name for name in measures if measures[name].n < verdict.n_stimuli]:
-        each = (f"{_titles(task, [name])} for {measures[name].n:,}" for name in partly)
+        each = (f"{_titles(task, [name])} covers {measures[name].n:,}" for name in partly)
         yield (
-            f"Of the {verdict.n_stimuli:,} stimuli, some lack a value: there is {listing(each)}. "
+            f"Of the {verdict.n_stimuli:,} stimuli, {listing(each)}. "
             "The table and the plot use all that a measure has, and the ranking those in common."
         )
     if unranked := [name for name in measures if name not in verdict.ranking]:
@@ -218,9 +224,8 @@ def _figures_table(task: Task, names: Sequence[str]) -> Table:
         found = task.measures[name]
         interval = found.ci95.get("pearson", (None, None))
         others = [getattr(found, figure) for figure in (*CORRELATIONS[1:], *ERRORS)]
-        rows.append(
-            [_titles(task, [name]), found.n, found.pearson, *interval, found.spearman, *others]
-        )
+        title = task.measures_verdict.info[name].title
+        rows.append([title, found.n, found.pearson, *interval, found.spearman, *others])
         by_clip, *rest = found.ceiling.values()
         row = ["Ceiling", found.n, by_clip, None, None, None, *rest, *[None] * len(ERRORS)]
         if by_clip is not None and row not in ceilings:
@@ -249,7 +254,7 @@ def _intervals_table(task: Task, names: Sequence[str]) -> Table:
         ["Measure", "Figure", "Value", *INTERVAL],
         (
             [
-                _titles(task, [name]),
+                task.measures_verdict.info[name].title,
                 heading,
                 getattr(task.measures[name], figure),
                 *task.measures[name].ci95.get(figure, (None, None)),

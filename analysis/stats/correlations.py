@@ -22,8 +22,8 @@ LEAST_ITEMS = 5
 """With fewer, the bootstrap's intervals miss too often."""
 
 _LINE_PARAMETERS = 2
-_MOST_DRAWS, _LEAST_DRAWS = 2000, 200
-_WEIGHTS_AT_ONCE = 500_000
+_MOST_DRAWS, _LEAST_DRAWS = 1000, 200
+_WEIGHTS_AT_ONCE = 200_000
 _MOST_JACKKNIFED_ITEMS = 100
 _LEAST_DEFINED = 0.9
 # Of a measure's magnitude. Averaging equal numbers leaves differences below this.
@@ -194,7 +194,7 @@ def _t_interval(estimate: float, drawn: Floats, jackknife: Floats, n_items: int)
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:
-    return np.asarray((weights * values).sum(axis=1) / weights.sum(axis=1))
+    return np.asarray(np.einsum("...j,...j", weights, values) / weights.sum(axis=1))
 
 
 def _centred(values: Floats, weights: Floats) -> Floats:

@@ -106,7 +106,7 @@ class Stimuli:
             return TOO_FEW if chosen.any() else EMPTY
         if not measure_varies(self.values(measure)[chosen]):
             return CONSTANT
-        return None if self.points(measure, chosen).figures["pearson"] is not None else EQUAL_SCORES
+        return EQUAL_SCORES if self.points(measure, chosen).figures["pearson"] is None else None
 
     def points(self, measure: str, chosen: Mask, sign: float = 1) -> Points:
         items, conditions = (

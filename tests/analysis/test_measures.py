@@ -140,9 +140,9 @@ def test_a_measures_range_does_not_matter(scale, shift, tmp_path):
         ({"pesq": (1, 30), "lsd": (-1, 3)}, r"LSD follows .* best \(r = −0.9.* better than PESQ"),
         ({"pesq": (1, 9), "stoi": (1, 9)}, r".* best .*, but cannot be told from"),
         ({"pesq": (1, 12), "stoi": (-1, 1)}, r"PESQ follows .*; STOI \(r = −1.00\) goes the wrong"),
-        ({"pesq": (1, 12), "mine": (-1, 1)}, r"mine follows these listeners best [^;]*$"),
+        ({"pesq": (1, 12), "mine": (-1, 1)}, r"“mine” follows these listeners best [^;]*$"),
         ({"lsd": (1, 3), "stoi": (-1, 5)}, r"No measure is shown .*; LSD .* and STOI .* go the wr"),
-        ({"mine": (0, 1)}, r"mine is not shown to follow these listeners"),
+        ({"mine": (0, 1)}, r"“mine” is not shown to follow these listeners"),
         ({"stoi": (-0.1, 10)}, r"STOI \(r = −0.\d+\) may go the wrong way\.$"),
     ],
 )
@@ -175,9 +175,9 @@ def test_empty_and_constant_measures_are_named_and_get_no_figures():
     task = judged(frame)
     assert task.measures == {}
     assert wording.sentence(task) == (
-        "flat cannot be judged, as every stimulus has the same value. "
-        "none cannot be judged, as no system's stimulus has a value. "
-        "two cannot be judged, as fewer than three stimuli have a value."
+        "“flat” cannot be judged, as every stimulus has the same value. "
+        "“none” cannot be judged, as no system's stimulus has a value. "
+        "“two” cannot be judged, as fewer than three stimuli have a value."
     )
     assert "same mean score" in sentence(measured(rated(), x=(1, 1)).assign(score=50.0))
 
@@ -210,11 +210,11 @@ def test_measures_are_ranked_on_the_stimuli_that_they_share():
     assert task.measures["rare"].pearson > task.measures["part"].pearson > 0.8
     assert task.measures["whole"].pearson < 0.5
     assert wording.sentence(task).startswith(
-        "Among the measures that can be ranked, on 40 of the 50 stimuli, whole follows"
+        "Among the measures that can be ranked, on 40 of the 50 stimuli, “whole” follows"
     )
     limits = list(wording.section(task))[1]
-    assert "part for 40 and rare for 5" in limits
-    assert "Not ranked, for want of stimuli in common with the rest: rare." in limits
+    assert "“part” covers 40 and “rare” covers 5" in limits
+    assert "Not ranked, for want of stimuli in common with the rest: “rare”." in limits
 
 
 @pytest.mark.parametrize(
