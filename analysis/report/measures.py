@@ -187,7 +187,9 @@ def _limits(task: Task) -> Iterator[str]:
     """What a reader must know to read the figures rightly."""
     verdict, measures = task.measures_verdict, task.measures
     if not task.ranks:
-        yield "A better stimulus is harder to tell apart, so a measure of quality should fall."
+        yield "A better stimulus is harder to tell apart, so a quality measure should have r < 0."
+    elif falling := [name for name in measures if verdict.info[name].higher_is_better is False]:
+        yield f"Lower is better for {_titles(task, falling)}, so there r should be negative."
     if unknown := [name for name in measures if verdict.info[name].higher_is_better is None]:
         yield f"No direction is known for {_titles(task, unknown)}, so only the size of r counts."
     if partly := [name for name in measures if measures[name].n < verdict.n_stimuli]:
