@@ -22,6 +22,7 @@ from analysis.report.results import Results
 from analysis.reuse import Reuse, digest
 from analysis.study_info import StudyInfo
 from analysis.task_inputs import prepare_kinds, task_inputs
+from analysis.text.measures import measure_info
 from analysis.text.names import listing, resolve
 
 
@@ -122,6 +123,8 @@ def analyze(
     renamed = _renamed(ratings, names)
 
     sources = FactorSources(frame, study, present, names)
+    titles = frame.attrs.get("measure_titles", {})
+    measures = {name: measure_info(title) for name, title in titles.items()} | dict(study.measures)
     tasks, by_result = {}, renamed.copy()
     kept: dict[Hashable, Task] = {}
     for kind, given in task_inputs(ratings, study, default, exported=is_export(frame)):
@@ -138,7 +141,7 @@ def analyze(
             screen=screening,
             differences=differences,
             plan=sources.plan,
-            measures=study.measures,
+            measures=measures,
         )
         key = reuse and (kind, _source(given), repr(own_factors))
         task = reuse.tasks.get(key) if reuse else None

@@ -14,9 +14,11 @@ import pandas as pd
 from analysis.errors import AnalysisError
 from analysis.ratings import is_export
 from analysis.reading.cells import read_sheet
+from analysis.reading.columns import plain_name
 from analysis.reading.combining import SameName, combine, unify_spelling
 from analysis.reading.layouts import read_layout
 from analysis.reading.options import Options
+from analysis.text.measures import PREFIX, measures_in
 from analysis.text.names import resolve
 
 _SUFFIXES = ({".csv", ".tsv", ".xlsx", ".xls", ".ods"}, {".json", ".jsonl"})
@@ -87,11 +89,14 @@ def read_ratings(
 
     # Every webMUSHRA study calls its file mushra.csv, so a name may need its folder.
     short = len({path.stem for path in files}) == len(files)
-    tables = {}
+    tables, measure_titles = {}, {}
     for path in files:
         name, stem = (path.name, path.stem) if short else (path.as_posix(),) * 2
         cells = read_sheet(path, name, options)
         tables[name] = read_layout(cells, options, stem, alone=len(files) == 1)
+        if not is_export(tables[name]):
+            tables[name], titles = _with_plain_measure_names(tables[name])
+            measure_titles |= titles
         notes += cells.notes
         warnings += cells.warnings
     frame, about_listeners = combine(tables, same_name)
@@ -99,7 +104,17 @@ def read_ratings(
         frame, about_spelling = unify_spelling(frame)
         notes += about_spelling
     frame.attrs = {"notes": notes, "warnings": warnings + about_listeners}
+    if measure_titles:
+        frame.attrs["measure_titles"] = measure_titles
     return frame
+
+
+def _with_plain_measure_names(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Return the table with its measures named as programs expect, and each one's spelling."""
+    spelt = measures_in(table.columns)
+    renamed = table.rename(columns={PREFIX + name: PREFIX + plain_name(name) for name in spelt})
+    titles = {plain_name(name): name for name in reversed(spelt)}
+    return renamed.loc[:, ~renamed.columns.duplicated()], titles
 
 
 def _files(paths: Iterable[str | PathLike[str]]) -> list[Path]:

@@ -190,6 +190,11 @@ def standard_name(heading: str) -> str:
     """A further column's heading as `mushra export` would write it."""
     if measure := re.fullmatch(r"measure[\s_-]+(.+)", heading, re.IGNORECASE):
         return f"measure_{measure[1]}"
+    return plain_name(heading)
+
+
+def plain_name(heading: str) -> str:
+    """Return a heading in small letters, with underscores between its words."""
     return re.sub(r"[\s-]+", "_", heading.lower()).replace("γ", "gamma")
 
 

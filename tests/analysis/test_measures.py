@@ -160,11 +160,11 @@ def test_a_study_gives_titles_units_and_directions():
     assert "bootstrap over items" in results.to_dict()["method"]
 
 
-def test_a_measure_keeps_its_spelling(tmp_path):
+def test_a_measure_is_shown_in_its_spelling_under_its_released_key(tmp_path):
     frame = measured(rated(), **{"si-sdr": (1, 5), "ViSQOL v3": (1, 5), "mos": (1, 5)})
     frame.rename(columns={"measure_mos": "Measure myMOS"}).to_csv(tmp_path / "r.csv", index=False)
     info = judged(read_ratings(tmp_path / "r.csv")).measures_verdict.info
-    labels = {"si-sdr": "SI-SDR (dB)", "ViSQOL v3": "ViSQOL v3", "myMOS": "myMOS"}
+    labels = {"si_sdr": "SI-SDR (dB)", "visqol_v3": "ViSQOL v3", "mymos": "myMOS"}
     assert {name: each.label for name, each in info.items()} == labels
     assert measure_info("SiSDR") == MeasureInfo("SiSDR", "dB", True)
 
