@@ -1,0 +1,232 @@
+"""A study's `measures`: taking them, and finding each stimulus's figures.
+
+Listeners never meet a measure, so the study file holds as soon as it is saved. The figures are
+kept beside the database, not in it. Only `take` measures anything, and the server never calls it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from analysis.errors import AnalysisError
+from analysis.outputs import write_whole
+from analysis.study_info import MeasureInfo
+from analysis.text.measures import PREFIX, measure_info
+from mushra.errors import MushraError
+from mushra.keys.measures import MeasureKeys
+from mushra.messages import listing
+from mushra.project.workdir import WorkFolder
+from mushra.study import Study, read_study
+from mushra.study.document import read_text
+from mushra.study.files import resolve
+from stimuli_gen.errors import StimulusError
+from stimuli_gen.manifest import Stimulus, read_manifest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stimuli_gen.measures.base import Measure
+    from stimuli_gen.measures.store import MeasureStore
+
+STORE_FILE = "measured.json"
+STIMULUS = ["task", "item", "condition"]
+# The columns that the stimuli of a scene bring with them.
+_PAE_MEASURES = ("esr", "lsr", "dsr", "isr", "lesr", "icc", "icld", "ictd")
+_NOT_TAKEN = "it has not been taken yet. Run mushra evaluate"
+
+
+@dataclass
+class Found:
+    """A column of `figures` for each measure, how each is shown, and why any is missing."""
+
+    figures: "pd.DataFrame"
+    infos: dict[str, MeasureInfo] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class StudyMeasures:
+    """The measures in `entries`, which are the study's own unless a command chooses others."""
+
+    place: WorkFolder
+    study: Study
+    entries: list[MeasureKeys]
+
+    @classmethod
+    def of(cls, place: WorkFolder, served_text: str | None = None) -> "StudyMeasures | None":
+        """Return those of the file as it is now, or as it was served if it cannot be read."""
+        try:
+            study = _study_with_measures(place.path, read_text(place.path))
+        except MushraError:
+            try:
+                study = _study_with_measures(place.path, served_text or "")
+            except MushraError:
+                return None
+        return cls(place, study, study.measures) if study and study.measures else None
+
+    def take(
+        self, progress: Callable[[int, int, str], None] | None = None, *, jobs: int | None = None
+    ) -> list[str]:
+        """Measure what is new or has changed among the written stimuli, and return warnings."""
+        from stimuli_gen.generation.measuring import measure_stimuli
+
+        try:
+            stimuli = read_manifest(self.place.stimuli_folder).stimuli
+        except StimulusError:  # Ratings are analysed without the audio too, with what is stored.
+            return []
+        measures = [self.measure(entry) for entry in self.entries if not entry.is_table]
+        before = self._store.to_bytes()
+        try:
+            if measures:
+                folder = self.place.stimuli_folder
+                measure_stimuli(stimuli, folder, measures, self._store, progress=progress, jobs=jobs)
+        finally:
+            if (after := self._store.to_bytes()) != before:
+                write_whole(self.place.workdir / STORE_FILE, after)
+        return self.find(stimulus_table(stimuli)).warnings
+
+    def measure(self, entry: MeasureKeys) -> "Measure":
+        """Return the measure of an entry that is no table. No function is run for it."""
+        if not entry.is_function:
+            from stimuli_gen.measures.registry import MEASURES
+
+            return MEASURES[entry.name]
+        from stimuli_gen.generation.function_measure import FunctionMeasure, UserFunction
+
+        file, _, name = entry.name.rpartition(":")
+        info = _declared(entry.column, entry)
+        return FunctionMeasure(
+            name=entry.column,
+            function=UserFunction(f"{resolve(self.place.path.parent, file)}:{name}"),
+            title=info.title,
+            unit=info.unit,
+            higher_is_better=info.higher_is_better,
+            rate=entry.rate,
+            channels=entry.channels,
+        )
+
+    def added_to(self, ratings: "pd.DataFrame") -> "pd.DataFrame":
+        """Return the ratings with a column `measure_NAME` for each measure."""
+        return ratings.join(self.of_ratings(ratings).figures.add_prefix(PREFIX))
+
+    def of_ratings(self, ratings: "pd.DataFrame") -> Found:
+        """Find the figures of each rating. A row that compares two stimuli has none."""
+        if "sha256" not in ratings:
+            return Found(ratings[[]])
+        rated = ratings[[*STIMULUS, "role", "sha256"]].dropna()
+        stimuli = rated.drop_duplicates()
+        found = self.find(stimuli)
+        position = rated.merge(stimuli.reset_index(names="row"), how="left")["row"]
+        found.figures = found.figures.loc[position].set_axis(rated.index).reindex(ratings.index)
+        return found
+
+    def find(self, stimuli: "pd.DataFrame") -> Found:
+        """Find the figures of stimuli, given their task, item, condition, role and sha256."""
+        found = Found(stimuli[[]].copy())
+        taken = {"loudness", *(_PAE_MEASURES if self.study.pae else ())}
+        for entry in self.entries:
+            for name, info, figures in self._columns(entry, stimuli, found.warnings):
+                if name.casefold() in taken:
+                    found.warnings.append(
+                        f"The study has a measure {name} already, so that of {entry.name} is left "
+                        "out. Give it another name."
+                    )
+                    continue
+                taken.add(name.casefold())
+                found.figures[name], found.infos[name] = figures, info
+        return found
+
+    def read_table(self, entry: MeasureKeys) -> tuple["pd.DataFrame", list[str]]:
+        """Return a table's figures by task, item and condition, and what is wrong with it."""
+        import pandas as pd
+
+        from analysis.reading.measure_tables import read_measures
+
+        study = self.study
+        stimuli = pd.DataFrame(
+            [
+                (name, item, condition, study.component_of(name) if has_parts else None)
+                for name, task in study.setups.items()
+                for items in (task.items, task.practice_items, task.check_items)
+                for item, conditions in items.items()
+                for has_parts in [study.item_setups[item].has_components]
+                for condition in dict.fromkeys([*conditions, "reference"])
+            ],
+            columns=[*STIMULUS, "component"],
+        ).drop_duplicates(STIMULUS)
+        try:
+            figures, warnings = read_measures(
+                resolve(self.place.path.parent, entry.name),
+                stimuli,
+                shown_as={name: look.name for name, look in study.legend.items() if look.name},
+                factors=[*study.item_factor_names, *study.condition_factor_names],
+            )
+        except AnalysisError as error:  # No table may keep anyone from the ratings.
+            figures, warnings = stimuli[[]], [str(error)]
+        return figures.set_axis(pd.MultiIndex.from_frame(stimuli[STIMULUS])), warnings
+
+    def _columns(
+        self, entry: MeasureKeys, stimuli: "pd.DataFrame", warnings: list[str]
+    ) -> Iterator[tuple[str, MeasureInfo, list[float]]]:
+        """Yield the name, look and figures of each measure of an entry, and add to `warnings`."""
+        rows = list(stimuli[[*STIMULUS, "role", "sha256"]].itertuples(index=False))
+        if entry.is_table:
+            table, about_table = self.read_table(entry)
+            warnings += about_table
+            for name, column in table.items():
+                given = column.dropna().to_dict()
+                reason = f"{entry.name} gives none"
+                results = [given.get(row[:3], reason if row.role == "system" else "") for row in rows]
+                info = _declared(name, entry)
+                yield name, info, _numbers(info.title, rows, results, warnings)
+        else:
+            measure = self.measure(entry)
+            stored = (self._store.result(measure.name, *row[:3], row.sha256) for row in rows)
+            results = [_NOT_TAKEN if result is None else result for result in stored]
+            info = MeasureInfo(measure.title, measure.unit, measure.higher_is_better)
+            yield measure.name, info, _numbers(info.title, rows, results, warnings)
+
+    @cached_property
+    def _store(self) -> "MeasureStore":
+        from stimuli_gen.measures.store import MeasureStore
+
+        return MeasureStore.read(self.place.workdir / STORE_FILE)
+
+
+def stimulus_table(stimuli: Iterable[Stimulus]) -> "pd.DataFrame":
+    """Return a row for each stimulus of a manifest, as `StudyMeasures.find` takes them."""
+    import pandas as pd
+
+    columns = [*STIMULUS, "role", "sha256"]
+    rows = [[getattr(stimulus, name) for name in columns] for stimulus in stimuli]
+    return pd.DataFrame(rows, columns=columns)
+
+
+@lru_cache(maxsize=2)
+def _study_with_measures(path: Path, text: str) -> Study | None:
+    if "measures" not in text.casefold():  # Most have none, and need no parsing.
+        return None
+    return read_study(path, text=text, check_sources=False).require_sound().study
+
+
+def _declared(name: str, entry: MeasureKeys) -> MeasureInfo:
+    usual = measure_info(name)
+    higher_is_better = entry.better == "higher" if entry.better else usual.higher_is_better
+    return MeasureInfo(usual.title, entry.unit or usual.unit, higher_is_better)
+
+
+def _numbers(
+    title: str, stimuli: list[Any], results: list[float | str], warnings: list[str]
+) -> list[float]:
+    """Return NaN in place of each reason, and add a warning that names the stimuli with it."""
+    lacking: dict[str, dict[str, None]] = defaultdict(dict)
+    for stimulus, result in zip(stimuli, results, strict=True):
+        if result and isinstance(result, str) and stimulus.role != "reference":
+            lacking[result][f"{stimulus.condition} of {stimulus.item}"] = None
+    for reason, names in lacking.items():
+        warnings.append(f"{title} is left empty for {listing(names, 3)}: {reason.rstrip('.')}.")
+    return [math.nan if isinstance(result, str) else result for result in results]
