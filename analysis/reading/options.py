@@ -31,6 +31,14 @@ class Options:
     sheet: str | None
 
     @classmethod
+    def plain(cls) -> "Options":
+        """Return the options of a user who gives none."""
+        return cls(
+            test=None, columns={}, ignored=(), by=(), factors=(), headings=None, split={},
+            columns_are=None, trials_per_listener=None, scale_words=(), encoding=None, sheet=None,
+        )
+
+    @classmethod
     def checked(cls, **given: Any) -> "Options":
         if given["headings"] and given["columns_are"]:
             raise AnalysisError("Give --headings or --columns-are, but not both.")

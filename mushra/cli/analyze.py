@@ -11,6 +11,7 @@ import click
 from analysis.memory import loading_libraries
 from analysis.study_info import StudyInfo
 from mushra.cli.claim_options import claim_options, take_claims
+from mushra.cli.measuring import take_study_measures
 from mushra.cli.options import database_option, simulated_option, width_option, workdir_option
 from mushra.cli.progress import progress_bar, working
 from mushra.cli.reading_options import reading_options, study_among, take_reading_options
@@ -80,6 +81,14 @@ def _names_option(flag: str, name: str, help: str) -> Callable[[Any], Any]:
     metavar="FACTOR",
     help="Draw the scores against a numeric factor, and find where families score alike.",
 )
+@click.option(
+    "--measures",
+    "measure_tables",
+    metavar="TABLE",
+    multiple=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Judge the objective measures in a table by item and condition. Repeatable.",
+)
 @width_option
 @click.option("--seed", default=1, show_default=True, help="Seed of the resampling.")
 @reading_options
@@ -90,6 +99,7 @@ def command(
     sources: tuple[Path, ...],
     out: Path | None,
     no_screening: bool,
+    measure_tables: tuple[Path, ...],
     width: "Width | None",
     workdir: Path | None,
     database: str | None,
@@ -113,7 +123,10 @@ def command(
             frame = read_ratings(sources, by=options["by"], factors=factors, **reading)
         study, home = StudyInfo(simulated=simulated), workdir or Path()
     from analysis import analyze
+    from analysis.reading.measure_tables import with_measures
 
+    for table in measure_tables:
+        frame = with_measures(frame, table)
     with working("Analysing"):
         results = analyze(frame, screening=not no_screening, study=study, claims=claims, **options)
     folder = out or home / ("simulated-report" if results.simulated else "report")
@@ -140,6 +153,7 @@ def _study_ratings(
         from mushra.reporting import report_input
 
     project = Project.open(study, workdir=workdir, database=database, simulated=simulated)
+    take_study_measures(project, warn=False)  # The summary has the warnings.
     frame, info = report_input(project)
     warn_if_unserved(project, (out or project.workdir / "report") / "report.html")
     return frame, info, project.workdir

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from analysis.memory import loading_libraries
+from mushra.cli.measuring import take_study_measures
 from mushra.cli.options import database_option, simulated_option, study_argument, workdir_option
 from mushra.cli.progress import working
 from mushra.cli.unserved import warn_if_unserved
@@ -64,6 +65,8 @@ def command(
         for note in exported.notes:
             click.echo(f"Note: {printable(note)}", err=True)
     else:
+        if table in ("ratings", "training", "checks"):
+            take_study_measures(project)
         with working("Reading"):
             files, listener = {out: project.table(table)}, "listener"
     for path in files:

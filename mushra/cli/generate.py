@@ -6,6 +6,7 @@ import click
 
 from analysis.memory import loading_libraries
 from mushra.authoring.alike import group_alike
+from mushra.cli.measuring import take_study_measures
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 from mushra.messages import count, listing
@@ -62,6 +63,7 @@ def command(
         click.echo(line)
     if estimation := _describe_estimation(generated.manifest.stimuli):
         click.echo(estimation)
+    take_study_measures(project, jobs=jobs)
     click.echo(
         f"{len(generated.manifest.stimuli)} stimuli in {project.stimuli_folder} "
         f"(items made: {len(generated.built)}, up to date: {len(generated.reused)})."

@@ -4,6 +4,7 @@ from pathlib import Path
 import click
 
 from analysis.memory import loading_libraries
+from mushra.cli.measuring import take_study_measures
 from mushra.cli.options import database_option, study_argument, workdir_option
 from mushra.cli.progress import progress_bar
 
@@ -48,6 +49,7 @@ def command(
     project = Project.open(study, workdir=workdir, database=database)
     with progress_bar("Generating") as progress:
         simulated = simulate(project, listeners, seed=seed, progress=progress)
+    take_study_measures(project, warn=False)  # The summary has the warnings.
     ratings, info = report_input(simulated)
     results = analyze(ratings, study=info)
     out = out or project.workdir / "simulated-report"

@@ -57,6 +57,10 @@ class MeasureKeys(Section):
         return ":" in self.name and not self.is_table
 
     @property
+    def is_built_in(self) -> bool:
+        return not (self.is_table or self.is_function)
+
+    @property
     def column(self) -> str:
         """The NAME of its column `measure_NAME`, unless it is a table."""
         return self.label or self.name.rpartition(":")[2]

@@ -6,7 +6,7 @@ kept beside the database, not in it. Only `take` measures anything, and the serv
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -91,7 +91,7 @@ class StudyMeasures:
 
     def measure(self, entry: MeasureKeys) -> "Measure":
         """Return the measure of an entry that is no table. No function is run for it."""
-        if not entry.is_function:
+        if entry.is_built_in:
             from stimuli_gen.measures.registry import MEASURES
 
             return MEASURES[entry.name]
@@ -110,24 +110,15 @@ class StudyMeasures:
         )
 
     def added_to(self, ratings: "pd.DataFrame") -> "pd.DataFrame":
-        """Return the ratings with a column `measure_NAME` for each measure."""
-        return ratings.join(self.of_ratings(ratings).figures.add_prefix(PREFIX))
-
-    def of_ratings(self, ratings: "pd.DataFrame") -> Found:
-        """Find the figures of each rating. A row that compares two stimuli has none."""
-        if "sha256" not in ratings:
-            return Found(ratings[[]])
-        rated = ratings[[*STIMULUS, "role", "sha256"]].dropna()
-        stimuli = rated.drop_duplicates()
-        found = self.find(stimuli)
-        position = rated.merge(stimuli.reset_index(names="row"), how="left")["row"]
-        found.figures = found.figures.loc[position].set_axis(rated.index).reindex(ratings.index)
-        return found
+        """Return ratings of one stimulus a row, with a column `measure_NAME` for each measure."""
+        stimuli = ratings[[*STIMULUS, "role", "sha256"]].drop_duplicates()
+        figures = stimuli.join(self.find(stimuli).figures.add_prefix(PREFIX))
+        return ratings.merge(figures, how="left", on=list(stimuli.columns))
 
     def find(self, stimuli: "pd.DataFrame") -> Found:
         """Find the figures of stimuli, given their task, item, condition, role and sha256."""
         found = Found(stimuli[[]].copy())
-        taken = {"loudness", *(_PAE_MEASURES if self.study.pae else ())}
+        taken = {"loudness", *STIMULUS, "component", *(_PAE_MEASURES if self.study.pae else ())}
         for entry in self.entries:
             for name, info, figures in self._columns(entry, stimuli, found.warnings):
                 if name.casefold() in taken:
@@ -140,6 +131,18 @@ class StudyMeasures:
                 found.figures[name], found.infos[name] = figures, info
         return found
 
+    def by_condition(self, stimuli: Sequence[Stimulus]) -> Found:
+        """Find the figures of each item and condition, and in a PAE study of each component."""
+        rows = stimulus_table(stimuli)
+        found = self.find(rows)
+        keys = ["item", "condition"]
+        if self.study.pae:
+            keys.append("component")
+            rows["component"] = list(map(self._component, rows["task"], rows["item"]))
+        has_a_row = (rows["role"] != "reference") | found.figures.notna().any(axis="columns")
+        found.figures = rows[keys].join(found.figures)[has_a_row].drop_duplicates(keys)
+        return found
+
     def read_table(self, entry: MeasureKeys) -> tuple["pd.DataFrame", list[str]]:
         """Return a table's figures by task, item and condition, and what is wrong with it."""
         import pandas as pd
@@ -149,11 +152,10 @@ class StudyMeasures:
         study = self.study
         stimuli = pd.DataFrame(
             [
-                (name, item, condition, study.component_of(name) if has_parts else None)
+                (name, item, condition, self._component(name, item))
                 for name, task in study.setups.items()
                 for items in (task.items, task.practice_items, task.check_items)
                 for item, conditions in items.items()
-                for has_parts in [study.item_setups[item].has_components]
                 for condition in dict.fromkeys([*conditions, "reference"])
             ],
             columns=[*STIMULUS, "component"],
@@ -168,6 +170,10 @@ class StudyMeasures:
         except AnalysisError as error:  # No table may keep anyone from the ratings.
             figures, warnings = stimuli[[]], [str(error)]
         return figures.set_axis(pd.MultiIndex.from_frame(stimuli[STIMULUS])), warnings
+
+    def _component(self, task: str, item: str) -> str | None:
+        has_components = self.study.item_setups[item].has_components
+        return self.study.component_of(task) if has_components else None
 
     def _columns(
         self, entry: MeasureKeys, stimuli: "pd.DataFrame", warnings: list[str]
@@ -195,6 +201,14 @@ class StudyMeasures:
         from stimuli_gen.measures.store import MeasureStore
 
         return MeasureStore.read(self.place.workdir / STORE_FILE)
+
+
+def usual_measures(stimuli: Iterable[Stimulus]) -> list[MeasureKeys]:
+    """Return the measures for a study that names none: those that need no further package."""
+    names = ["si-sdr", "lsd"]
+    if any(stimulus.channels == 2 for stimulus in stimuli):
+        names += ["icc-error", "icld-error", "ictd-error"]
+    return [MeasureKeys(name=name) for name in names]
 
 
 def stimulus_table(stimuli: Iterable[Stimulus]) -> "pd.DataFrame":

@@ -10,11 +10,14 @@ from sqlalchemy import Connection
 
 from analysis import StudyInfo
 from mushra.project import Project
+from mushra.project.measures import StudyMeasures
 from mushra.reporting.check_warnings import check_warnings
 from mushra.reporting.panel import minutes_taken, question_answers
 from mushra.running.old_marks import warn_of_old_marks
 from mushra.running.stimulus_record import rated_stimuli
 from mushra.running.study_info import study_ratings
+from mushra.storage.revisions import served_text
+from mushra.storage.tables import rated_stimuli_table
 from mushra.study import Study
 
 __all__ = ["report_input", "with_facts"]
@@ -35,6 +38,9 @@ def with_facts(
 ) -> StudyInfo:
     """Add the listeners' answers and times, how the stimuli were made, and check's warnings."""
     record = rated_stimuli(project, study, connection)
+    if measures := StudyMeasures.of(project, served_text(connection)):
+        found = measures.find(rated_stimuli_table(connection))
+        info = replace(info, measures=found.infos, warnings=[*info.warnings, *found.warnings])
     return replace(
         info,
         questions=question_answers(study, connection),

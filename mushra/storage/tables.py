@@ -15,6 +15,7 @@ from mushra.storage.schema import answers, listeners, responses, steps, stimuli
 from stimuli_gen.design import COORDINATES, SCENE_FACTORS, factors_in_use
 
 FactorsOf = Callable[[str, str], Mapping[str, Any]]
+WithMeasures = Callable[[pd.DataFrame], pd.DataFrame]
 
 
 def ratings_table(
@@ -23,10 +24,12 @@ def ratings_table(
     training: bool = False,
     checks: bool = False,
     factors_of: FactorsOf | None = None,
+    with_measures: WithMeasures | None = None,
 ) -> pd.DataFrame:
     """One row a rating: `listener, task, item, condition, score`, then what is known about it.
 
-    `factors_of(item, condition)` replaces the factors that were stored.
+    `factors_of(item, condition)` replaces the factors that were stored. `with_measures` adds
+    columns to the table while it still has a row for each stimulus.
     """
     ratings = schema.training_ratings if training else schema.ratings
     frame = _frame(
@@ -67,6 +70,8 @@ def ratings_table(
     details, of_conditions = _stimulus_details(connection, factors_of)
     if not details.empty:
         frame = frame.join(details, on="stimulus_id")
+    if with_measures:
+        frame = with_measures(frame)
     frame = as_its_kinds_table(frame).drop(columns=["stimulus_id", "step_id"])
     # A row that compares two conditions would have the factors of only the first.
     if of_conditions and (is_comparison := frame["condition"].isna()).any():
@@ -98,6 +103,13 @@ def _stimulus_details(
     details = details[list(dict.fromkeys([*of_scenes, *factors, *details.columns]))]
     levels = details[factors].groupby(pd.Series(items, index=details.index)).nunique(dropna=False)
     return details, [name for name in factors if levels[name].max() > 1]
+
+
+def rated_stimuli_table(connection: Connection) -> pd.DataFrame:
+    """One row a stimulus that has ratings."""
+    columns = stimuli.c["task", "item", "condition", "role", "sha256"]
+    is_rated = stimuli.c.id.in_(select(schema.ratings.c.stimulus_id))
+    return _frame(connection, select(*columns).where(is_rated).order_by(stimuli.c.id))
 
 
 def _without_empty(frame: pd.DataFrame, *optional: str) -> pd.DataFrame:
@@ -192,13 +204,13 @@ TABLES = {
 
 
 def read_table(
-    connection: Connection, name: str, factors_of: FactorsOf | None = None
+    connection: Connection, name: str, factors_of: FactorsOf | None = None, with_measures: WithMeasures | None = None
 ) -> pd.DataFrame:
-    """Return one of `TABLES`. `factors_of` is as in `ratings_table`."""
+    """Return one of `TABLES`. The options are as in `ratings_table`."""
     if name not in ("ratings", "training", "checks"):
         return TABLES[name](connection)
     return ratings_table(
-        connection, training=name == "training", checks=name == "checks", factors_of=factors_of
+        connection, training=name == "training", checks=name == "checks", factors_of=factors_of, with_measures=with_measures
     )
 
 

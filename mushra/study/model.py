@@ -33,6 +33,7 @@ from mushra.keys.flow import (
 from mushra.keys.language import LanguageTag, Phrases
 from mushra.keys.legend import Legend
 from mushra.keys.material import Audio, Binaural, Item
+from mushra.keys.measures import Measures
 from mushra.keys.pae import Pae
 from mushra.keys.questions import Question
 from mushra.kinds.kind import TaskSetup
@@ -161,6 +162,8 @@ class Study(TaskKeys):
     """Who may take part."""
     end: Annotated[End, shorthand(_expand_end, str | End)] = End()
     """The last page."""
+    measures: Measures = []
+    """Objective measures of every stimulus: built-in ones, functions, or tables of figures."""
     legend: Legend = Field(default_factory=dict)
     """The conditions in the order in which the results show them, with names and colours."""
     analysis: Analysis = Analysis()

@@ -19,12 +19,16 @@ from stimuli_gen.generation.rendering import ItemAudio
 from stimuli_gen.generation.workers import work_through
 from stimuli_gen.measures import BssEval, frame_measures
 from stimuli_gen.measures.components import mean_of_frames
-from stimuli_gen.measures.framing import COMPONENTS
+from stimuli_gen.measures.framing import COMPONENTS, Floats, cut, true_channels
+from stimuli_gen.measures.spatial import spatial_cues
 from stimuli_gen.notes import Note, group_notes, sentence
 
 KEYS = ["item", "pair", "k", "gamma", "condition", "component"]
 FRAME_MEASURES = ["esr", "lsr", "dsr", "isr", "lesr", "icc", "icld", "ictd"]
 MEASURES = [*FRAME_MEASURES, "sdr", "sir", "sar"]
+FOR_MEANS = ["icld-error", "ictd-error", "milliseconds"]
+# The frame for which He, Gan and Tan (2015) give their computing times.
+TIMED_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +38,15 @@ class Evaluation:
     The conditions are the methods and the unprocessed `mixture`. NaN stands for a figure that does
     not apply, is undefined or is infinite. Each factor in use is a column. `notes` say what was
     doubtful about a method's output, such as a delay.
+
+    `for_means` is `measures` with −inf for a ratio without any error, the errors of ICLD and ICTD,
+    and the `milliseconds` that the method took for 4,096 samples.
     """
 
     measures: pd.DataFrame
     frames: pd.DataFrame | None
     notes: list[Note] = field(default_factory=list)
+    for_means: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +91,9 @@ def evaluate(
 
     factors = [name for plan in plans for each in plan.steps for name in plan.factors_of(each)]
     keys = [*dict.fromkeys([*KEYS[:-2], *usual, *factors]), *KEYS[-2:]]
-    measures = pd.DataFrame(rows, columns=keys + MEASURES)
-    measures = measures.astype(dict.fromkeys(["k", *MEASURES], float))
+    for_means = pd.DataFrame(rows, columns=keys + MEASURES + FOR_MEANS)
+    for_means = for_means.astype(dict.fromkeys(["k", *MEASURES, *FOR_MEANS], float))
+    measures = for_means.drop(columns=FOR_MEANS).replace(-np.inf, np.nan)
     by_frame = None
     if frames:
         by_frame = pd.concat(frames, ignore_index=True)
@@ -93,7 +102,7 @@ def evaluate(
         Note(note.level, sentence(note, items, len(plans)))
         for note, items in group_notes(notes).items()
     ]
-    return Evaluation(measures, by_frame, said)
+    return Evaluation(measures, by_frame, said, for_means)
 
 
 def _measure(job: Job, usual: dict[str, Any], frame: int | None) -> _Measured:
@@ -102,7 +111,13 @@ def _measure(job: Job, usual: dict[str, Any], frame: int | None) -> _Measured:
     assert audio.source.scene is not None
     scene = audio.source.scene
     bss = BssEval(scene)
+    true_cues = {
+        name: spatial_cues(cut(channels, frame), plan.rate)
+        for name, channels in zip(COMPONENTS, true_channels(scene), strict=True)
+    }
     for condition in [*plan.steps, MIXTURE]:
+        seconds = audio.make_alone(condition) if condition in plan.steps else np.nan
+        time = {"milliseconds": 1000 * seconds * TIMED_SAMPLES / len(scene.mixture)}
         lined_up = audio.lined_up(condition)
         measured.notes.extend(lined_up.notes)
         for component in COMPONENTS:
@@ -110,9 +125,22 @@ def _measure(job: Job, usual: dict[str, Any], frame: int | None) -> _Measured:
             keys = {"item": plan.name, **usual, **plan.factors_of(condition)}
             keys |= {"condition": condition, "component": component}
             values = frame_measures(estimate, scene, component, plan.rate, frame=frame)
-            measured.rows.append(keys | mean_of_frames(values) | bss.measure(estimate, component))
+            means = _means(values, true_cues[component])
+            measured.rows.append(keys | means | bss.measure(estimate, component) | time)
             if frame:
                 finite = {name: np.where(np.isinf(v), np.nan, v) for name, v in values.items()}
                 starts = np.arange(len(values["esr"])) * (frame / plan.rate)
                 measured.frames.append(pd.DataFrame({**keys, "seconds": starts, **finite}))
     return measured
+
+
+def _means(values: dict[str, Floats], true_cues: dict[str, Floats]) -> dict[str, float | None]:
+    """Return the means over the frames, with the cues' errors, and −inf where nothing is wrong."""
+    cues = [name for name in ("icld", "ictd") if name in values]
+    with np.errstate(invalid="ignore"):  # a silent channel has an infinite ICLD
+        errors = {f"{name}-error": np.abs(values[name] - true_cues[name]) for name in cues}
+    means = mean_of_frames(values | errors)
+    for name in ("esr", "lsr", "dsr", "isr", "lesr"):
+        if name in values and means[name] is None and np.isneginf(values[name]).any():
+            means[name] = -np.inf
+    return means

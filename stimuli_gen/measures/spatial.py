@@ -13,19 +13,8 @@ def spatial_cues(frames: Floats, rate: float) -> dict[str, Floats]:
 
     ICLD and ICTD are positive where channel 1 is the louder and the earlier one.
     """
-    left, right = frames
-    size = frames.shape[-1]
-    reach = min(round(LONGEST_LAG_SECONDS * rate), size - 1)
-    # Nearest zero first, so that a tie goes to the shortest lag.
-    lags = np.array(sorted(range(-reach, reach + 1), key=abs))
-    correlations = np.abs(
-        [
-            inner(left[:, lag:], right[:, : size - lag])
-            if lag >= 0
-            else inner(left[:, :lag], right[:, -lag:])
-            for lag in lags
-        ]
-    )
+    lags, signed = cross_correlations(frames, rate)
+    correlations = np.abs(signed)
     energies = energy(frames)
     icc = np.minimum(divide(correlations.max(axis=0), np.sqrt(energies).prod(axis=0)), 1)
     return {
@@ -33,3 +22,20 @@ def spatial_cues(frames: Floats, rate: float) -> dict[str, Floats]:
         "icld": power_db(divide(energies[1], energies[0])),
         "ictd": np.where(np.isnan(icc), np.nan, 1000 * lags[correlations.argmax(axis=0)] / rate),
     }
+
+
+def cross_correlations(frames: Floats, rate: float) -> tuple[np.ndarray, Floats]:
+    """Return the lags in samples, and each frame's correlation at them: (lags, frames)."""
+    left, right = frames
+    size = frames.shape[-1]
+    reach = min(round(LONGEST_LAG_SECONDS * rate), size - 1)
+    # Nearest zero first, so that a tie goes to the shortest lag.
+    lags = np.array(sorted(range(-reach, reach + 1), key=abs))
+    return lags, np.array(
+        [
+            inner(left[:, lag:], right[:, : size - lag])
+            if lag >= 0
+            else inner(left[:, :lag], right[:, -lag:])
+            for lag in lags
+        ]
+    )

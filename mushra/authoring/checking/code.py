@@ -8,7 +8,7 @@ from stimuli_gen.generation.steps import way_of
 
 
 def code_to_run(file: StudyFile) -> list[Problem]:
-    """List each command and function with its line and its condition."""
+    """List each command and function with its line, and its condition or measure."""
     listed = set()
     distinct = {id(item.made): item.made for item in file.study.item_setups.values()}
     for made in distinct.values():
@@ -24,4 +24,8 @@ def code_to_run(file: StudyFile) -> list[Problem]:
                 tried = " (check has run it)" if way.tried_in_check else ""
                 line = file.document.line(*made.places[name])
                 listed.add(Problem(line, f"{name} runs {code}{tried}"))
+    for index, measure in enumerate(file.study.measures):
+        if measure.is_function:
+            line = file.document.line("measures", index)
+            listed.add(Problem(line, f"the measure {measure.column} runs {measure.name}"))
     return sorted(listed)

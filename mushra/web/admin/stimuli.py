@@ -9,6 +9,8 @@ from pathlib import Path
 
 from flask import Blueprint, Response, abort, request, send_file
 
+from analysis.text.measures import PREFIX
+from mushra.project.measures import StudyMeasures, stimulus_table
 from mushra.web.admin.pages import render
 from mushra.web.admin.stimulus_files import faulty_stimuli, played_stimuli
 from mushra.web.admin.wording import MEASURES
@@ -38,6 +40,7 @@ def page() -> str:
     measures = {number: dict(stimulus.measures) for number, stimulus in shown.items()}
     for number in shown.keys() - faults.keys():
         measures[number] |= _levels(catalogue.clip(number), shown[number].sha256)
+    described, about_measures = _add_study_measures(measures)
     first = next(iter(shown.values()))
     item_factors = study.factors_of(item)
     return render(
@@ -55,7 +58,12 @@ def page() -> str:
         total=sum(map(len, played.values())),
         faults=faults,
         measures=measures,
-        columns=[name for name in MEASURES if any(name in each for each in measures.values())],
+        columns={
+            name: words
+            for name, words in (MEASURES | described).items()
+            if any(name in each for each in measures.values())
+        },
+        about_measures=about_measures,
         spectrogram=spectrogram,
     )
 
@@ -79,6 +87,25 @@ def picture(number: int) -> Response:
     else:
         response.data = spectrogram.spectrogram_png(current_experiment().catalogue.clip(number))
     return _checked_each_time(response)
+
+
+def _add_study_measures(
+    measures: dict[int, dict[str, float | None]],
+) -> tuple[dict[str, tuple[str, str, str]], list[str]]:
+    """Add the figures that are stored. Return their words as in MEASURES, and why any is missing."""
+    experiment = current_experiment()
+    if not (own := StudyMeasures.of(experiment.project)):
+        return {}, []
+    found = own.find(stimulus_table(experiment.catalogue.stimuli[number] for number in measures))
+    built_in = {e.name: own.measure(e).description for e in own.entries if e.is_built_in}
+    described = {}
+    for name, info in found.infos.items():
+        direction = {True: "higher is better", False: "lower is better", None: ""}
+        words = filter(None, [built_in.get(name), direction[info.higher_is_better]])
+        described[PREFIX + name] = (info.title, info.unit, "; ".join(words))
+        for figures, value in zip(measures.values(), found.figures[name], strict=True):
+            figures[PREFIX + name] = None if math.isnan(value) else value
+    return described, found.warnings
 
 
 def _facts(values: Mapping[str, object]) -> list[str]:
