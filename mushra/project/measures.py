@@ -79,15 +79,18 @@ class StudyMeasures:
         except StimulusError:  # Ratings are analysed without the audio too, with what is stored.
             return []
         measures = [self.measure(entry) for entry in self.entries if not entry.is_table]
-        before = self._store.to_bytes()
+        before, warnings = self._store.to_bytes(), []
         try:
             if measures:
                 folder = self.place.stimuli_folder
                 measure_stimuli(stimuli, folder, measures, self._store, progress=progress, jobs=jobs)
         finally:
             if (after := self._store.to_bytes()) != before:
-                write_whole(self.place.workdir / STORE_FILE, after)
-        return self.find(stimulus_table(stimuli)).warnings
+                try:
+                    write_whole(self.place.workdir / STORE_FILE, after)
+                except OSError as error:
+                    warnings.append(f"The measures cannot be kept in {STORE_FILE}: {error}.")
+        return warnings + self.find(stimulus_table(stimuli)).warnings
 
     def measure(self, entry: MeasureKeys) -> "Measure":
         """Return the measure of an entry that is no table. No function is run for it."""

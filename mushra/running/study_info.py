@@ -37,7 +37,7 @@ def study_info(study: Study, *, simulated: bool = False) -> StudyInfo:
         labels=labels or None,
         simulated=simulated,
         details={task.name: _task_info(task) for task in tasks},
-        conditions=_legend(study),
+        conditions=legend_of(study),
         factors=_factors(study),
         plan=_plan(study),
     )
@@ -53,7 +53,7 @@ def with_current_legend(info: StudyInfo, project: Project) -> StudyInfo:
             "`analysis` with which it was served. Run mushra check."
         )
         return replace(info, warnings=[doubt])
-    return replace(info, conditions=_legend(study), factors=_factors(study), plan=_plan(study))
+    return replace(info, conditions=legend_of(study), factors=_factors(study), plan=_plan(study))
 
 
 def with_claim_history(info: StudyInfo, project: Project, first_text: str | None) -> StudyInfo:
@@ -73,7 +73,7 @@ def _read(path: Path, text: str) -> Study:
     return read_study(path, text=text, check_sources=False).require_sound().study
 
 
-def _legend(study: Study) -> dict[str, ConditionInfo]:
+def legend_of(study: Study) -> dict[str, ConditionInfo]:
     return {name: ConditionInfo(entry.name, entry.colour) for name, entry in study.legend.items()}
 
 

@@ -101,8 +101,8 @@ def _take(batch: _Batch) -> dict[str, Figures]:
                 found[measure.name].taken[key] = comparison.take(measure)
             except UnmeasurableError as error:
                 found[measure.name].taken[key] = str(error)
-            except (StimulusError, ImportError) as error:
-                found[measure.name].failed[key] = str(error)
+            except Exception as error:  # No fault of a library may keep anyone from the ratings.
+                found[measure.name].failed[key] = str(error) or type(error).__name__
     return found
 
 
