@@ -76,7 +76,9 @@ def read_measures(
     matches = index.isin(wanted)
     if not matches.all():
         strays = table.loc[~matches, [headings[key] for key in keys]]
-        named = (f"row {row} ({', '.join(filter(None, names))})" for row, *names in strays.itertuples())
+        named = (
+            f"row {row} ({', '.join(filter(None, names))})" for row, *names in strays.itertuples()
+        )
         warnings.append(
             f"{path.name}: no stimulus matches {listing(named)}. Check the names of the item "
             "and the condition."

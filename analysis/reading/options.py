@@ -34,8 +34,18 @@ class Options:
     def plain(cls) -> "Options":
         """Return the options of a user who gives none."""
         return cls(
-            test=None, columns={}, ignored=(), by=(), factors=(), headings=None, split={},
-            columns_are=None, trials_per_listener=None, scale_words=(), encoding=None, sheet=None,
+            test=None,
+            columns={},
+            ignored=(),
+            by=(),
+            factors=(),
+            headings=None,
+            split={},
+            columns_are=None,
+            trials_per_listener=None,
+            scale_words=(),
+            encoding=None,
+            sheet=None,
         )
 
     @classmethod

@@ -185,7 +185,9 @@ def _draw(axes: Axes, rows: pd.DataFrame, measure: str, styles: Styles) -> None:
     axes.grid()
 
 
-def _styles(measures: pd.DataFrame, baseline: str = BASELINE, colours: Mapping[str, str] = {}) -> Styles:
+def _styles(
+    measures: pd.DataFrame, baseline: str = BASELINE, colours: Mapping[str, str] = {}
+) -> Styles:
     """Colours and markers cycle at different lengths, so no two lines have both alike.
 
     Several methods coincide in theory, so markers are hollow and show through each other.

@@ -4,6 +4,8 @@ They take a row for each `item`, `condition` and perhaps `component`, with a col
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
+from math import floor, log10
 
 import pandas as pd
 
@@ -94,7 +96,11 @@ def stimulus_means_table(measures: pd.DataFrame, labels: Mapping[str, str]) -> T
         means = pd.concat({name: each[0] for name, each in parts.items()}, names=["Component"])
         how = "".join(f" {name.capitalize()}:{each[1]}" for name, each in parts.items() if each[1])
     caption = f"Objective measures of the stimuli: means over {_items(measures)}.{how}"
-    return _table("means", caption, means, places=3)
+    # A user's measure may have any range, so each column gets four significant digits.
+    largest = means.abs().max().where(lambda sizes: sizes > 0).fillna(1)
+    places = {label: max(0, 3 - floor(log10(size))) for label, size in largest.items()}
+    formats = {label: decimals(number) for label, number in places.items()}
+    return replace(_table("means", caption, means), formats=formats)
 
 
 def objective_summary(measures: pd.DataFrame) -> str:
@@ -159,9 +165,9 @@ def _items(rows: pd.DataFrame) -> str:
     return count(rows["item"].nunique(), "item")
 
 
-def _table(name: str, caption: str, means: pd.DataFrame, places: int = 2) -> Table:
+def _table(name: str, caption: str, means: pd.DataFrame) -> Table:
     frame = means.reset_index(allow_duplicates=True)
-    return Table(name, caption, frame, dict.fromkeys(means.columns, decimals(places)))
+    return Table(name, caption, frame, dict.fromkeys(means.columns, decimals(2)))
 
 
 def _text(means: pd.DataFrame) -> str:

@@ -83,7 +83,9 @@ class StudyMeasures:
         try:
             if measures:
                 folder = self.place.stimuli_folder
-                measure_stimuli(stimuli, folder, measures, self._store, progress=progress, jobs=jobs)
+                measure_stimuli(
+                    stimuli, folder, measures, self._store, progress=progress, jobs=jobs
+                )
         finally:
             if (after := self._store.to_bytes()) != before:
                 try:
@@ -189,7 +191,9 @@ class StudyMeasures:
             for name, column in table.items():
                 given = column.dropna().to_dict()
                 reason = f"{entry.name} gives none"
-                results = [given.get(row[:3], reason if row.role == "system" else "") for row in rows]
+                results = [
+                    given.get(row[:3], reason if row.role == "system" else "") for row in rows
+                ]
                 info = _declared(name, entry)
                 yield name, info, _numbers(info.title, rows, results, warnings)
         else:

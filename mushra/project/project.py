@@ -129,15 +129,17 @@ class Project(WorkFolder):
             return self.read_table(connection, name)
 
     def read_table(self, connection: "Connection", name: str = "ratings") -> "pd.DataFrame":
-        """Listeners never see the factors, so they hold as soon as the study file is saved."""
+        """Listeners never see factors or measures, so they hold as soon as the study file is saved."""
+        from mushra.project.measures import StudyMeasures
         from mushra.storage.revisions import served_text
         from mushra.storage.tables import read_table
 
-        factors_of = None
+        factors_of, served = None, served_text(connection)
         with suppress(MushraError):  # then they are those with which it was served
-            if (text := read_text(self.path)) != served_text(connection):
+            if (text := read_text(self.path)) != served:
                 factors_of = self._without_sources(text).factors_of
-        return read_table(connection, name, factors_of)
+        measures = StudyMeasures.of(self, served)
+        return read_table(connection, name, factors_of, measures.added_to if measures else None)
 
     def ratings(self) -> "pd.DataFrame":
         return self.table("ratings")

@@ -204,13 +204,20 @@ TABLES = {
 
 
 def read_table(
-    connection: Connection, name: str, factors_of: FactorsOf | None = None, with_measures: WithMeasures | None = None
+    connection: Connection,
+    name: str,
+    factors_of: FactorsOf | None = None,
+    with_measures: WithMeasures | None = None,
 ) -> pd.DataFrame:
     """Return one of `TABLES`. The options are as in `ratings_table`."""
     if name not in ("ratings", "training", "checks"):
         return TABLES[name](connection)
     return ratings_table(
-        connection, training=name == "training", checks=name == "checks", factors_of=factors_of, with_measures=with_measures
+        connection,
+        training=name == "training",
+        checks=name == "checks",
+        factors_of=factors_of,
+        with_measures=with_measures,
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -182,6 +183,17 @@ class ItemAudio:
         if is_input or not self._has_source:
             self._outputs[condition] = outputs
         return outputs
+
+    def make_alone(self, condition: str) -> float:
+        """Make a condition without any work that others have done, and return the seconds taken.
+
+        That is NaN for ready-made files, and for whatever is no PAE method.
+        """
+        step = self.plan.steps[condition]
+        self._shared.clear()
+        start = time.perf_counter()
+        self._outputs[condition] = self.outputs(condition)
+        return math.nan if step.recordings or not step.splits else time.perf_counter() - start
 
     def as_input(self, condition: str) -> Outputs:
         """Return a condition as the next way gets it, with its channels in the usual order."""

@@ -19,6 +19,7 @@ from stimuli_gen.machine.blas import one_blas_thread
 if TYPE_CHECKING:
     from stimuli_gen.methods.base import Method
 
+Work = TypeVar("Work")
 Result = TypeVar("Result")
 
 # Processes take a second or two to start, so less work than this is done without them.
@@ -33,16 +34,26 @@ IDLE_SECONDS = 10
 def work_through(
     function: Callable[[Job], Result], jobs: Sequence[Job], processes: int | None = None
 ) -> Generator[Result]:
-    """Yield `function` of each job, in their order.
+    """Yield `function` of each item's job, in their order, as `share_out` does."""
+    if not jobs:
+        return
+    largest = max(job.plan.total_bytes or job.plan.bytes_per_stimulus for job in jobs)
+    try:
+        yield from share_out(function, jobs, processes, largest)
+    finally:
+        jobs[-1].plan.release()
+
+
+def share_out(
+    function: Callable[[Work], Result], jobs: Sequence[Work], processes: int | None, largest: int
+) -> Generator[Result]:
+    """Yield `function` of each job, in their order. The `largest` has that many bytes of audio.
 
     Without a number of `processes`, the work starts in this one. It moves to one for each core
     once the first items show that the rest would take long.
     """
-    if not jobs:
-        return
     from joblib import effective_n_jobs
 
-    largest = max(job.plan.total_bytes or job.plan.bytes_per_stimulus for job in jobs)
     fit_in_memory = max(1, MEMORY_BUDGET // (MEMORY_PER_BYTE_WRITTEN * largest))
     count = effective_n_jobs(processes) if processes else min(effective_n_jobs(-1), fit_in_memory)
     seconds: list[float] = []
@@ -58,7 +69,6 @@ def work_through(
                 seconds.append(time.perf_counter() - start)
                 yield result
     finally:
-        jobs[-1].plan.release()
         if loading := sys.modules.get("stimuli_gen.methods.loading"):
             loading.forget_files()
 
@@ -71,7 +81,7 @@ def _takes_long(seconds: list[float], left: int) -> bool:
 
 
 def _in_processes(
-    function: Callable[[Job], Result], jobs: Sequence[Job], count: int, largest_bytes: int
+    function: Callable[[Work], Result], jobs: Sequence[Work], count: int, largest_bytes: int
 ) -> Generator[Result]:
     from joblib import Parallel, delayed
 
@@ -99,7 +109,7 @@ def _in_processes(
                 yield from results
     except BrokenExecutor as error:
         raise StimulusError(
-            "A process that was making stimuli ended abruptly, for lack of memory or in a method's "
+            "A process that was making or measuring stimuli ended abruptly, for lack of memory or in a method's "
             "own code. Run again with fewer jobs: finished items are kept."
         ) from error
 
@@ -117,7 +127,7 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _call(function: Callable[[Job], Result], job: Job, methods: dict[str, "Method"]) -> Result:
+def _call(function: Callable[[Work], Result], job: Work, methods: dict[str, "Method"]) -> Result:
     for name, method in methods.items():
         from stimuli_gen.methods import register_method
 

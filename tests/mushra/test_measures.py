@@ -150,7 +150,9 @@ def test_a_missing_package_is_named_and_tried_again(study, monkeypatch):
 
 
 def test_a_table_is_read_as_a_spreadsheet_saves_it_and_stray_rows_are_named(study, tmp_path):
-    rows = "Scores\n\nItem;System;ViSQOL\nONE.wav;low;1,5\n7;Good one;4,25\ntwo;low;3\none;high;err\n"
+    rows = (
+        "Scores\n\nItem;System;ViSQOL\nONE.wav;low;1,5\n7;Good one;4,25\ntwo;low;3\none;high;err\n"
+    )
     (tmp_path / "visqol.csv").write_text(rows, encoding="utf-16")
     table, result = evaluated(study("measures: visqol.csv"))
     found = table.dropna().set_index(["item", "condition"])["ViSQOL"].to_dict()
@@ -193,7 +195,9 @@ def test_a_mistake_in_the_key_has_its_line(study, measures, words):
 
 def test_a_pae_study_keeps_its_own_columns_and_gains_the_new_ones(tmp_path):
     write_audio(tmp_path, "a.wav", "b.wav", seconds=0.5)
-    text = "pae: {pairs: {p: {primary: a.wav, ambient: b.wav}}, k: 2, gamma: 0.5, methods: [apex]}\n"
+    text = (
+        "pae: {pairs: {p: {primary: a.wav, ambient: b.wav}}, k: 2, gamma: 0.5, methods: [apex]}\n"
+    )
     before, _ = evaluated(write_text(tmp_path / "study.yaml", text))
     after, _ = evaluated(write_text(tmp_path / "study.yaml", text + "measures: [icld-error]"))
     pd.testing.assert_frame_equal(after.loc[before.index, list(before)], before, check_dtype=False)
@@ -208,7 +212,10 @@ def test_real_codecs_against_their_listeners(shared, tmp_path):
     folder = shutil.copytree(shared / "studies/neural-codecs", tmp_path / "codecs")
     text = (folder / "study.yaml").read_text("utf-8") + "\nmeasures: [zimtohrli, estoi, si-sdr]\n"
     evaluated(write_text(folder / "study.yaml", text))
-    ratings, measures = shared / "ratings/bvrnn_codec/ratings.csv", folder / "evaluation/measures.csv"
+    ratings, measures = (
+        shared / "ratings/bvrnn_codec/ratings.csv",
+        folder / "evaluation/measures.csv",
+    )
     assert mushra("analyze", ratings, "--measures", measures, "--out", tmp_path).exit_code == 0
     found = json.loads((tmp_path / "results.json").read_text("utf-8"))["tasks"]["overall"]
     by_clip = {name: each["pearson"] for name, each in found["measures"].items()}

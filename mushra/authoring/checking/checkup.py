@@ -9,6 +9,7 @@ from mushra.authoring.checking import advice
 from mushra.authoring.checking.audio import inspect_audio
 from mushra.authoring.checking.code import code_to_run
 from mushra.authoring.checking.crowds import advise_on_prolific
+from mushra.authoring.checking.measures import advise_on_measures
 from mushra.authoring.checking.wording import advise_on_language
 from mushra.errors import MushraError
 from mushra.keys.problems import Remarks
@@ -76,6 +77,7 @@ def check_study(
         effort = _effort(project, facts)
         remarks += _advise_on_effort(file.study, effort)
         remarks += advice.advise_on_playback(file.study, facts.values())
+        remarks += advise_on_measures(project)
         checkup.overview = _overview(project, effort)
         level = "warning" if _check_ratings(project, checkup) else "error"
         remarks += [(level, *finding) for finding in unclear_answers(file.study)]

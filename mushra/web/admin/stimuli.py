@@ -63,6 +63,7 @@ def page() -> str:
             for name, words in (MEASURES | described).items()
             if any(name in each for each in measures.values())
         },
+        any_range=[name for name, words in described.items() if not words[1]],
         about_measures=about_measures,
         spectrogram=spectrogram,
     )

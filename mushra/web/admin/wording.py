@@ -64,8 +64,13 @@ def moment(time: datetime) -> str:
     return f"{time.day} {time:%b %Y, %H:%M} UTC"
 
 
-def figure(value: float | None, unit: str) -> str:
-    """Decibels to a tenth and all else to a hundredth, with a true minus and no `-0.0`."""
+def figure(value: float | None, unit: str, any_range: bool = False) -> str:
+    """Decibels to a tenth and all else to a hundredth, with a true minus and no `-0.0`.
+
+    A measure of `any_range` gets four significant digits instead.
+    """
     if value is None:
         return "–"
+    if any_range:
+        return f"{value:z.4g}".replace("-", "−")
     return f"{value:z.{1 if unit.startswith('dB') else 2}f}".replace("-", "−")

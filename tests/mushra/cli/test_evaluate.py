@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 
 from tests.mushra.commands import mushra, write_audio, write_text
@@ -30,17 +31,39 @@ def test_evaluate_writes_tables_and_plots_under_the_work_folder_and_no_stimuli(
     table = pd.read_csv(work / "evaluation/measures.csv")
     assert len(table) == 2 * 2 * 2
     assert len(pd.read_csv(work / "evaluation/frames.csv")) == len(table) * (22050 // 4096)
-    mean = table.query("condition == 'apes' and component == 'primary'")["esr"].mean()
+    esr = table.query("condition == 'apes' and component == 'primary'")["esr"]
+    mean = 10 * np.log10(np.mean(10 ** (esr / 10)))
     assert ["apes", f"{mean:.2f}"] in [line.split()[:2] for line in result.stdout.splitlines()]
     plotted = {path.stem for path in (work / "evaluation/figures").glob("*.pdf")}
     assert plotted == set(table.columns[6:])
     assert len(plotted) == 11
 
 
-def test_a_study_of_ready_made_items_is_told_why_not(tmp_path):
-    result = mushra("evaluate", write_study(tmp_path))
-    assert result.exit_code == 1
-    assert "`pae` section" in result.stderr
+def test_the_papers_table_has_each_methods_errors_and_time_under_the_legend(
+    tmp_path, blank_figures
+):
+    text = STUDY.replace("[2]", "[0.5, 2]").replace("[apes]", "[apes, pca]")
+    write_text(pae_study(tmp_path), text + "legend: {pca: PCA, mixture: Input}")
+    assert mushra("evaluate", tmp_path / "study.yaml").exit_code == 0
+    summary = pd.read_csv(tmp_path / "evaluation/summary.csv", index_col=0)
+    assert list(summary) == ["PCA", "apes"]
+    rows = ["Primary ESR (dB)", "Ambient ESR (dB)", "Ambient ICC", "Computing time (ms)"]
+    assert list(summary.index) == rows
+    assert summary.loc["Ambient ICC", "PCA"] > 0.99  # Its two ambient channels are one signal.
+    assert (summary.loc["Computing time (ms)"] > 0).all()
+    # The mixture's ICLD is too small at both k, with opposite signs that must not cancel.
+    table = pd.read_csv(tmp_path / "evaluation/measures.csv")
+    mixture = table.query("condition == 'mixture' and component == 'primary'")
+    error = (mixture["icld"] - 20 * np.log10(mixture["k"])).abs().mean()
+    means = pd.read_csv(tmp_path / "evaluation/means-primary.csv", index_col=0)
+    assert error > 1
+    assert np.isclose(means.loc["Input", "ICLD error (dB)"], error)
+
+
+def test_frames_are_refused_without_scenes(tmp_path):
+    result = mushra("evaluate", write_study(tmp_path), "--frame", 4096)
+    assert result.exit_code == 2
+    assert "mixed scenes" in result.stderr
     assert not (tmp_path / "evaluation").exists()
 
 

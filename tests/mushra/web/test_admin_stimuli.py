@@ -4,12 +4,14 @@ import io
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import soundfile as sf
 from PIL import Image
 
 from stimuli_gen.dsp.spectrogram import ROWS
 from tests.experimenter import Experimenter, text_of
+from tests.mushra.commands import mushra
 from tests.stimuli_gen.recordings import mel
 from tests.studies import RATE, frequency, frequency_of, tone
 
@@ -46,6 +48,22 @@ def test_levels(start_app):
     # A sine of amplitude 0.3 has an RMS of 0.3 / √2, and its faint noise adds to the peak.
     assert [row[1] for row in rows] == ["−13.5"] * 3
     assert all(-10.5 < float(row[2].replace("−", "-")) < -9.5 for row in rows)
+
+
+def test_the_page_shows_the_measures_that_are_stored_and_takes_none(start_app, tmp_path):
+    (tmp_path / "m.csv").write_text("item,condition,myMOS\none,opus,0.00123\n")
+    admin = Experimenter(start_app(measures=["lsd", "m.csv"]))
+
+    def opus():
+        columns = [text_of(cell) for cell in admin.page("/stimuli").select("thead th")]
+        [row] = [row for row in admin.rows("/stimuli") if row[0] == "opus"]
+        return dict(zip(columns, row, strict=True))
+
+    assert (opus()["LSD dB"], opus()["myMOS"]) == ("–", "0.00123")
+    assert "Run mushra evaluate" in text_of(admin.page("/stimuli"))
+    assert mushra("evaluate", tmp_path / "study.yaml").exit_code == 0
+    table = pd.read_csv(tmp_path / "evaluation/measures.csv", index_col=["item", "condition"])
+    assert opus()["LSD dB"] == f"{table['lsd']['one', 'opus']:.1f}"
 
 
 def test_a_pae_study_shows_the_manifests_measures(start_app, tmp_path):
