@@ -84,6 +84,8 @@ def test_compare_your_codec():
     assert "asked for" not in printed
     assert "libopus" in Path("stimuli/manifest.json").read_text(encoding="utf-8")
     assert Path("simulated-report/report.html").is_file()
+    assert {"si-sdr", "lsd"} <= set(task["measures"])
+    assert "SI-SDR (dB)" in Path("evaluation/means.tex").read_text(encoding="utf-8")
 
 
 def test_compare_your_pae_method():
@@ -92,4 +94,6 @@ def test_compare_your_pae_method():
         assert {"ours", "pca", "apex", "mixture"} <= set(results["tasks"][name]["conditions"])
     [claim] = results["tasks"]["primary"]["claims"]
     assert (claim["claim"], claim["a"], claim["b"]) == ("better", "ours", "pca")
+    assert {"esr", "lsd", "icc-error"} <= set(results["tasks"]["primary"]["measures"])
+    assert "Computing time" in Path("measures/summary.tex").read_text(encoding="utf-8")
     assert "ours" in Path("measures/measures.csv").read_text(encoding="utf-8")

@@ -28,7 +28,9 @@ def with_measures(ratings: pd.DataFrame, path: str | Path) -> pd.DataFrame:
     """
     if not {"item", "condition"} <= set(ratings):
         raise AnalysisError(f"{path}: measures need ratings of one item and condition a row.")
-    figures, warnings = read_measures(Path(path), ratings)
+    # The tasks of a PAE study are named after the component that they play.
+    stimuli = ratings.assign(component=ratings.get("component", ratings.get("task")))
+    figures, warnings = read_measures(Path(path), stimuli)
     if figures.isna().all(axis=None):
         raise AnalysisError(" ".join([f"{path} has no figure for any rated stimulus.", *warnings]))
     figures = figures.add_prefix(PREFIX)
@@ -66,6 +68,14 @@ def read_measures(
     others = _NOT_MEASURES | {str(name).casefold() for name in [*factors, *stimuli]} - {"score"}
     cells = table.drop(columns=list(headings.values()))
     figures, warnings = _figures(cells, others, path.name)
+
+    if "component" in stimuli and keys == ["item", "condition"]:
+        parts = stimuli[stimuli["component"].isin(["primary", "ambient", "upmix"])]
+        if parts.groupby(keys)["component"].nunique().gt(1).any():
+            warnings.append(
+                f"{path.name} has no column `component` or `task`, so each row stands for every "
+                "component of its item and condition."
+            )
 
     known = stimuli[keys].fillna("").astype(str)
     rows = pd.DataFrame(index=table.index)

@@ -1,6 +1,6 @@
 """The tables that sum up objective measures, and their text for a terminal.
 
-They take a row for each `item`, `condition` and perhaps `component`, with a column for each measure.
+They take a row for each `item`, `condition` and perhaps `component`, and a column for each measure.
 """
 
 from collections.abc import Mapping

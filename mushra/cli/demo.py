@@ -45,4 +45,19 @@ def command(
     name = (name or DEFAULT).strip().casefold()
     study = write_demo(workdir or default_folder(name), name)
     click.echo(f"Study:      {study}")
+    _take_measures(study)
     context.invoke(serve.command, study=study, port=port, host=host)
+
+
+def _take_measures(study: Path) -> None:
+    """The server takes none, and the demo's report is to have them."""
+    from mushra.cli.measuring import take_measures
+    from mushra.cli.progress import progress_bar
+    from mushra.project import Project
+    from mushra.project.measures import StudyMeasures
+
+    project = Project.open(study)
+    if measures := StudyMeasures.of(project):
+        with progress_bar("Generating") as progress:
+            project.generate(progress)
+        take_measures(measures)

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     "--frame",
     type=click.IntRange(min=64),
     metavar="SAMPLES",
-    help="Measure scenes in frames of this length, such as 4096, and average them.  [default: whole clips]",
+    help="Measure scenes in frames of this length, such as 4096, and average them.  "
+    "[default: whole clips]",
 )
 @width_option
 @click.option("--jobs", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")

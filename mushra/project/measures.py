@@ -198,7 +198,10 @@ class StudyMeasures:
                 yield name, info, _numbers(info.title, rows, results, warnings)
         else:
             measure = self.measure(entry)
-            stored = (self._store.result(measure.name, *row[:3], row.sha256) for row in rows)
+            stored = (
+                self._store.result(measure.name, row.task, row.item, row.condition, row.sha256)
+                for row in rows
+            )
             results = [_NOT_TAKEN if result is None else result for result in stored]
             info = MeasureInfo(measure.title, measure.unit, measure.higher_is_better)
             yield measure.name, info, _numbers(info.title, rows, results, warnings)

@@ -129,7 +129,7 @@ class Project(WorkFolder):
             return self.read_table(connection, name)
 
     def read_table(self, connection: "Connection", name: str = "ratings") -> "pd.DataFrame":
-        """Listeners never see factors or measures, so they hold as soon as the study file is saved."""
+        """Listeners never see factors or measures, so both hold once the study file is saved."""
         from mushra.project.measures import StudyMeasures
         from mushra.storage.revisions import served_text
         from mushra.storage.tables import read_table

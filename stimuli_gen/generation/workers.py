@@ -109,7 +109,7 @@ def _in_processes(
                 yield from results
     except BrokenExecutor as error:
         raise StimulusError(
-            "A process that was making or measuring stimuli ended abruptly, for lack of memory or in a method's "
+            "A process that was making stimuli ended abruptly, for lack of memory or in a method's "
             "own code. Run again with fewer jobs: finished items are kept."
         ) from error
 

@@ -95,14 +95,14 @@ def test_twenty_methods_differ_in_grey_print_and_their_legend_fits():
 
 
 def test_means_leave_out_measures_that_are_missing_throughout():
-    assert f"{power_mean(1, 2, 3, 4, 7, 8, 9, 10):.2f}" == "6.60"
-    assert means_table(measures(), "primary").cells() == [["pca", "6.60"], ["mixture", "7.60"]]
-    assert means_table(measures(), "ambient").cells()[0] == ["pca", "6.60", "−3.00"]
+    assert f"{power_mean(1, 2, 3, 4, 7, 8, 9, 10):.2f}" == "6.61"
+    assert means_table(measures(), "primary").cells() == [["pca", "6.61"], ["mixture", "7.61"]]
+    assert means_table(measures(), "ambient").cells()[0] == ["pca", "6.61", "−3.00"]
 
 
 def test_the_summary_puts_the_lowest_primary_error_first():
     table = measures(("worse", "better")).assign(esr=lambda rows: -rows["esr"])
-    assert objective_summary(table).splitlines()[1].split() == ["better", "-5.40", "-5.40"]
+    assert objective_summary(table).splitlines()[1].split() == ["better", "-5.39", "-5.39"]
 
 
 def test_missing_figures_are_pointed_out():

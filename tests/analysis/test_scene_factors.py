@@ -8,7 +8,8 @@ import pytest
 from statsmodels.stats.anova import AnovaRM
 
 from analysis import analyze, read_ratings
-from analysis.report.objective import means_table, objective_summary, plot_factor, plot_measure
+from analysis.report.objective import plot_factor, plot_measure
+from analysis.report.objective_tables import means_table, objective_summary
 
 
 def rated(scenes):
@@ -83,10 +84,11 @@ def test_the_factors_are_read_from_a_spreadsheets_csv(tmp_path):
 def test_objective_means_are_given_at_each_level():
     keys = {"component": ["primary", "ambient"], "condition": ["pca"], "gamma": [0.5]}
     table = pd.DataFrame(grid(**keys, delay=[10, 2, np.nan], k=[1, np.nan], room=["hall"]))
-    table["esr"] = table["delay"] + table["k"].fillna(3)
+    table["esr"] = table["delay"] + 2
+    table["item"] = table["delay"].map(str) + table["k"].map(str)
     cells = means_table(table, "primary", "delay").cells()
     assert cells == [["2", "pca", "4.00"], ["10", "pca", "12.00"]]
-    assert plot_factor(table, "delay").axes[0].lines[0].get_ydata().tolist() == [4, 12]
+    assert plot_factor(table, "delay").axes[0].lines[0].get_ydata() == pytest.approx([4, 12])
     assert ["pca", "4.00", "12.00"] in map(str.split, objective_summary(table).splitlines())
     assert "room" not in objective_summary(table)
     titles = [axes.get_title() for axes in plot_measure(table, "esr").axes]

@@ -1,4 +1,4 @@
-"""Faults in a study's `measures`. They are warnings, since no measure keeps it from being served."""
+"""Faults in a study's `measures`. They are warnings, since it can be served without them."""
 
 from mushra.keys.problems import Remarks
 from mushra.project import Project

@@ -93,7 +93,7 @@ def picture(number: int) -> Response:
 def _add_study_measures(
     measures: dict[int, dict[str, float | None]],
 ) -> tuple[dict[str, tuple[str, str, str]], list[str]]:
-    """Add the figures that are stored. Return their words as in MEASURES, and why any is missing."""
+    """Add the stored figures. Return their words as in MEASURES, and why any is missing."""
     experiment = current_experiment()
     if not (own := StudyMeasures.of(experiment.project)):
         return {}, []

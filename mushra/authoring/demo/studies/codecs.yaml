@@ -26,6 +26,10 @@ audio:
   loudness: -26                                # LUFS, so that no item is louder than another
   match_loudness: true                         # a low bit rate also changes the level
 
+# `mushra evaluate` writes these as a table, and the report says which follows the listeners.
+# With the extra `measures` you can add zimtohrli, a model of hearing.
+measures: [si-sdr, lsd]
+
 analysis:
   claims:
     - {better: opus-32, than: mp3-32}
