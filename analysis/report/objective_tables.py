@@ -11,7 +11,7 @@ import pandas as pd
 
 from analysis.report.unfair_stimuli import BASELINE
 from analysis.stats.description import level_name
-from analysis.stats.measure_means import ERROR_SIGN, condition_means
+from analysis.stats.measure_means import BY_MEDIAN, ERROR_SIGN, condition_means
 from analysis.study_info import ConditionInfo
 from analysis.text.factors import SCENE_FACTORS
 from analysis.text.measures import measure_info
@@ -42,6 +42,8 @@ def means_of(rows: pd.DataFrame, labels: Mapping[str, str]) -> tuple[pd.DataFram
     how = ""
     if ratios := [labels[name].removesuffix(" (dB)") for name in means if name in ERROR_SIGN]:
         how += f" For {listing(ratios)}, the errors are averaged as powers and then put in dB."
+    if BY_MEDIAN in means:
+        how += " For SI-SDR it is the median, which no single item can carry."
     fewer = [
         f"{each.items} of {each.of_items} for {labels[name].removesuffix(' (dB)')}"
         for name, each in means.items()

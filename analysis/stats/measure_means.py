@@ -12,8 +12,10 @@ import pandas as pd
 # The sign that turns a ratio in dB into the level of its error.
 ERROR_SIGN = {
     **dict.fromkeys(["esr", "lsr", "dsr", "isr", "lesr"], 1),
-    **dict.fromkeys(["sdr", "sir", "sar", "si-sdr"], -1),
+    **dict.fromkeys(["sdr", "sir", "sar"], -1),
 }
+# Its error is unbounded, as after a vocoder, so the worst item would carry a mean of powers.
+BY_MEDIAN = "si-sdr"
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ def condition_means(rows: pd.DataFrame, measure: str) -> Means:
     if sign := ERROR_SIGN.get(measure):
         with np.errstate(divide="ignore"):
             means = sign * 10 * np.log10((10 ** (sign * shared / 10)).mean())
+    elif measure == BY_MEDIAN:
+        means = shared.median()
     else:
         means = shared.mean()
     return Means(means[np.isfinite(means)].reindex(conditions), len(shared), len(figures))

@@ -51,7 +51,8 @@ class Findings:
 
     def plot(self, folder: Path) -> None:
         if self.grid is not None:
-            write_objective(self.grid, folder)
+            scene = self.grid.groupby(["condition", "component"]).cumcount()
+            write_objective(self.grid, folder, scenes=self.grid.assign(item=scene))
         stems = file_stems(self.curves)
         with figure_style():
             for title, frame in self.curves.items():

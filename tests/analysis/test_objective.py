@@ -6,7 +6,7 @@ import pytest
 
 from analysis.figures.style import figure_style
 from analysis.report.objective import plot_measure, write_objective
-from analysis.report.objective_tables import means_table, objective_summary
+from analysis.report.objective_tables import means_table, objective_summary, stimulus_means_table
 from analysis.study_info import ConditionInfo
 
 
@@ -47,6 +47,13 @@ def test_one_nearly_perfect_item_does_not_reverse_a_ranking():
     )
     assert means == pytest.approx([-11.76, -14, -11.76], abs=0.01)
     assert "as powers" in caption
+
+
+def test_no_single_item_carries_the_si_sdr():
+    rows = pd.DataFrame({"item": list("abcde"), "condition": "x", "si-sdr": [-70, 4, 5, 6, 90]})
+    table = stimulus_means_table(rows, {"si-sdr": "SI-SDR (dB)"})
+    assert table.cells() == [["x", "5.000"]]
+    assert "median" in table.caption
 
 
 def test_all_conditions_are_averaged_over_the_same_items():
