@@ -1,6 +1,7 @@
 """A table of objective measures from any tool, matched to stimuli by item and condition."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
@@ -141,5 +142,5 @@ def _matcher(names: Iterable[str], shown_as: Mapping[str, str]) -> Callable[[str
 
 def _folded(name: str) -> str:
     """Drop what tools and spreadsheets change: letter case, a file's suffix and leading zeros."""
-    name = _AUDIO_SUFFIX.sub("", " ".join(name.casefold().split()))
+    name = _AUDIO_SUFFIX.sub("", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
     return name.lstrip("0") or "0" if name.isdigit() else name

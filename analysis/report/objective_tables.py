@@ -66,9 +66,7 @@ def means_table(measures: pd.DataFrame, component: str, by: str | None = None) -
         means, how = means_of(rows, SCENE_LABELS)
         return _table(f"means-{component}", f"{caption} {_items(rows)}.{how}", means)
     levels = {level_name(level): means_of(own, SCENE_LABELS) for level, own in rows.groupby(by)}
-    means = pd.concat({level: each[0] for level, each in levels.items()}, names=[heading(by)])
-    hows = {how for _, how in levels.values()}
-    how = hows.pop() if len(hows) == 1 else "".join(f" At {n}:{h}" for n, (_, h) in levels.items())
+    means, how = _stacked(levels, heading(by))
     caption += f" the items at each level of {by}.{how}"
     return _table(f"means-{component}-by-{by}", caption, means)
 
@@ -95,8 +93,7 @@ def stimulus_means_table(measures: pd.DataFrame, labels: Mapping[str, str]) -> T
     else:
         groups = measures.groupby(measures["component"].fillna("whole"), sort=False)
         parts = {component: means_of(own, labels) for component, own in groups}
-        means = pd.concat({name: each[0] for name, each in parts.items()}, names=["Component"])
-        how = "".join(f" {name.capitalize()}:{each[1]}" for name, each in parts.items() if each[1])
+        means, how = _stacked(parts, "Component")
     caption = f"Objective measures of the stimuli: means over {_items(measures)}.{how}"
     # A user's measure may have any range, so each column gets four significant digits.
     largest = means.abs().max().where(lambda sizes: sizes > 0).fillna(1)
@@ -161,6 +158,15 @@ def _headlines(
                 f"{means.items} of {means.of_items} that all conditions have."
             )
     return pd.DataFrame(columns, index=measures["condition"].unique()), how
+
+
+def _stacked(parts: dict[str, tuple[pd.DataFrame, str]], title: str) -> tuple[pd.DataFrame, str]:
+    """Put the results of `means_of` below each other, and say once what holds for all."""
+    means = pd.concat({name: part for name, (part, _) in parts.items()}, names=[title])
+    hows = {name: how for name, (_, how) in parts.items()}
+    if len(set(hows.values())) == 1:
+        return means, next(iter(hows.values()))
+    return means, "".join(f" {title} {name}:{how}" for name, how in hows.items() if how)
 
 
 def _items(rows: pd.DataFrame) -> str:

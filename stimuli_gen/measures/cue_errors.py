@@ -8,13 +8,17 @@ from stimuli_gen.measures.spatial import cross_correlations, spatial_cues
 
 
 def icc_error(reference: np.ndarray, samples: np.ndarray, rate: int) -> float:
-    """Return the error of the largest correlation. It keeps its sign, so an inversion shows."""
+    """Return the error of the correlation's largest magnitude, or of its largest value if greater.
 
-    def icc(signal: np.ndarray) -> float:
+    The magnitude alone would not show that a channel is inverted.
+    """
+
+    def peaks(signal: np.ndarray) -> np.ndarray:
         frame = _as_one_frame(signal)
-        return float(cross_correlations(frame, rate)[1].max() / np.sqrt(energy(frame).prod()))
+        correlations = cross_correlations(frame, rate)[1] / np.sqrt(energy(frame).prod())
+        return np.array([np.abs(correlations).max(), correlations.max()])
 
-    return abs(icc(samples) - icc(reference))
+    return float(np.abs(peaks(samples) - peaks(reference)).max())
 
 
 def icld_error(reference: np.ndarray, samples: np.ndarray, rate: int) -> float:

@@ -57,6 +57,12 @@ def test_each_cue_shows_its_own_change(change, errors):
     assert found == pytest.approx(errors, abs=0.06)
 
 
+def test_opposite_channels_in_place_of_diffuse_sound_are_a_full_error():
+    assert take("icc-error", noise(1, 2), noise(1, 2)[:, :1] * [1, -1]) == pytest.approx(
+        1, abs=0.05
+    )
+
+
 def test_the_packages_get_aligned_audio_at_their_rate_one_channel_at_a_time():
     zimtohrli, pystoi = pytest.importorskip("zimtohrli"), pytest.importorskip("pystoi")
     reference = noise(1, 2) * np.sin(np.arange(RATE) / 600)[:, None] ** 2
