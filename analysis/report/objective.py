@@ -137,7 +137,7 @@ def plot_measure(measures: pd.DataFrame, measure: str, styles: Styles | None = N
             axes.set_title(f"{component.capitalize()}, {k}".replace("-", "−"))
             axes.set_ylabel(LABELS[measure] if place.is_first_col() else "")
             axes.tick_params(labelleft=not column)
-    _add_legend(figure, styles, set(rows.loc[rows[measure].abs() < inf, "condition"]))
+    _add_legend(figure, styles, set(rows.loc[rows[measure].astype(float).abs() < inf, "condition"]))
     return figure
 
 

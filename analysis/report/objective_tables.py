@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import floor, log10
 
+import numpy as np
 import pandas as pd
 
 from analysis.report.unfair_stimuli import BASELINE
@@ -138,7 +139,7 @@ def heading(column: str) -> str:
 
 def present(measures: pd.DataFrame, names: Mapping[str, str]) -> list[str]:
     """Return those of the measures that have any finite figure."""
-    return [n for n in names if n in measures and measures[n].abs().lt(float("inf")).any()]
+    return [n for n in names if n in measures and np.isfinite(measures[n].astype(float)).any()]
 
 
 def _headlines(
