@@ -60,7 +60,7 @@ def page() -> str:
         measures=measures,
         columns={
             name: words
-            for name, words in (MEASURES | described).items()
+            for name, words in (described | MEASURES).items()
             if any(name in each for each in measures.values())
         },
         any_range=[name for name, words in described.items() if not words[1]],
@@ -104,7 +104,9 @@ def _add_study_measures(
         direction = {True: "higher is better", False: "lower is better", None: ""}
         words = filter(None, [built_in.get(name), direction[info.higher_is_better]])
         described[PREFIX + name] = (info.title, info.unit, "; ".join(words))
-        for figures, value in zip(measures.values(), found.figures[name], strict=True):
+        # Rounding error of a built-in measure would show among its four significant digits.
+        values = found.figures[name].round(4) if name in built_in else found.figures[name]
+        for figures, value in zip(measures.values(), values, strict=True):
             figures[PREFIX + name] = None if math.isnan(value) else value
     return described, found.warnings
 
