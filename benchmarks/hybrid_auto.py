@@ -1,8 +1,9 @@
 """`hybrid` with `estimate: auto` and `delay: auto`, on and off the papers' model.
 
-Run as `python -m benchmarks.hybrid_auto FOLDER`. Figures are the mean primary ESR in dB, blind.
-The baseline is the best of every method with either `clip` or `adaptive`, chosen for each row
-after the fact.
+Run as `python -m benchmarks.hybrid_auto FOLDER`. It needs the extra `measures`. Figures are means
+for the primary, blind. The first table has ESR and Zimtohrli's grade, beside the mixture and `ls`.
+The second has ESR beside the best of every method with either `clip` or `adaptive`, chosen for each
+row after the fact. The third has the cost of a delay.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,7 +16,8 @@ import pandas as pd
 
 from benchmarks.markdown import markdown_table, number
 from benchmarks.recordings import RATE
-from benchmarks.scenes import KINDS, SPLIT, Material
+from benchmarks.scenes import KINDS, SPLIT, Material, spread_over
+from benchmarks.scores import esr, grade
 from stimuli_gen import METHODS, Scene, StimulusError, extract
 from stimuli_gen.design import MethodChoice
 from stimuli_gen.dsp.delay import delayed
@@ -41,14 +43,28 @@ RIVALS = [
 ]
 
 
-def esr(primary: np.ndarray, scene: Scene) -> float:
-    """That of `component_measures`, without the time that the other measures take."""
-    ratios = np.sum((primary - scene.primary) ** 2, axis=0) / np.sum(scene.primary**2, axis=0)
-    return float(10 * np.log10(ratios.mean()))
+def automatic_primary(scene: Scene) -> np.ndarray:
+    return extract(scene.mixture, RATE, "hybrid", estimate="auto", delay="auto").primary
 
 
 def automatic(scene: Scene) -> float:
-    return esr(extract(scene.mixture, RATE, "hybrid", estimate="auto", delay="auto").primary, scene)
+    return esr(automatic_primary(scene), scene)
+
+
+def both_measures(scene: Scene) -> list[float]:
+    """Return the ESR of the mixture, `ls` and the automatic setting, and then their grades."""
+    primaries = scene.mixture, extract(scene.mixture, RATE, "ls").primary, automatic_primary(scene)
+    return [measure(primary, scene) for measure in (esr, grade) for primary in primaries]
+
+
+def beside_ls(material: Material) -> Iterator[list[str]]:
+    """Yield a row for each kind of scene, and one in which the kinds count equally."""
+    means = []
+    for kind, scenes in KINDS.items():
+        figures = [both_measures(scene) for scene in scenes(material)]
+        means.append(np.mean(figures, axis=0))
+        yield [kind, str(len(figures)), *map(number, means[-1])]
+    yield ["**Mean of the kinds**", "", *map(number, np.mean(means, axis=0))]
 
 
 def rivals(scene: Scene) -> dict[str, float]:
@@ -57,16 +73,13 @@ def rivals(scene: Scene) -> dict[str, float]:
 
 
 def comparison(kind: str, scenes: Iterable[Scene]) -> list[str]:
-    rows = pd.DataFrame(
-        {"mixture": esr(s.mixture, s), "auto": automatic(s), **rivals(s)} for s in scenes
-    )
-    mixture, ours = rows.pop("mixture"), rows.pop("auto")
+    rows = pd.DataFrame({"auto": automatic(scene), **rivals(scene)} for scene in scenes)
+    ours = rows.pop("auto")
     means = rows.mean()
     published = means[~means.index.str.contains("hybrid")]
     behind = ours - rows[means.idxmin()]
     best = (f"{number(some.min())} ({some.idxmin()})" for some in (published, means))
-    figures = (number(mixture.mean()), number(ours.mean()), *best)
-    return [kind, str(len(rows)), *figures, number(-behind.mean()), number(-behind.max())]
+    return [kind, number(ours.mean()), *best, number(-behind.mean()), number(-behind.max())]
 
 
 def delay_costs(material: Material) -> Iterator[list[str]]:
@@ -77,12 +90,8 @@ def delay_costs(material: Material) -> Iterator[list[str]]:
         return replace(scene, mixture=primary + scene.ambient, primary=primary)
 
     for kind in DELAYED_KINDS:
-        scenes = list(KINDS[kind](material))
-        picks = np.linspace(0, len(scenes) - 1, MOST_DELAYED_SCENES).round().astype(int)
-        picks = np.unique(picks)
-        errors = np.array(
-            [[automatic(late(scenes[i], ms)) for ms in (0, *DELAYS_MS)] for i in picks]
-        )
+        scenes = spread_over(KINDS[kind](material), MOST_DELAYED_SCENES)
+        errors = np.array([[automatic(late(s, ms)) for ms in (0, *DELAYS_MS)] for s in scenes])
         costs = errors[:, 1:] - errors[:, :1]
         yield [kind, *map(number, costs.mean(axis=0)), number(costs.max())]
 
@@ -96,7 +105,10 @@ def main(folder: Path, use: tuple[str, ...]) -> None:
             material = Material.read(folder, name)
         except StimulusError as error:
             raise click.ClickException(str(error)) from error
-        header = [name.capitalize(), "Scenes", "Mixture", "`hybrid`, auto", "Best published"]
+        header = [name.capitalize(), "Scenes", "ESR: mixture", "`ls`", "`hybrid`"]
+        header += ["Grade: mixture", "`ls`", "`hybrid`"]
+        click.echo(markdown_table(header, beside_ls(material)) + "\n")
+        header = [name.capitalize(), "`hybrid`, auto", "Best published"]
         header += ["Best of all", "Lead", "Least lead"]
         rows = (comparison(kind, scenes(material)) for kind, scenes in KINDS.items())
         click.echo(markdown_table(header, rows) + "\n")

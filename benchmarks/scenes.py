@@ -4,7 +4,7 @@ The folder holds primary/, ambient/, rooms/ and hits/, and `robin` in any folder
 recordings.md credits the recordings.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import cycle, product
 from pathlib import Path
@@ -22,6 +22,8 @@ from stimuli_gen.pae.mixing import combine
 
 SAMPLES = 4 * RATE
 SYNTHETIC_ROOM, SHOEBOX = "synthetic", "shoebox"
+
+Point = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class Material:
     @classmethod
     def read(cls, folder: Path, use: str) -> "Material":
         side = SPLIT[use]
-        sounds = {SYNTHETIC_ROOM: synthetic_room(), SHOEBOX: shoebox()}
+        sounds = {SYNTHETIC_ROOM: synthetic_room(), SHOEBOX: LIVING_ROOM.response()}
         for kind in ("primary", "ambient", "rooms", "hits"):
             sounds |= read_sounds(folder / kind, 8)
         for robin in folder.glob("*/robin.*"):
@@ -164,23 +166,51 @@ def at_speed(sound: np.ndarray, speed: float) -> np.ndarray:
     return sound if speed == 1 else soxr.resample(sound, speed, 1)
 
 
-def synthetic_room() -> np.ndarray:
-    """Independent noise in each channel, dying away by 60 dB in 0.6 s."""
-    decay = np.geomspace(1, 1e-3, round(0.6 * RATE))[:, None]
-    return np.random.default_rng(1).normal(size=(len(decay), 2)) * decay
+def synthetic_room(t60: float = 0.6, seed: int = 1) -> np.ndarray:
+    """Return independent noise in each channel, which dies away by 60 dB in `t60` seconds."""
+    decay = np.geomspace(1, 1e-3, round(t60 * RATE))[:, None]
+    return np.random.default_rng(seed).normal(size=(len(decay), 2)) * decay
 
 
-def shoebox() -> np.ndarray:
-    """A synthetic room of 5 by 4 by 2.7 m, by image sources, at two microphones 30 cm apart."""
-    size, source, reflection = np.array([5, 4, 2.7]), np.array([1.3, 2.9, 1.5]), 0.85
-    cells = np.array(list(product(range(-24, 25), repeat=3)))
-    images = cells * size + np.where(cells % 2, size - source, source)
-    gains = (-reflection) ** np.abs(cells).sum(axis=1)
-    channels = []
-    for microphone in ([3.4, 1.2, 1.3], [3.6, 1.42, 1.3]):
-        metres = np.linalg.norm(images - microphone, axis=1)
-        channels.append(np.bincount(np.rint(metres / 343 * RATE).astype(int), gains / metres))
-    return np.column_stack([channel[: RATE // 3] for channel in channels])
+@dataclass(frozen=True)
+class Shoebox:
+    """A synthetic room. Its size and the places in it are in metres."""
+
+    size: Point
+    source: Point
+    microphones: tuple[Point, Point]
+    reflection: float
+    reflections: int  # the most along one axis
+    samples: int
+
+    def response(self) -> np.ndarray:
+        """Return the impulse response (samples, 2), by image sources."""
+        size, source = np.array(self.size), np.array(self.source)
+        cells = np.indices([2 * self.reflections + 1] * 3).reshape(3, -1).T - self.reflections
+        images = cells * size + np.where(cells % 2, size - source, source)
+        gains = (-self.reflection) ** np.abs(cells).sum(axis=1)
+        channels = []
+        for microphone in self.microphones:
+            metres = np.linalg.norm(images - microphone, axis=1)
+            channels.append(np.bincount(np.rint(metres / 343 * RATE).astype(int), gains / metres))
+        return np.column_stack([channel[: self.samples] for channel in channels])
+
+
+LIVING_ROOM = Shoebox(
+    (5, 4, 2.7), (1.3, 2.9, 1.5), ((3.4, 1.2, 1.3), (3.6, 1.42, 1.3)), 0.85, 24, RATE // 3
+)
+# The walls are set for the reverberation time. Never tune on a small room.
+SMALL_T60 = 0.44
+SMALL_ROOM = Shoebox(
+    (3.9, 3.1, 2.5), (1.1, 0.9, 1.4), ((2.7, 2.0, 1.2), (2.6, 2.14, 1.2)), 0.896, 50, RATE // 2
+)
+
+
+def spread_over(scenes: Iterable[Scene], most: int) -> list[Scene]:
+    """Return at most so many of the scenes, evenly spaced from the first to the last."""
+    every = list(scenes)
+    places = np.linspace(0, len(every) - 1, most).round().astype(int)
+    return [every[place] for place in np.unique(places)]
 
 
 def papers_grid(material: Material) -> Iterator[Scene]:
@@ -232,6 +262,11 @@ def in_a_room(material: Material, sources: list[np.ndarray]) -> Iterator[Scene]:
         yield from material.over(source, room, (1, 2), (0.4, 0.75), room=True)
 
 
+def in_a_small_room(material: Material, room: np.ndarray) -> Iterator[Scene]:
+    for source in material.sources:
+        yield from material.over(source, room, (1, 2, 4), (0.5,), room=True)
+
+
 KINDS: dict[str, Callable[[Material], Iterator[Scene]]] = {
     "The papers' grid": papers_grid,
     "One source, γ = 0.8": one_source,
@@ -249,4 +284,6 @@ KINDS: dict[str, Callable[[Material], Iterator[Scene]]] = {
     "Six sources in little ambience": dense_mix,
     "One source in a room": lambda m: in_a_room(m, m.sources),
     "Drums in a room": lambda m: in_a_room(m, [m.drums()]),
+    "A small room, by image sources": lambda m: in_a_small_room(m, SMALL_ROOM.response()),
+    "A small room, of decaying noise": lambda m: in_a_small_room(m, synthetic_room(SMALL_T60, 3)),
 }
