@@ -73,13 +73,16 @@ def rivals(scene: Scene) -> dict[str, float]:
 
 
 def comparison(kind: str, scenes: Iterable[Scene]) -> list[str]:
-    rows = pd.DataFrame({"auto": automatic(scene), **rivals(scene)} for scene in scenes)
-    ours = rows.pop("auto")
+    rows = pd.DataFrame(
+        {"mixture": esr(s.mixture, s), "auto": automatic(s), **rivals(s)} for s in scenes
+    )
+    mixture, ours = rows.pop("mixture"), rows.pop("auto")
     means = rows.mean()
     published = means[~means.index.str.contains("hybrid")]
     behind = ours - rows[means.idxmin()]
     best = (f"{number(some.min())} ({some.idxmin()})" for some in (published, means))
-    return [kind, number(ours.mean()), *best, number(-behind.mean()), number(-behind.max())]
+    figures = (number(mixture.mean()), number(ours.mean()), *best)
+    return [kind, str(len(rows)), *figures, number(-behind.mean()), number(-behind.max())]
 
 
 def delay_costs(material: Material) -> Iterator[list[str]]:
@@ -108,7 +111,7 @@ def main(folder: Path, use: tuple[str, ...]) -> None:
         header = [name.capitalize(), "Scenes", "ESR: mixture", "`ls`", "`hybrid`"]
         header += ["Grade: mixture", "`ls`", "`hybrid`"]
         click.echo(markdown_table(header, beside_ls(material)) + "\n")
-        header = [name.capitalize(), "`hybrid`, auto", "Best published"]
+        header = [name.capitalize(), "Scenes", "Mixture", "`hybrid`, auto", "Best published"]
         header += ["Best of all", "Lead", "Least lead"]
         rows = (comparison(kind, scenes(material)) for kind, scenes in KINDS.items())
         click.echo(markdown_table(header, rows) + "\n")
