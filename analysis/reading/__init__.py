@@ -89,7 +89,8 @@ def read_ratings(
 
     # Every webMUSHRA study calls its file mushra.csv, so a name may need its folder.
     short = len({path.stem for path in files}) == len(files)
-    tables, measure_titles = {}, {}
+    tables = {}
+    measure_titles: dict[str, str] = {}
     for path in files:
         name, stem = (path.name, path.stem) if short else (path.as_posix(),) * 2
         cells = read_sheet(path, name, options)

@@ -38,6 +38,7 @@ from analysis.report.objective_tables import (
     present,
     summary_table,
     varying_factors,
+    with_mean_cues,
 )
 from analysis.report.unfair_stimuli import BASELINE
 from analysis.stats.measure_means import condition_means
@@ -96,7 +97,9 @@ def _write_scenes(
     styles = _styles(scenes, baseline, colours)
     summary_table(scenes, baseline).write(folder)
     for component, by in product(COMPONENTS, [None, *varying_factors(scenes)]):
-        means_table(scenes, component, by).write(folder)
+        table = means_table(scenes, component, by)
+        table.write(folder)
+        write_table(with_mean_cues(table, scenes, component, by), folder / f"{table.name}.csv")
     with figure_style(styles, width=width):
         for measure in present(scenes, LABELS):
             save_figure(plot_measure(scenes, measure, styles), folder / "figures", measure)

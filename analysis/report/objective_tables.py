@@ -23,6 +23,8 @@ COMPONENTS = ("primary", "ambient")
 # A true ICLD or ICTD differs from scene to scene, so only their errors have a useful mean.
 _AVERAGED = ["esr", "lsr", "dsr", "isr", "lesr", "icc", "icld-error", "ictd-error"]
 SCENE_LABELS = {name: measure_info(name).label for name in [*_AVERAGED, "sdr", "sir", "sar"]}
+# The factor that sets the primary's true cue.
+_CUE_FOLLOWS = {"icld": "k", "ictd": "delay"}
 HEADLINES = (("primary", "esr"), ("ambient", "esr"), ("ambient", "icc"), ("primary", "sdr"))
 TIME = "milliseconds"
 """The column of a method's computing time for 4,096 samples."""
@@ -70,6 +72,32 @@ def means_table(measures: pd.DataFrame, component: str, by: str | None = None) -
     means, how = _stacked(levels, heading(by))
     caption += f" the items at each level of {by}.{how}"
     return _table(f"means-{component}-by-{by}", caption, means)
+
+
+def with_mean_cues(
+    table: Table, measures: pd.DataFrame, component: str, by: str | None = None
+) -> pd.DataFrame:
+    """Return a `means_table` for its CSV file, with the means of ICLD and ICTD themselves.
+
+    Those are empty where the true value differs among the items. Their errors come last.
+    """
+    rows = measures[measures["component"] == component]
+    groups = [own for _, own in rows.groupby(by)] if by else [rows]
+    frame = table.frame.copy()
+    for cue in present(rows, _CUE_FOLLOWS):
+        label, error = measure_info(cue).label, SCENE_LABELS[f"{cue}-error"]
+        means = pd.concat([_mean_cue(own, cue, component) for own in groups]).to_numpy()
+        place = list(frame).index(error) if error in frame else len(frame.columns)
+        frame.insert(place, label, means)
+        if error in frame:
+            frame[error] = frame.pop(error)
+    return frame
+
+
+def _mean_cue(rows: pd.DataFrame, cue: str, component: str) -> pd.Series:
+    means, factor = condition_means(rows, cue).values, _CUE_FOLLOWS[cue]
+    varies = component == "primary" and factor in rows and rows[factor].nunique(dropna=False) > 1
+    return means * np.nan if varies else means
 
 
 def summary_table(measures: pd.DataFrame, baseline: str = BASELINE) -> Table:

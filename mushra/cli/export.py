@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from analysis.memory import loading_libraries
-from mushra.cli.measuring import take_study_measures
+from mushra.cli.measuring import take_measures
 from mushra.cli.options import database_option, simulated_option, study_argument, workdir_option
 from mushra.cli.progress import working
 from mushra.cli.unserved import warn_if_unserved
@@ -49,6 +49,7 @@ def command(
         from analysis.text.spreadsheets import write_tables
         from mushra.messages import printable
         from mushra.project import Project
+        from mushra.project.measures import StudyMeasures
         from mushra.running.old_marks import warn_of_old_marks
 
     if layout == "webmushra" and table != "ratings":
@@ -65,8 +66,12 @@ def command(
         for note in exported.notes:
             click.echo(f"Note: {printable(note)}", err=True)
     else:
-        if table in ("ratings", "training", "checks"):
-            take_study_measures(project)
+        if table in ("ratings", "training", "checks") and (measures := StudyMeasures.of(project)):
+            if any(entry.is_function for entry in measures.entries):
+                # It may hang or crash Python, so the ratings are written first as they are.
+                with working("Writing"):
+                    write_tables({out: project.table(table)})
+            take_measures(measures)
         with working("Reading"):
             files, listener = {out: project.table(table)}, "listener"
     for path in files:

@@ -20,10 +20,10 @@ def take_study_measures(project: "Project", *, jobs: int | None = None, warn: bo
 
 
 def take_measures(measures: "StudyMeasures", *, jobs: int | None = None, warn: bool = True) -> None:
-    """Measure what is new with a progress bar, and say why any figure is missing."""
+    """Measure what is new with a progress bar, and if `warn`, say why any figure is missing."""
     from mushra.messages import printable
 
     with progress_bar("Measuring") as progress:
-        warnings = measures.take(progress, jobs=jobs)
-    for warning in warnings if warn else ():
+        warnings = measures.take(progress, jobs=jobs, explain=warn)
+    for warning in warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)

@@ -7,6 +7,7 @@ kept beside the database, not in it. Only `take` measures anything, and the serv
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import chdir
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -37,6 +38,7 @@ STIMULUS = ["task", "item", "condition"]
 # The columns that the stimuli of a scene bring with them.
 _PAE_MEASURES = ("esr", "lsr", "dsr", "isr", "lesr", "icc", "icld", "ictd")
 _NOT_TAKEN = "it has not been taken yet. Run mushra evaluate"
+_CHANGED = "its function has changed since it was taken. Run mushra evaluate"
 
 
 @dataclass
@@ -69,30 +71,45 @@ class StudyMeasures:
         return cls(place, study, study.measures) if study and study.measures else None
 
     def take(
-        self, progress: Callable[[int, int, str], None] | None = None, *, jobs: int | None = None
+        self,
+        progress: Callable[[int, int, str], None] | None = None,
+        *,
+        jobs: int | None = None,
+        explain: bool = True,
     ) -> list[str]:
-        """Measure what is new or has changed among the written stimuli, and return warnings."""
+        """Measure what is new or has changed among the written stimuli, and return warnings.
+
+        With `explain`, they also say why any figure is missing.
+        """
         from stimuli_gen.generation.measuring import measure_stimuli
 
+        folder = self.place.stimuli_folder.absolute()
         try:
-            stimuli = read_manifest(self.place.stimuli_folder).stimuli
+            stimuli = read_manifest(folder).stimuli
         except StimulusError:  # Ratings are analysed without the audio too, with what is stored.
-            return []
+            stimuli = []
         measures = [self.measure(entry) for entry in self.entries if not entry.is_table]
         before, warnings = self._store.to_bytes(), []
         try:
-            if measures:
-                folder = self.place.stimuli_folder
-                measure_stimuli(
-                    stimuli, folder, measures, self._store, progress=progress, jobs=jobs
-                )
+            if stimuli and measures:
+                with chdir(Path.cwd()):  # A function may move to its model's folder.
+                    measure_stimuli(
+                        stimuli, folder, measures, self._store, progress=progress, jobs=jobs
+                    )
+        except (StimulusError, OSError) as error:
+            warnings.append(f"Measuring stopped, so figures are missing. {error}")
         finally:
             if (after := self._store.to_bytes()) != before:
                 try:
                     write_whole(self.place.workdir / STORE_FILE, after)
                 except OSError as error:
-                    warnings.append(f"The measures cannot be kept in {STORE_FILE}: {error}.")
-        return warnings + self.find(stimulus_table(stimuli)).warnings
+                    warnings.append(
+                        f"The new figures cannot be kept in {STORE_FILE}, so exports and reports "
+                        f"lack them: {error}."
+                    )
+        if explain:
+            warnings += self.find(stimulus_table(stimuli)).warnings
+        return warnings
 
     def measure(self, entry: MeasureKeys) -> "Measure":
         """Return the measure of an entry that is no table. No function is run for it."""
@@ -202,9 +219,21 @@ class StudyMeasures:
                 self._store.result(measure.name, row.task, row.item, row.condition, row.sha256)
                 for row in rows
             )
-            results = [_NOT_TAKEN if result is None else result for result in stored]
+            outdated = self._why_outdated(entry, measure)
+            results = [outdated or (_NOT_TAKEN if each is None else each) for each in stored]
             info = MeasureInfo(measure.title, measure.unit, measure.higher_is_better)
             yield measure.name, info, _numbers(info.title, rows, results, warnings)
+
+    def _why_outdated(self, entry: MeasureKeys, measure: "Measure") -> str | None:
+        """Say why a function's stored figures do not hold. They do if its file is merely gone."""
+        stored = self._store.measures.get(measure.name)
+        file = entry.name.rpartition(":")[0]
+        if not (entry.is_function and stored and resolve(self.place.path.parent, file).is_file()):
+            return None
+        try:
+            return None if measure.fingerprint() == stored.fingerprint else _CHANGED
+        except StimulusError as error:
+            return str(error)
 
     @cached_property
     def _store(self) -> "MeasureStore":

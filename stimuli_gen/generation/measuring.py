@@ -77,9 +77,9 @@ def _keys_to_take(measure: Measure, stimuli: dict[str, Stimulus], store: Measure
         keys = [key for key in stimuli if key not in figures.taken]
         if keys and measure.needs_reference():
             return [key for key in keys if stimuli[key].role != "reference"]
-    except StimulusError as error:
+    except Exception as error:
         # Figures from a machine that had the package or the file still hold.
-        figures.failed = {key: str(error) for key in stimuli if key not in figures.taken}
+        figures.failed = {key: _reason(error) for key in stimuli if key not in figures.taken}
         return []
     return keys
 
@@ -92,9 +92,9 @@ def _take(batch: _Batch) -> dict[str, Figures]:
             if batch.reference and reference is None:
                 reference = Reference(*_read(batch.folder, batch.reference))
             comparison = Comparison(*_read(batch.folder, stimulus), reference)
-        except StimulusError as error:
+        except (StimulusError, OSError) as error:
             for measure in measures:
-                found[measure.name].failed[key] = str(error)
+                found[measure.name].failed[key] = _reason(error)
             continue
         for measure in measures:
             try:
@@ -102,8 +102,13 @@ def _take(batch: _Batch) -> dict[str, Figures]:
             except UnmeasurableError as error:
                 found[measure.name].taken[key] = str(error)
             except Exception as error:  # No fault of a library may keep anyone from the ratings.
-                found[measure.name].failed[key] = str(error) or type(error).__name__
+                found[measure.name].failed[key] = _reason(error)
     return found
+
+
+def _reason(error: Exception) -> str:
+    """Return text that JSON can hold, even where it has a path in another encoding."""
+    return str(error).encode(errors="replace").decode() or type(error).__name__
 
 
 def _read(folder: Path, stimulus: Stimulus) -> tuple[np.ndarray, int]:

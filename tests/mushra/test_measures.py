@@ -2,7 +2,10 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -101,6 +104,48 @@ def test_a_measure_added_after_the_ratings_reaches_the_export_and_the_report(stu
     assert mushra("analyze", path, "--simulated", "--no-screening").exit_code == 0
     results = json.loads((tmp_path / "simulated-report/results.json").read_text("utf-8"))
     assert set(results["tasks"]["overall"]["measures"]) >= {"si-sdr", "myError"}
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("myError = max", "no signature"),
+        ("def myError(:", "not valid Python"),
+        ("def myError(a, b, rate): raise OSError('\\udce9')", "the function failed"),
+        ("import os; os.chdir(os.path.dirname(os.getcwd())); myError = 1", "no function"),
+    ],
+)
+def test_a_function_that_was_spoilt_costs_no_rating_and_leaves_no_old_figure(
+    study, tmp_path, monkeypatch, code, words
+):
+    monkeypatch.chdir(tmp_path)
+    path = study("measures: [lsd, mine.py:myError]")
+    assert mushra("simulate", path, "--listeners", 2).exit_code == 0
+    before, _ = exported(path)
+    write_text(tmp_path / "mine.py", code)
+    assert Project.open(path, simulated=True).ratings()["measure_myError"].isna().all()
+    after, result = exported(path)
+    pd.testing.assert_frame_equal(after, before.assign(measure_myError=np.nan))
+    assert words in result.stderr
+    assert Path.cwd() == tmp_path
+
+
+@pytest.mark.slow
+def test_the_ratings_are_written_though_a_function_crashes_python(study, tmp_path):
+    assert mushra("simulate", study(), "--listeners", 2).exit_code == 0
+    write_text(tmp_path / "mine.py", "import os\ndef crash(samples, rate): os._exit(7)")
+    out = tmp_path / "out.csv"
+    arguments = ["export", study("measures: mine.py:crash"), "--simulated", "--out", out]
+    assert subprocess.run([sys.executable, "-m", "mushra", *arguments], check=False).returncode == 7
+    assert len(pd.read_csv(out)) == 2 * 2 * 3
+
+
+def test_the_analysis_says_when_figures_cannot_be_kept(study, tmp_path):
+    assert mushra("simulate", study(), "--listeners", 3).exit_code == 0
+    (tmp_path / "measured.json").mkdir()
+    result = mushra("analyze", study("measures: lsd"), "--simulated", "--no-screening")
+    assert result.exit_code == 0
+    assert "cannot be kept in measured.json" in result.stderr
 
 
 def test_only_what_has_changed_is_measured_again(study, tmp_path):

@@ -58,6 +58,12 @@ def test_the_papers_table_has_each_methods_errors_and_time_under_the_legend(
     means = pd.read_csv(tmp_path / "evaluation/means-primary.csv", index_col=0)
     assert error > 1
     assert np.isclose(means.loc["Input", "ICLD error (dB)"], error)
+    assert means["ICLD (dB)"].isna().all()
+    # Programs read these columns, by name or by place.
+    assert list(means)[4:7] == ["ICC", "ICLD (dB)", "ICTD (ms)"]
+    ambient = pd.read_csv(tmp_path / "evaluation/means-ambient.csv", index_col=0)
+    icld = table.query("condition == 'apes' and component == 'ambient'")["icld"]
+    assert np.isclose(ambient.loc["apes", "ICLD (dB)"], icld.mean())
 
 
 def test_frames_are_refused_without_scenes(tmp_path):
