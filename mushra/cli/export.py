@@ -49,7 +49,7 @@ def command(
         from analysis.text.spreadsheets import write_tables
         from mushra.messages import printable
         from mushra.project import Project
-        from mushra.project.measures import StudyMeasures
+        from mushra.project.measures import StudyMeasures, has_unreadable_measures
         from mushra.running.old_marks import warn_of_old_marks
 
     if layout == "webmushra" and table != "ratings":
@@ -67,11 +67,17 @@ def command(
             click.echo(f"Note: {printable(note)}", err=True)
     else:
         if table in ("ratings", "training", "checks") and (measures := StudyMeasures.of(project)):
-            if any(entry.is_function for entry in measures.entries):
+            if not project.is_unserved and any(entry.is_function for entry in measures.entries):
                 # It may hang or crash Python, so the ratings are written first as they are.
                 with working("Writing"):
                     write_tables({out: project.table(table)})
             take_measures(measures)
+        elif has_unreadable_measures(project):
+            click.echo(
+                "Warning: The study file cannot be read as it is now, so the measures are those "
+                "with which it was served. Run mushra check.",
+                err=True,
+            )
         with working("Reading"):
             files, listener = {out: project.table(table)}, "listener"
     for path in files:

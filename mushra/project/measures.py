@@ -242,6 +242,15 @@ class StudyMeasures:
         return MeasureStore.read(self.place.workdir / STORE_FILE)
 
 
+def has_unreadable_measures(place: WorkFolder) -> bool:
+    """Tell whether a mistake in the study file may hide measures that it names."""
+    try:
+        _study_with_measures(place.path, read_text(place.path))
+    except MushraError:
+        return True
+    return False
+
+
 def usual_measures(stimuli: Iterable[Stimulus]) -> list[MeasureKeys]:
     """Return the measures for a study that names none: those that need no further package."""
     names = ["si-sdr", "lsd"]
