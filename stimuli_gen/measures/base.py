@@ -32,6 +32,8 @@ class Measure:
     higher_is_better: bool | None
     rate: int | None = None
     channels: Channels = "all"
+    # Such a measure gains nothing from a delay that is known only to a few ms.
+    compares_waveforms: bool = False
     shortest_seconds: float = 0.0
     package: str | None = None
     revision: str = "1"

@@ -1,7 +1,6 @@
 """A stimulus beside its reference, brought into the form that each measure asks for."""
 
 import math
-from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -24,16 +23,17 @@ class Reference:
 
 
 class Comparison:
-    """One stimulus, which is aligned once for all measures."""
+    """One stimulus, whose delay is kept for all measures."""
 
     def __init__(self, samples: np.ndarray, rate: int, reference: Reference | None) -> None:
         self._samples, self._rate, self._reference = samples, rate, reference
+        self._delays: dict[bool, int | None] = {}
 
     def take(self, measure: Measure) -> float:
         """Return the figure, or raise UnmeasurableError with the reason why there is none."""
         if is_silent(self._samples):
             raise UnmeasurableError("the stimulus is silent")
-        signals = self._aligned if measure.needs_reference() else [self._samples]
+        signals = self._aligned(measure) if measure.needs_reference() else [self._samples]
         if len(signals[0]) < measure.shortest_seconds * self._rate:
             raise UnmeasurableError(f"the clip is shorter than {measure.shortest_seconds:g} s")
         rate = measure.rate or self._rate
@@ -45,9 +45,8 @@ class Comparison:
             raise UnmeasurableError("the figure is infinite or undefined")
         return fmean(figures)
 
-    @cached_property
-    def _aligned(self) -> list[np.ndarray]:
-        """The reference and the stimulus, cut to the time that they share."""
+    def _aligned(self, measure: Measure) -> list[np.ndarray]:
+        """Return the reference and the stimulus, cut to the time that they share."""
         reference = self._reference
         if reference is None:
             raise UnmeasurableError("the item has no reference")
@@ -55,12 +54,17 @@ class Comparison:
             raise UnmeasurableError("the reference is silent")
         if (reference.rate, reference.samples.shape[1]) != (self._rate, self._samples.shape[1]):
             raise UnmeasurableError("the reference has another rate or other channels")
-        delay = reference.find_delay(self._samples) or 0
+        delay = self._delay(reference.find_delay, roughly=not measure.compares_waveforms)
         clean, changed = reference.samples[max(-delay, 0) :], self._samples[max(delay, 0) :]
         shared = min(len(clean), len(changed))
         if shared < LEAST_OVERLAP * max(len(clean), len(changed)):
             raise UnmeasurableError("the stimulus and the reference differ too much in length")
         return [clean[:shared], changed[:shared]]
+
+    def _delay(self, finder: DelayFinder, *, roughly: bool) -> int:
+        if roughly not in self._delays:
+            self._delays[roughly] = (finder.roughly if roughly else finder)(self._samples)
+        return self._delays[roughly] or 0
 
 
 def _parts(signals: list[np.ndarray], measure: Measure) -> list[list[np.ndarray]]:

@@ -27,4 +27,5 @@ SI_SDR = Measure(
     description="scale-invariant signal-to-distortion ratio",
     unit="dB",
     higher_is_better=True,
+    compares_waveforms=True,
 )

@@ -140,6 +140,19 @@ def test_the_ratings_are_written_though_a_function_crashes_python(study, tmp_pat
     assert len(pd.read_csv(out)) == 2 * 2 * 3
 
 
+def test_a_misspelt_measure_is_not_left_out_of_the_export_without_a_word(study):
+    assert mushra("simulate", study(), "--listeners", 2).exit_code == 0
+    table, result = exported(study("measures: [sidsr]"))
+    assert len(table) == 2 * 2 * 3
+    assert "Run mushra check" in result.stderr
+
+
+def test_an_unserved_study_with_a_function_overwrites_no_export(study, tmp_path):
+    out = write_text(tmp_path / "out.csv", "ratings")
+    assert mushra("export", study("measures: mine.py:myError"), "--out", out).exit_code == 1
+    assert out.read_text() == "ratings"
+
+
 def test_the_analysis_says_when_figures_cannot_be_kept(study, tmp_path):
     assert mushra("simulate", study(), "--listeners", 3).exit_code == 0
     (tmp_path / "measured.json").mkdir()
@@ -264,10 +277,11 @@ def test_real_codecs_against_their_listeners(shared, tmp_path):
     assert mushra("analyze", ratings, "--measures", measures, "--out", tmp_path).exit_code == 0
     found = json.loads((tmp_path / "results.json").read_text("utf-8"))["tasks"]["overall"]
     assert {each["n"] for each in found["measures"].values()} == {112}
-    # Those figures shift a vocoder's output by its best lag, however weak, and this program does
-    # not. That moves ESTOI the most.
-    expected = {"zimtohrli": (0.41, 0.80), "si-sdr": (-0.33, -0.59), "estoi": (-0.03, -0.34)}
-    for name, (by_clip, by_condition) in expected.items():
+    # ESTOI's are from pystoi on clips aligned by their envelopes. At the best lag of the waveforms
+    # they would be −0.03 and −0.34, but that lag is chance here: from −23 to 39 ms in one codec.
+    expected = {"zimtohrli": (0.41, 0.80), "si-sdr": (-0.33, -0.59), "estoi": (0.11, 0.14)}
+    for name, figures in expected.items():
         judged = found["measures"][name]
-        assert judged["pearson"] == pytest.approx(by_clip, abs=0.09 if name == "estoi" else 0.06)
-        assert judged["pearson_by_condition"] == pytest.approx(by_condition, abs=0.05)
+        assert (judged["pearson"], judged["pearson_by_condition"]) == pytest.approx(
+            figures, abs=0.06
+        )

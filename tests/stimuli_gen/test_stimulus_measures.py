@@ -36,6 +36,21 @@ def test_si_sdr_is_the_snr_whatever_the_gain_and_delay(snr, gain, delay, channel
     assert take("si-sdr", reference, gain * late(noisy, delay)) == pytest.approx(snr, abs=0.3)
 
 
+@pytest.mark.parametrize("delay", [-800, 160, 3000])
+def test_a_vocoders_delay_is_found_from_the_envelopes(delay):
+    syllables = np.repeat(np.random.default_rng(3).uniform(size=(30, 1)) ** 3, RATE // 10, axis=0)
+    reference, vocoded = (noise(seed, seconds=3) * syllables for seed in (1, 2))
+    find_delay = Reference(reference, RATE).find_delay.roughly
+    assert find_delay(late(vocoded, delay)) == pytest.approx(delay, abs=0.002 * RATE)
+    assert find_delay(noise(2, seconds=3)) is None
+
+
+def test_a_faint_signal_that_is_in_time_is_not_shifted():
+    reference = noise(1, seconds=3) * np.sin(np.arange(3 * RATE) / 900)[:, None] ** 8
+    vocoded = noise(2, seconds=3) * np.sin(np.arange(3 * RATE) / 900 - 0.1)[:, None] ** 8
+    assert Reference(reference, RATE).find_delay.roughly(reference + 10 * vocoded) == 0
+
+
 def test_lsd_of_a_gain_is_that_gain_and_the_mean_of_the_sounding_channels():
     reference = noise(1, 3) * [1, 1, 0]
     assert take("lsd", reference, reference * [0.5, 1, 1]) == pytest.approx(6.02 / 2, abs=0.01)
