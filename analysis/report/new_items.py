@@ -23,6 +23,7 @@ from analysis.kinds.shared.sections import Block, Folded, Plot
 from analysis.kinds.shared.tables import INTERVAL, ordered_pairs, table
 from analysis.ratings.grouping import distinct_within
 from analysis.stats.conventions import significant
+from analysis.text.factors import MATERIAL, factor_column
 from analysis.text.names import count, listing, quoted
 
 HEADING = "For new items"
@@ -144,7 +145,25 @@ def findings(task: Task) -> Iterator[str]:
 
 
 def doubts(task: Task) -> Iterator[str]:
-    """Point out a ranking that depends on the item."""
+    """Point out what weakens a verdict for new items."""
+    yield from _reversal_doubt(task)
+    yield from _shared_recordings_doubt(task)
+
+
+def _shared_recordings_doubt(task: Task) -> Iterator[str]:
+    column = factor_column(MATERIAL)
+    if task.n_listeners < 2 or column not in task.ratings:
+        return
+    pairs = task.ratings.drop_duplicates("item")[column].dropna()
+    if pairs.nunique() < len(pairs):
+        yield (
+            f"{len(pairs):,} items are mixed from {count(pairs.nunique(), 'source pair')}. The "
+            "tests for new items count each as independent, so they say less about other "
+            "recordings than their p-values suggest."
+        )
+
+
+def _reversal_doubt(task: Task) -> Iterator[str]:
     if not task.reversals:
         return
     first, *others = task.reversals

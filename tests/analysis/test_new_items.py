@@ -71,6 +71,13 @@ def test_very_few_items_bring_a_caveat_and_one_no_verdict():
     assert (found.scope, found.for_new_items) == ("On this one item", "")
 
 
+def test_items_mixed_from_the_same_recordings_are_a_doubt():
+    frame = synthetic.pae(k=[2])
+    doubt = "6 items are mixed from 3 source pairs."
+    assert sum(each.startswith(doubt) for each in analyze(frame).warnings) == 1
+    assert not any("mixed from" in each for each in analyze(frame.query("gamma == 0.3")).warnings)
+
+
 @pytest.mark.parametrize("test", KINDS)
 def test_every_kind_tests_its_pairs_for_new_items(test):
     frame = synthetic.of_kind(test, listeners=10)
