@@ -4,7 +4,6 @@ Its processes start afresh and do not import the main script. So they work alike
 in a server, in a notebook and in a script without a main guard.
 """
 
-import gc
 import os
 import signal
 import threading
@@ -19,8 +18,6 @@ from joblib import Parallel, delayed, parallel_config
 Result = TypeVar("Result")
 
 _IDLE_SECONDS = 10
-# A figure is about this many objects. At Python's 700, collecting takes a tenth of the time.
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def in_processes(
@@ -87,7 +84,6 @@ def _start_process(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere the parent's id never changes.
         threading.Thread(target=watch, daemon=True).start()
