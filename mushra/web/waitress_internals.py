@@ -13,7 +13,7 @@ from mushra.errors import MushraError
 
 _USED = {
     "waitress.server:TcpWSGIServer": (
-        "channel_class add_task pull_trigger handle_accept readable maintenance close"
+        "channel_class add_task pull_trigger readable maintenance close"
     ),
     "waitress.channel:HTTPChannel": (
         "service del_channel handle_write handle_close readable writable request last_activity "

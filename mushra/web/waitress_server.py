@@ -8,7 +8,6 @@ import socket
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -35,9 +34,6 @@ CROWDED_CONNECTIONS = MAX_CONNECTIONS // 2
 CROWDED_IDLE_SECONDS = 1
 _SPARE_FILES = 200
 _TIDYING_SECONDS = 1
-# In one turn of the loop, between which the requests of open connections are read.
-_ACCEPTED_A_TURN = 64
-_CLOSED_A_TURN = 4
 
 
 def run_waitress(
@@ -94,7 +90,6 @@ class CrowdServer:
         self._lanes = {part: _Lane(count) for part, count in (lanes | {"": THREADS}).items()}
         self._crowded = min(CROWDED_CONNECTIONS, connections // 2)
         self._is_stopped = False
-        self._to_close: deque[Any] = deque()
         self._waitress: Any = create_server(
             app,
             sockets=[listener],
@@ -108,8 +103,6 @@ class CrowdServer:
         self._waitress.channel_class = lambda *args, **keys: _Channel(self, *args, **keys)
         self._waitress.add_task = self._queue
         self._waitress.pull_trigger = self._wake
-        self._accept_one = self._waitress.handle_accept
-        self._waitress.handle_accept = self._accept
         self.loop.refresh(self._waitress)
         self.loop.refresh(self._waitress.trigger)
 
@@ -118,10 +111,9 @@ class CrowdServer:
         tidied_at = time.monotonic()
         try:
             while not self._is_stopped:
-                self.loop.turn(0 if self._to_close else _TIDYING_SECONDS)
-                self._close_some()
+                self.loop.turn(_TIDYING_SECONDS)
                 if time.monotonic() - tidied_at >= _TIDYING_SECONDS:
-                    self._find_connections_to_close()
+                    self._close_idle_connections()
                     heartbeat()
                     tidied_at = time.monotonic()
         finally:
@@ -151,33 +143,15 @@ class CrowdServer:
         if self.loop.refresh(self.serving.channel):
             self._waitress.trigger.pull_trigger()
 
-    def _accept(self) -> None:
-        """Take all who wait. Under load, more connect in a second than the loop has turns."""
-        channels = self._waitress.active_channels
-        for _ in range(_ACCEPTED_A_TURN):
-            before = len(channels)
-            self._accept_one()
-            if len(channels) <= before or not self._waitress.readable():
-                return
-
-    def _find_connections_to_close(self) -> None:
-        """Pick the stalled ones and, in a crowd, those that have been idle for longest.
-
-        Waitress's own timeout cannot be this short, as it also cuts off a slow transfer.
-        """
+    def _close_idle_connections(self) -> None:
+        """Waitress's own timeout cannot be this short, as it also cuts off a slow transfer."""
         self.loop.refresh(self._waitress)  # which marks stalled ones, and heeds the limit
         channels = list(self._waitress.active_channels.values())
-        self._to_close = deque(each for each in channels if each.is_stalled())
-        if (excess := len(channels) - self._crowded) > 0:
-            idle = [each for each in channels if each.is_idle()]
-            self._to_close += sorted(idle, key=lambda each: each.last_activity)[:excess]
-
-    def _close_some(self) -> None:
-        for _ in range(min(_CLOSED_A_TURN, len(self._to_close))):
-            channel = self._to_close.popleft()
-            if channel._fileno is not None and (channel.is_stalled() or channel.is_idle()):
+        is_crowded = len(channels) > self._crowded
+        for channel in channels:
+            if channel.is_stalled() or (is_crowded and channel.is_idle()):
                 channel.handle_close()
-                self.loop.refresh(self._waitress)  # which may have room for a newcomer now
+        self.loop.refresh(self._waitress)  # which may have room for newcomers now
 
 
 class _Lane:
